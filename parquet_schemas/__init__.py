@@ -1,0 +1,1 @@
+"""The schema of each stored table, shipped as `tusou.parquet_schemas`."""

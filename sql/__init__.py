@@ -1,0 +1,1 @@
+"""The queries that TUSOU runs, shipped as `tusou.sql`."""

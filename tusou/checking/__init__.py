@@ -1,0 +1,1 @@
+"""Verdicts on schedules from other systems."""

@@ -1,0 +1,33 @@
+"""The `tusou` program: its commands, and how errors become exit statuses."""
+
+import sys
+import warnings
+
+import typer
+
+from tusou.errors import InputError
+
+app = typer.Typer(
+    help="Train unit scheduling with certified, blockage-free unit order and proven bounds.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+)
+
+
+@app.callback()
+def _program() -> None:
+    warnings.showwarning = lambda message, *_, **__: print(f"warning: {message}", file=sys.stderr)
+
+
+def main() -> None:
+    try:
+        app()
+    except InputError as error:
+        for line in str(error).splitlines():
+            print(f"error: {line}", file=sys.stderr)
+        sys.exit(2)
+    except OSError as error:
+        where = f"{error.filename}: " if error.filename else ""
+        print(f"error: {where}{error.strerror or error}", file=sys.stderr)
+        sys.exit(2)

@@ -1,0 +1,26 @@
+"""What the commands share: consoles, JSON output and the start of the clock."""
+
+import json
+import time
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+if TYPE_CHECKING:
+    from rich.console import Console
+
+STARTED = time.monotonic()
+"""A time limit counts from here, before the heavy imports."""
+
+JsonFlag = Annotated[bool, typer.Option("--json", help="Print JSON alone on standard output.")]
+
+
+def console(*, stderr: bool = False) -> "Console":
+    """Results go to standard output, progress and warnings to standard error. Users' text is never markup."""
+    from rich.console import Console
+
+    return Console(stderr=stderr, markup=False, highlight=False, emoji=False, soft_wrap=True)
+
+
+def print_json(value: object) -> None:
+    print(json.dumps(value, allow_nan=False))

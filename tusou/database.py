@@ -1,0 +1,24 @@
+"""In-process DuckDB, and the named queries in `sql/`."""
+
+from functools import cache
+from importlib.resources import files
+
+import duckdb
+import polars as pl
+
+
+@cache
+def query(name: str) -> str:
+    """The text of `sql/<name>.sql`."""
+    return files("tusou.sql").joinpath(f"{name}.sql").read_text(encoding="utf-8")
+
+
+def connect(**tables: pl.DataFrame) -> duckdb.DuckDBPyConnection:
+    """An in-memory database that sees each frame as a view, and never downloads an extension."""
+    connection = duckdb.connect(
+        config={"autoinstall_known_extensions": False, "autoload_known_extensions": False}
+    )
+    connection.execute("SET enable_progress_bar = false")
+    for name, frame in tables.items():
+        connection.register(name, frame.to_arrow())
+    return connection

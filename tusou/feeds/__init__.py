@@ -1,0 +1,1 @@
+"""Published timetables (GTFS, CIF) as instances."""

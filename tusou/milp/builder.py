@@ -1,0 +1,79 @@
+"""Builds a sparse program from whole arrays of columns, rows and terms."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import sparse
+
+from tusou.arrays import Bools, Floats, Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Program:
+    """Minimise cost·x, with lower <= x <= upper and row_lower <= matrix·x <= row_upper."""
+
+    cost: Floats
+    lower: Floats
+    upper: Floats
+    integer: Bools
+    matrix: sparse.csr_array
+    row_lower: Floats
+    row_upper: Floats
+
+
+class Builder:
+    """Collects a program. Scalars broadcast against arrays, and repeated terms add up.
+
+    With `first_column`, it collects an extension of a program that has so many columns already:
+    new columns are numbered after those, and terms may name both.
+    """
+
+    def __init__(self, first_column: int = 0) -> None:
+        self.column_count = first_column
+        self.row_count = 0
+        self._columns: list[Floats] = [np.zeros((4, 0))]
+        self._rows: list[Floats] = [np.zeros((2, 0))]
+        self._terms: list[tuple[Ints, Ints, Floats]] = []
+        self.add_terms([], [])
+
+    def add_columns(
+        self,
+        count: int,
+        *,
+        cost: ArrayLike = 0.0,
+        lower: ArrayLike = 0.0,
+        upper: ArrayLike = np.inf,
+        integer: ArrayLike = False,
+    ) -> Ints:
+        self._columns.append(_stack(count, cost, lower, upper, integer))
+        self.column_count += count
+        return np.arange(self.column_count - count, self.column_count)
+
+    def add_rows(self, count: int, *, lower: ArrayLike = -np.inf, upper: ArrayLike = np.inf) -> Ints:
+        self._rows.append(_stack(count, lower, upper))
+        self.row_count += count
+        return np.arange(self.row_count - count, self.row_count)
+
+    def add_terms(self, rows: ArrayLike, columns: ArrayLike, values: ArrayLike = 1.0) -> None:
+        row, column, value = np.broadcast_arrays(
+            np.asarray(rows, dtype=np.int64),
+            np.asarray(columns, dtype=np.int64),
+            np.asarray(values, dtype=np.float64),
+        )
+        self._terms.append((row.ravel(), column.ravel(), value.ravel()))
+
+    def build(self) -> Program:
+        cost, lower, upper, integer = np.concatenate(self._columns, axis=1)
+        row_lower, row_upper = np.concatenate(self._rows, axis=1)
+        rows, columns, values = (np.concatenate(part) for part in zip(*self._terms, strict=True))
+        matrix = sparse.csr_array((values, (rows, columns)), shape=(self.row_count, self.column_count))
+        matrix.eliminate_zeros()
+        return Program(cost, lower, upper, integer > 0, matrix, row_lower, row_upper)
+
+
+def _stack(count: int, *parts: ArrayLike) -> Floats:
+    stacked = np.empty((len(parts), count))
+    for line, part in zip(stacked, parts, strict=True):
+        line[:] = part
+    return stacked

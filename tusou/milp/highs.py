@@ -1,0 +1,138 @@
+"""One persistent HiGHS model, solved as an LP or as a MIP."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import highspy
+import numpy as np
+from numpy.typing import ArrayLike
+
+from tusou.arrays import Floats, Ints
+from tusou.milp.builder import Program
+
+_Status = highspy.HighsModelStatus
+# Our programs are bounded below, so HiGHS's doubt between the two is infeasibility.
+_INFEASIBLE = (_Status.kInfeasible, _Status.kUnboundedOrInfeasible)
+_FEASIBLE_POINT = 2
+
+
+@dataclass(frozen=True, eq=False)
+class Answer:
+    """What a solve established. `bound` is always proven: inf if infeasible, -inf if nothing is known."""
+
+    finished: bool
+    bound: float
+    objective: float = math.inf
+    values: Floats | None = None
+    nodes: int = 0
+
+    @property
+    def infeasible(self) -> bool:
+        return self.bound == math.inf
+
+
+class Highs:
+    """A program inside HiGHS. Changes keep the basis, so an LP is solved again from where it was."""
+
+    def __init__(self, program: Program, *, relax: bool = False, seed: int = 0, **options: Any) -> None:
+        self.native: Any = highspy.Highs()  # type: ignore[no-untyped-call]
+        self._is_mip = not relax and bool(program.integer.any())
+        self.set_options(output_flag=False, threads=1, random_seed=seed % 2**31, **options)
+        matrix = program.matrix
+        _check(
+            self.native.passModel(
+                *(matrix.shape[1], matrix.shape[0], matrix.nnz),
+                *(int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMinimize), 0.0),
+                *(program.cost, program.lower, program.upper, program.row_lower, program.row_upper),
+                *(matrix.indptr, matrix.indices, matrix.data),
+                (program.integer & self._is_mip).astype(np.int32),
+            )
+        )
+
+    def set_options(self, **options: Any) -> None:
+        for name, value in options.items():
+            _check(self.native.setOptionValue(name, value))
+
+    def set_bounds(self, columns: Ints, lower: ArrayLike, upper: ArrayLike) -> None:
+        low, high = (np.full(len(columns), side, dtype=np.float64) for side in (lower, upper))
+        _check(self.native.changeColsBounds(len(columns), columns, low, high))
+
+    def extend(self, more: Program) -> None:
+        """Add the columns and rows of a `Builder(first_column=...)`. The new columns are continuous."""
+        if len(more.cost):
+            none = np.zeros(0, dtype=np.int32)
+            _check(
+                self.native.addCols(len(more.cost), more.cost, more.lower, more.upper, 0, none, none, none)
+            )
+        matrix = more.matrix
+        rows = (matrix.shape[0], more.row_lower, more.row_upper)
+        _check(self.native.addRows(*rows, matrix.nnz, matrix.indptr, matrix.indices, matrix.data))
+
+    def reduced_costs(self) -> Floats:
+        """Of the LP that was just solved to its optimum."""
+        return np.array(self.native.getSolution().col_dual)
+
+    def solve(
+        self,
+        seconds: float = math.inf,
+        *,
+        gap: float = 0.0,
+        start: Floats | None = None,
+        on_solution: Callable[[Floats], None] | None = None,
+        on_progress: Callable[[float], bool] | None = None,
+    ) -> Answer:
+        """Solve for at most about `seconds`.
+
+        For a MIP, `on_solution` gets each improving point, and `on_progress` gets the proven bound and
+        returns whether to stop.
+        """
+        native = self.native
+        if seconds <= 0:
+            return Answer(finished=False, bound=-math.inf)
+        # An LP's limit is measured against the time of all runs so far.
+        self.set_options(time_limit=seconds + (0.0 if self._is_mip else native.getRunTime()))
+        if self._is_mip:
+            self.set_options(mip_rel_gap=float(gap))
+            if start is not None:
+                _check(native.setSolution(len(start), np.arange(len(start)), start))
+            if on_solution:
+                native.cbMipImprovingSolution.subscribe(
+                    lambda event: on_solution(np.array(event.data_out.mip_solution))
+                )
+            if on_progress:
+                native.cbMipInterrupt.subscribe(
+                    lambda event: event.interrupt(on_progress(event.data_out.mip_dual_bound))
+                )
+        try:
+            native.run()
+        finally:
+            if self._is_mip:
+                native.clearCallbacks()
+        return self._answer()
+
+    def _answer(self) -> Answer:
+        status, info = self.native.getModelStatus(), self.native.getInfo()
+        nodes = max(0, info.mip_node_count)
+        if status == _Status.kModelEmpty:
+            rows = self.native.getLp()
+            holds = all(low <= 0 <= high for low, high in zip(rows.row_lower_, rows.row_upper_, strict=True))
+            return Answer(True, 0.0, 0.0, np.zeros(0)) if holds else Answer(True, math.inf)
+        if status in _INFEASIBLE:
+            return Answer(finished=True, bound=math.inf, nodes=nodes)
+        finished = status == _Status.kOptimal
+        bound = info.objective_function_value if finished else -math.inf
+        if self._is_mip:
+            stopped = status in (_Status.kTimeLimit, _Status.kInterrupt, _Status.kSolutionLimit)
+            known = (finished or stopped) and math.isfinite(info.mip_dual_bound)
+            bound = info.mip_dual_bound if known else -math.inf
+        if not finished and not (self._is_mip and info.primal_solution_status == _FEASIBLE_POINT):
+            return Answer(False, bound, nodes=nodes)
+        values = np.array(self.native.getSolution().col_value)
+        return Answer(finished, bound, info.objective_function_value, values, nodes)
+
+
+def _check(status: Any) -> None:
+    if status == highspy.HighsStatus.kError:
+        raise RuntimeError("HiGHS refused a change to its model")

@@ -1,0 +1,61 @@
+"""Turn-round arcs between trips."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from tusou.arrays import Bools, Ints, locate
+
+DEPOT = -1
+"""Stands for a trip at the far end of a sign-on or sign-off arc."""
+
+
+class ArcKind(NamedTuple):
+    empty: bool
+    free: bool
+
+
+_KINDS = [ArcKind(empty, free) for empty in (False, True) for free in (False, True)]
+
+
+@dataclass(frozen=True, eq=False)
+class Arcs:
+    """Arcs from trip `tail` to trip `head`, sorted by both. A `free` arc carries no order."""
+
+    trip_count: int
+    tail: Ints
+    head: Ints
+    empty: Bools
+    free: Bools
+    _leaving: dict[int, dict[int, ArcKind]] = field(default_factory=dict, repr=False)
+
+    def __len__(self) -> int:
+        return len(self.tail)
+
+    def find(self, tails: Ints, heads: Ints) -> Ints:
+        """The index of each arc, or -1 where the two trips have none."""
+        return locate(self._keys, tails * self.trip_count + heads)
+
+    def leaving(self, trip: int) -> dict[int, ArcKind]:
+        """The arcs out of one trip, by head."""
+        if trip not in self._leaving:
+            span = slice(*np.searchsorted(self.tail, [trip, trip + 1]))
+            kinds = (2 * self.empty[span] + self.free[span]).tolist()
+            self._leaving[trip] = dict(
+                zip(self.head[span].tolist(), map(_KINDS.__getitem__, kinds), strict=True)
+            )
+        return self._leaving[trip]
+
+    def is_bound(self, tail: int, head: int) -> bool:
+        """Whether units keep their order on this arc, which must exist or touch the depot."""
+        return tail != DEPOT and head != DEPOT and not self.leaving(tail)[head].free
+
+    def where(self, keep: Bools | Ints) -> "Arcs":
+        """Some of the arcs, by mask or by increasing index."""
+        return Arcs(self.trip_count, self.tail[keep], self.head[keep], self.empty[keep], self.free[keep])
+
+    @cached_property
+    def _keys(self) -> Ints:
+        return self.tail * self.trip_count + self.head

@@ -1,0 +1,79 @@
+"""The formations that may run each trip, as counts of units by type."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from tusou.arrays import Bools, Ints, spread
+from tusou.errors import Fault, InputError
+from tusou.network.network import TOLERANCE, Network
+
+MAX_SHAPES = 200_000
+"""The most combinations of types that one family may have."""
+MAX_OPTIONS = 20_000_000
+"""The most (trip, formation) pairs."""
+
+
+@dataclass(frozen=True, eq=False)
+class Formations:
+    """Options for trips, sorted by trip: `trip[k]` may run with `shapes[shape[k]]` units of each type."""
+
+    shapes: Ints
+    trip: Ints
+    shape: Ints
+
+    def __len__(self) -> int:
+        return len(self.trip)
+
+    @cached_property
+    def counts(self) -> Ints:
+        """By option and type."""
+        return self.shapes[self.shape]
+
+    @cached_property
+    def mixed(self) -> Bools:
+        """By option: whether it couples unlike types."""
+        return np.asarray((self.counts > 0).sum(axis=1) > 1)
+
+    def where(self, keep: Bools | Ints) -> "Formations":
+        return Formations(self.shapes, self.trip[keep], self.shape[keep])
+
+
+def list_formations(network: Network) -> Formations:
+    """Every formation that keeps a trip's rules on types, seats and length, and fits in the fleet."""
+    fleet, trips = network.fleet, network.trips
+    families = [_shapes(network, family) for family in range(len(fleet.family_ids))]
+    shapes = np.concatenate([np.zeros((0, len(fleet)), dtype=np.int64), *families])
+    seats, cars, uses = shapes @ fleet.capacity, shapes @ fleet.cars, (shapes > 0).T.astype(np.float32)
+    trip, shape = [np.zeros(0, dtype=np.int64)], [np.zeros(0, dtype=np.int64)]
+    batch = max(1, 5_000_000 // max(1, len(shapes)))
+    for first in range(0, len(trips), batch):
+        some = slice(first, first + batch)
+        rows, columns = np.nonzero(
+            (seats >= trips.demand[some, None] - TOLERANCE)
+            & (cars <= trips.max_cars[some, None] + TOLERANCE)
+            & (~network.allowed[some] @ uses == 0)
+        )
+        trip.append(rows + first)
+        shape.append(columns)
+        if sum(map(len, trip)) > MAX_OPTIONS:
+            raise InputError(
+                f"the trips have more than {MAX_OPTIONS:,} possible formations in all; "
+                "lower max_units in families, or narrow them with max_cars or trip_types"
+            )
+    return Formations(shapes, np.concatenate(trip), np.concatenate(shape))
+
+
+def _shapes(network: Network, family: int) -> Ints:
+    fleet = network.fleet
+    shapes = np.zeros((1, len(fleet)), dtype=np.int64)
+    for unit_type in np.flatnonzero(fleet.family == family):
+        room = np.minimum(fleet.max_units[family] - shapes.sum(axis=1), fleet.size[unit_type])
+        if (room + 1).sum() > MAX_SHAPES:
+            cause = f"its types combine in more than {MAX_SHAPES:,} ways; lower max_units or split the family"
+            raise InputError(Fault(cause, "families", column="family_id", value=fleet.family_ids[family]))
+        parent, count = spread(np.zeros_like(room), room + 1)
+        shapes = shapes[parent]
+        shapes[:, unit_type] = count
+    return shapes[1:]

@@ -1,0 +1,1 @@
+"""Front-to-rear order: the sign rules and the certifier."""

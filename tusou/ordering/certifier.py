@@ -1,0 +1,154 @@
+"""The paper's Algorithm 1: a witness order for an assignment, or an irreducible conflict."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import rustworkx as rx
+
+from tusou.ordering.consistency import Units, find_orders
+from tusou.ordering.requirements import (
+    Continuation,
+    Coupled,
+    Orders,
+    Precedence,
+    Requirement,
+    list_requirements,
+    unmet,
+)
+from tusou.ordering.rules import Rules
+
+
+@dataclass(frozen=True)
+class Witness:
+    """Orders for all coupled trips that meet every requirement."""
+
+    orders: Orders
+
+
+@dataclass(frozen=True)
+class Conflict:
+    """Requirements, in the order of their trips, that no orders meet, though all but any one can be met."""
+
+    requirements: tuple[Requirement, ...]
+
+
+def certify_order(rules: Rules, coupled: Coupled, proposed: Orders | None = None) -> Witness | Conflict:
+    """Decide exactly whether the movements can be ordered. `proposed` orders are kept wherever they work."""
+    orders: Orders = {}
+    conflicts = []
+    for outcome in certify_groups(rules, coupled, proposed):
+        if isinstance(outcome, Witness):
+            orders.update(outcome.orders)
+        else:
+            conflicts.append(outcome)
+    return min(conflicts, key=lambda c: len(c.requirements)) if conflicts else Witness(orders)
+
+
+def certify_groups(
+    rules: Rules, coupled: Coupled, proposed: Orders | None = None
+) -> Iterator[Witness | Conflict]:
+    """An outcome for each group of trips that continuations join; groups do not constrain each other."""
+    for units, requirements in _groups(coupled, list_requirements(rules, coupled)):
+        if proposed and all(sorted(proposed.get(trip, ())) == sorted(units[trip]) for trip in units):
+            given = {trip: proposed[trip] for trip in units}
+            if not unmet(requirements, given):
+                yield Witness(given)
+                continue
+        yield _certify_group(units, requirements)
+
+
+def _groups(coupled: Coupled, requirements: list[Requirement]) -> list[tuple[Units, list[Requirement]]]:
+    trips = list(coupled)
+    graph: rx.PyGraph[int, None] = rx.PyGraph()
+    node = dict(zip(trips, graph.add_nodes_from(trips), strict=True))
+    graph.add_edges_from_no_data(
+        [(node[r.trip], node[r.onto]) for r in requirements if isinstance(r, Continuation)]
+    )
+    by_trip = defaultdict(list)
+    for requirement in requirements:
+        by_trip[requirement.trip].append(requirement)
+    groups = sorted(sorted(trips[index] for index in nodes) for nodes in rx.connected_components(graph))
+    return [
+        (
+            {trip: tuple([member.unit for member in coupled[trip]]) for trip in group},
+            [requirement for trip in group for requirement in by_trip[trip]],
+        )
+        for group in groups
+    ]
+
+
+def _certify_group(units: Units, requirements: list[Requirement]) -> Witness | Conflict:
+    precedences = defaultdict(list)
+    for requirement in requirements:
+        if isinstance(requirement, Precedence):
+            precedences[requirement.trip].append(requirement)
+    for trip, arcs in precedences.items():
+        if len(arcs) > 1 and (cycle := _shortest_cycle(units[trip], arcs)):
+            return Conflict(cycle)
+    if chain := _contradicted_pair(requirements):
+        return Conflict(chain)
+    orders = find_orders(units, requirements)
+    if orders is None:
+        return Conflict(_irreducible(units, requirements))
+    if unmet(requirements, orders):
+        raise RuntimeError("the order search returned positions that break a requirement")
+    return Witness(orders)
+
+
+def _shortest_cycle(units: tuple[int, ...], precedences: list[Precedence]) -> tuple[Precedence, ...]:
+    """The instances behind a shortest cycle of one trip's precedence digraph, if it has a cycle."""
+    graph: rx.PyDiGraph[int, Precedence] = rx.PyDiGraph()
+    graph.add_nodes_from(units)
+    graph.add_edges_from([(units.index(p.ahead), units.index(p.behind), p) for p in precedences])
+    if rx.is_directed_acyclic_graph(graph):
+        return ()
+    cycles = []
+    for ahead, behind in graph.edge_list():
+        paths = rx.digraph_dijkstra_shortest_paths(graph, behind, target=ahead)
+        if ahead in paths:
+            cycles.append([ahead, *paths[ahead]])
+    nodes = min(cycles, key=len)
+    return tuple(sorted(graph.get_edge_data(nodes[k], nodes[k + 1]) for k in range(len(nodes) - 1)))
+
+
+def _contradicted_pair(requirements: list[Requirement]) -> tuple[Requirement, ...]:
+    """The shortest run on which two units couple in one order and must later part in the other.
+
+    This is the common blockage, and is irreducible as it stands. Requirements come in trip order.
+    """
+    runs: dict[tuple[int, int, int], tuple[int, tuple[Requirement, ...]]] = {}
+    found = []
+    for need in sorted(requirements, key=lambda r: (r.trip, not _is_coupling(r))):
+        if isinstance(need, Continuation):
+            if run := runs.get((need.trip, need.first, need.second)):
+                runs[need.onto, need.first, need.second] = (run[0] * need.sign, (*run[1], need))
+            continue
+        key = (need.trip, min(need.ahead, need.behind), max(need.ahead, need.behind))
+        sense = 1 if need.ahead < need.behind else -1
+        if need.event == "coupling":
+            runs[key] = (sense, (need,))
+        elif key in runs and runs[key][0] != sense:
+            found.append((*runs[key][1], need))
+    return min(found, key=len, default=())
+
+
+def _is_coupling(requirement: Requirement) -> bool:
+    return isinstance(requirement, Precedence) and requirement.event == "coupling"
+
+
+def _irreducible(units: Units, requirements: Sequence[Requirement]) -> tuple[Requirement, ...]:
+    """A deletion filter, in halving chunks so that a long group with a short conflict is cheap."""
+    kept = sorted(requirements, key=lambda r: (r.trip, not _is_coupling(r)))
+    chunk = len(kept)
+    while chunk > 1:
+        chunk = (chunk + 1) // 2
+        end = len(kept)
+        while end > 0:
+            start = max(0, end - chunk)
+            trial = kept[:start] + kept[end:]
+            trips = {r.trip for r in trial} | {r.onto for r in trial if isinstance(r, Continuation)}
+            if find_orders({trip: units[trip] for trip in sorted(trips)}, trial) is None:
+                kept = trial
+            end = start
+    return tuple(kept)

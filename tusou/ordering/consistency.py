@@ -1,0 +1,80 @@
+"""The paper's problem C(x̄): orders for a group of trips that meet a set of requirements."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from itertools import permutations
+
+import numpy as np
+
+from tusou.ordering.matching import Agreement, TooHard, choose
+from tusou.ordering.requirements import Continuation, Orders, Precedence, Requirement
+
+MOST_UNITS_LISTED = 6
+"""Up to this length a formation's orders are listed; a longer one goes to HiGHS."""
+
+Units = Mapping[int, tuple[int, ...]]
+
+
+def find_orders(units: Units, requirements: Sequence[Requirement]) -> Orders | None:
+    """Orders for the trips of `units` that meet the requirements, or None if there are none."""
+    if all(len(members) <= MOST_UNITS_LISTED for members in units.values()):
+        try:
+            return _by_listing(units, requirements)
+        except TooHard:
+            pass
+    return _by_position_model(units, requirements)
+
+
+def _by_listing(units: Units, requirements: Sequence[Requirement]) -> Orders | None:
+    options = {trip: list(permutations(members)) for trip, members in units.items()}
+    carried: dict[tuple[int, int], list[Continuation]] = defaultdict(list)
+    for need in requirements:
+        if isinstance(need, Precedence):
+            options[need.trip] = [o for o in options[need.trip] if o.index(need.ahead) < o.index(need.behind)]
+        else:
+            carried[need.trip, need.onto].append(need)
+    agreements = [
+        Agreement(
+            trip,
+            [tuple([c.sign * (o.index(c.first) - o.index(c.second)) for c in pairs]) for o in options[trip]],
+            onto,
+            [tuple([o.index(c.first) - o.index(c.second) for c in pairs]) for o in options[onto]],
+        )
+        for (trip, onto), pairs in carried.items()
+    ]
+    chosen = choose({trip: len(orders) for trip, orders in options.items()}, agreements)
+    return None if chosen is None else {trip: options[trip][option] for trip, option in chosen.items()}
+
+
+def _by_position_model(units: Units, requirements: Sequence[Requirement]) -> Orders | None:
+    # Imported here, as most certificates never need a solver and batches should start quickly.
+    from tusou.milp import Builder, Highs
+
+    builder = Builder()
+    places = {}
+    for trip, members in units.items():
+        size = len(members)
+        grid = builder.add_columns(size * size, upper=1, integer=True).reshape(size, size)
+        builder.add_terms(builder.add_rows(size, lower=1, upper=1)[:, None], grid)
+        builder.add_terms(builder.add_rows(size, lower=1, upper=1)[None, :], grid)
+        places.update({(trip, unit): row for unit, row in zip(members, grid, strict=True)})
+    for need in requirements:
+        if isinstance(need, Precedence):
+            row = builder.add_rows(1, lower=1)
+            terms = [(need.trip, need.behind, 1), (need.trip, need.ahead, -1)]
+        else:
+            row = builder.add_rows(1, lower=0, upper=0)
+            terms = [(need.onto, need.first, 1), (need.onto, need.second, -1)]
+            terms += [(need.trip, need.first, -need.sign), (need.trip, need.second, need.sign)]
+        for trip, unit, sign in terms:
+            builder.add_terms(row, places[trip, unit], sign * np.arange(len(units[trip])))
+    answer = Highs(builder.build()).solve()
+    if answer.infeasible:
+        return None
+    if answer.values is None:
+        raise RuntimeError("HiGHS could not decide whether an order exists")
+    position = {key: int(answer.values[row].argmax()) for key, row in places.items()}
+    return {
+        trip: tuple(unit for _, unit in sorted((position[trip, unit], unit) for unit in members))
+        for trip, members in units.items()
+    }

@@ -1,0 +1,1 @@
+"""The solution methods, and the monitor that they all report to."""

@@ -1,0 +1,1 @@
+"""The default method: bound on flows by type, name the units, certify, recover."""
