@@ -1,0 +1,93 @@
+"""Names the units of a plan by type, by following positions through the day."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+
+from tusou.circulation.circulation import Circulation
+from tusou.circulation.sequences import Group, Layout, Types, inward_end, order_groups, outward_end
+from tusou.network import DEPOT, Network
+from tusou.network.assignment import Assignment
+from tusou.ordering.requirements import Orders
+
+Named = tuple[Assignment, Orders]
+
+
+def rename(network: Network, assignment: Assignment) -> Named | None:
+    """The same flows by type on every arc, with units named so that an order exists, if one can."""
+    circulation = Circulation.of(network, assignment)
+    groups = order_groups(circulation)
+    return name_units(circulation, groups) if all(g.sequences is not None for g in groups) else None
+
+
+def name_units(circulation: Circulation, groups: Iterable[Group] | None = None) -> Named:
+    """Units and their orders. In a blocked group the names are arbitrary, and the certifier will say why."""
+    sequences: dict[int, Types] = {}
+    layouts: dict[tuple[int, bool], Layout] = {}
+    for group in order_groups(circulation) if groups is None else groups:
+        sequences.update(group.sequences or {})
+        layouts.update(group.layouts)
+
+    types: list[int] = []
+    duties: list[list[int]] = []
+    orders: Orders = {}
+    waiting: dict[tuple[int, int], list[int]] = defaultdict(list)
+    for trip, arriving in enumerate(circulation.ins):
+        for tail, unit_type in sorted(arriving):
+            if tail == DEPOT:
+                waiting[DEPOT, trip].append(len(types))
+                types.append(unit_type)
+                duties.append([])
+        coming = {tail: waiting.pop((tail, trip)) for tail in sorted({tail for tail, _ in arriving})}
+        if len(arriving) == 1:
+            order = waiting[trip, circulation.outs[trip][0][0]] = coming[arriving[0][0]]
+        else:
+            order = _form(circulation, trip, coming, types, sequences.get(trip), layouts.get((trip, False)))
+            orders[trip] = tuple(order)
+            for head, unit in _part(circulation, trip, order, types, layouts.get((trip, True))):
+                waiting[trip, head].append(unit)
+        for unit in order:
+            duties[unit].append(trip)
+    return Assignment(tuple(types), tuple(map(tuple, duties))), orders
+
+
+def _form(
+    circulation: Circulation,
+    trip: int,
+    coming: dict[int, list[int]],
+    types: list[int],
+    sequence: Types | None,
+    layout: Layout | None,
+) -> list[int]:
+    """The trip's units from front to rear, given each tail's from front to rear."""
+    tails, _ = inward_end(circulation, trip)
+    bound = [unit for tail in tails for unit in coming[tail][:: circulation.rules.carry(tail, trip)]]
+    free = [unit for tail, units in coming.items() if tail not in tails for unit in units]
+    if layout is None:
+        return bound + free
+    placed = dict(zip(sum(layout.places, ()), bound, strict=True))
+    for place in range(len(bound) + len(free)):
+        if place not in placed:
+            placed[place] = _take(free, types, sequence[place] if sequence else types[free[0]])
+    return [placed[place] for place in range(len(placed))]
+
+
+def _part(
+    circulation: Circulation, trip: int, order: list[int], types: list[int], layout: Layout | None
+) -> list[tuple[int, int]]:
+    """(head, unit) for each of the trip's units, each head's from front to rear."""
+    heads, end = outward_end(circulation, trip)
+    if layout:
+        bound = [(head, order[p]) for head, places in zip(heads, layout.places, strict=True) for p in places]
+        left = [unit for unit in order if all(unit != taken for _, taken in bound)]
+    else:
+        left = order[:]
+        bound = [
+            (head, _take(left, types, t)) for head, own in zip(heads, end.bound, strict=True) for t in own
+        ]
+    free = [(head, _take(left, types, t)) for head, t in sorted(circulation.outs[trip]) if head not in heads]
+    return bound + free
+
+
+def _take(units: list[int], types: list[int], unit_type: int) -> int:
+    """Remove and return the first unit of a type."""
+    return units.pop([types[unit] for unit in units].index(unit_type))
