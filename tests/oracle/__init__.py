@@ -1,0 +1,36 @@
+"""A second opinion on everything that TUSOU claims. It imports nothing from the product.
+
+An instance is a dict of table name -> list of row dicts, and a schedule is a list of row dicts.
+
+    tables = random_instance(seed)          # or mixed_instance(seed); all data is made up
+    best = optimum(Railway(tables))         # None if infeasible, else .cost and .schedule
+    verdict(Railway(tables), best.schedule) # "certified"
+"""
+
+from tests.oracle.exhaustive import Optimum, optimum
+from tests.oracle.generators import mixed_instance, random_instance, random_schedule
+from tests.oracle.judging import breaches, cost, find_positions, simulate, verdict
+from tests.oracle.railway import Railway
+from tests.oracle.seeding import seeds
+from tests.oracle.tables import read_folder, read_rows, to_frame, to_frames, write_folder, write_rows
+
+__all__ = [
+    "Optimum",
+    "Railway",
+    "breaches",
+    "cost",
+    "find_positions",
+    "mixed_instance",
+    "optimum",
+    "random_instance",
+    "random_schedule",
+    "read_folder",
+    "read_rows",
+    "seeds",
+    "simulate",
+    "to_frame",
+    "to_frames",
+    "verdict",
+    "write_folder",
+    "write_rows",
+]

@@ -1,0 +1,36 @@
+"""The oracle is held to the reference values, and its search to its own simulation."""
+
+import pytest
+
+from tests import oracle
+from tests.oracle import Railway, optimum, read_folder, read_rows
+
+
+def test_search_finds_the_reference_optima(shared):
+    for row in read_rows(shared / "small/expected.csv"):
+        railway = Railway(read_folder(shared / "small" / row["instance"]))
+        for column, ordering in (("optimum", True), ("without_ordering", False)):
+            best = optimum(railway, ordering=ordering)
+            assert (best and best.cost) == (row[column] and pytest.approx(float(row[column]))), row
+
+
+def test_verdicts_are_the_reference_verdicts(shared):
+    expected = read_rows(shared / "schedules/expected.csv")
+    for name in {row["instance"] for row in expected}:
+        railway = Railway(read_folder(shared / "instances" / name))
+        rows = read_rows(shared / f"schedules/{name}.csv")
+        for case in (row for row in expected if row["instance"] == name):
+            schedule = [row for row in rows if row["schedule_id"] == case["schedule"]]
+            assert oracle.verdict(railway, schedule) == case["verdict"], case
+
+
+@pytest.mark.parametrize("generate", [oracle.random_instance, oracle.mixed_instance])
+def test_optimal_schedules_pass_the_simulation_at_their_stated_cost(generate):
+    solved = 0
+    for seed in oracle.seeds(30):
+        railway = Railway(generate(seed))
+        if best := optimum(railway):
+            solved += 1
+            assert oracle.verdict(railway, best.schedule) == "certified", seed
+            assert oracle.cost(railway, best.schedule) == pytest.approx(best.cost), seed
+    assert solved >= 10
