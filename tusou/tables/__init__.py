@@ -1,1 +1,19 @@
 """Reading and writing tables as Parquet, CSV and xlsx."""
+
+from tusou.tables.output import check_output_folder, output_file, output_folder
+from tusou.tables.parquet import FORMAT_VERSION, read_parquet, write_parquet
+from tusou.tables.schemas import Column, Schema, schema
+from tusou.tables.text import write_csv
+
+__all__ = [
+    "FORMAT_VERSION",
+    "Column",
+    "Schema",
+    "check_output_folder",
+    "output_file",
+    "output_folder",
+    "read_parquet",
+    "schema",
+    "write_csv",
+    "write_parquet",
+]

@@ -1,0 +1,100 @@
+"""The schemas in `parquet_schemas/`, where each table is described once."""
+
+import tomllib
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cache, cached_property
+from importlib.resources import files
+
+import polars as pl
+
+from tusou.tables import limits
+
+DTYPES: Mapping[str, pl.DataType] = {
+    "text": pl.String(),
+    "integer": pl.Int64(),
+    "number": pl.Float64(),
+    "seats": pl.Float64(),
+    "minutes": pl.Float64(),
+    "boolean": pl.Boolean(),
+    "clock": pl.String(),
+    "timestamp": pl.Datetime("us", "UTC"),
+    "list of text": pl.List(pl.String),
+    "list of integer": pl.List(pl.Int64),
+}
+
+
+@dataclass(frozen=True)
+class Column:
+    """An empty cell takes `default`, or else means what `if_empty` says in words."""
+
+    name: str
+    type: str
+    description: str = ""
+    required: bool = False
+    default: float | bool | str | None = None
+    if_empty: str | None = None
+    minimum: float = -limits.MAX_NUMBER
+    maximum: float = limits.MAX_NUMBER
+    choices: list[int | str] | None = None
+
+    @property
+    def dtype(self) -> pl.DataType:
+        return DTYPES[self.type]
+
+    @property
+    def numeric(self) -> bool:
+        return self.dtype.is_numeric()
+
+
+@dataclass(frozen=True)
+class Schema:
+    """A table's columns by name, in order. `settings` describes the rows of a name/value table."""
+
+    name: str
+    columns: Mapping[str, Column]
+    description: str = ""
+    key: list[str] = field(default_factory=list)
+    settings: Mapping[str, Column] = field(default_factory=dict)
+    max_rows: int = limits.MAX_ROWS
+    max_megabytes: int = limits.MAX_MEGABYTES
+
+    @cached_property
+    def polars(self) -> pl.Schema:
+        return pl.Schema({name: column.dtype for name, column in self.columns.items()})
+
+    @cached_property
+    def required(self) -> list[str]:
+        return [name for name, column in self.columns.items() if column.required]
+
+    def empty(self) -> pl.DataFrame:
+        return pl.DataFrame(schema=self.polars)
+
+    def conform(self, frame: pl.DataFrame) -> pl.DataFrame:
+        """Exactly the schema's columns, in order and cast. An absent optional column is all null."""
+        if not frame.width:
+            return self.empty()
+        present = set(frame.columns)
+        return frame.with_columns(
+            (pl.col(name) if name in present or column.required else pl.lit(None))
+            .cast(column.dtype)
+            .alias(name)
+            for name, column in self.columns.items()
+        ).select(*self.columns)
+
+
+@cache
+def schema(name: str) -> Schema:
+    """The schema in `parquet_schemas/<name>.toml`."""
+    text = files("tusou.parquet_schemas").joinpath(f"{name}.toml").read_text(encoding="utf-8")
+    entries = tomllib.loads(text)
+    for section in ("columns", "settings"):
+        entries[section] = {key: Column(key, **entry) for key, entry in entries.get(section, {}).items()}
+    return Schema(name, **entries)
+
+
+@cache
+def schema_names() -> frozenset[str]:
+    """Every table that has a schema."""
+    names = (entry.name for entry in files("tusou.parquet_schemas").iterdir())
+    return frozenset(name.removesuffix(".toml") for name in names if name.endswith(".toml"))
