@@ -38,6 +38,7 @@ def open_parquet(path: Path) -> Iterator[tuple[pl.LazyFrame, Mapping[str, str]]]
         with path.open("rb") as file:
             stamp = pl.read_parquet_metadata(file)
             check_version(stamp.get(VERSION_KEY), str(path))
+            file.seek(0)
             yield pl.scan_parquet(file), stamp
     except (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError) as error:
         detail = getattr(error, "strerror", None) or str(error).partition("\n")[0]
