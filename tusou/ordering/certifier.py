@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import rustworkx as rx
 
-from tusou.ordering.consistency import Units, find_orders
+from tusou.ordering.consistency import Pins, Units, find_orders
 from tusou.ordering.requirements import (
     Continuation,
     Coupled,
@@ -49,16 +49,18 @@ def certify_groups(
     rules: Rules, coupled: Coupled, proposed: Orders | None = None
 ) -> Iterator[Witness | Conflict]:
     """An outcome for each group of trips that continuations join; groups do not constrain each other."""
-    for units, requirements in _groups(coupled, list_requirements(rules, coupled)):
+    for units, requirements in list_groups(rules, coupled):
         if proposed and all(sorted(proposed.get(trip, ())) == sorted(units[trip]) for trip in units):
             given = {trip: proposed[trip] for trip in units}
             if not unmet(requirements, given):
                 yield Witness(given)
                 continue
-        yield _certify_group(units, requirements)
+        yield certify_group(units, requirements)
 
 
-def _groups(coupled: Coupled, requirements: list[Requirement]) -> list[tuple[Units, list[Requirement]]]:
+def list_groups(rules: Rules, coupled: Coupled) -> list[tuple[Units, list[Requirement]]]:
+    """The units by trip, and the requirements, of each group."""
+    requirements = list_requirements(rules, coupled)
     trips = list(coupled)
     graph: rx.PyGraph[int, None] = rx.PyGraph()
     node = dict(zip(trips, graph.add_nodes_from(trips), strict=True))
@@ -78,7 +80,7 @@ def _groups(coupled: Coupled, requirements: list[Requirement]) -> list[tuple[Uni
     ]
 
 
-def _certify_group(units: Units, requirements: list[Requirement]) -> Witness | Conflict:
+def certify_group(units: Units, requirements: list[Requirement]) -> Witness | Conflict:
     precedences = defaultdict(list)
     for requirement in requirements:
         if isinstance(requirement, Precedence):
@@ -90,7 +92,7 @@ def _certify_group(units: Units, requirements: list[Requirement]) -> Witness | C
         return Conflict(chain)
     orders = find_orders(units, requirements)
     if orders is None:
-        return Conflict(_irreducible(units, requirements))
+        return Conflict(irreducible(units, requirements))
     if unmet(requirements, orders):
         raise RuntimeError("the order search returned positions that break a requirement")
     return Witness(orders)
@@ -137,7 +139,9 @@ def _is_coupling(requirement: Requirement) -> bool:
     return isinstance(requirement, Precedence) and requirement.event == "coupling"
 
 
-def _irreducible(units: Units, requirements: Sequence[Requirement]) -> tuple[Requirement, ...]:
+def irreducible(
+    units: Units, requirements: Sequence[Requirement], pins: Pins | None = None
+) -> tuple[Requirement, ...]:
     """A deletion filter, in halving chunks so that a long group with a short conflict is cheap."""
     kept = sorted(requirements, key=lambda r: (r.trip, not _is_coupling(r)))
     chunk = len(kept)
@@ -148,7 +152,7 @@ def _irreducible(units: Units, requirements: Sequence[Requirement]) -> tuple[Req
             start = max(0, end - chunk)
             trial = kept[:start] + kept[end:]
             trips = {r.trip for r in trial} | {r.onto for r in trial if isinstance(r, Continuation)}
-            if find_orders({trip: units[trip] for trip in sorted(trips)}, trial) is None:
+            if find_orders({trip: units[trip] for trip in sorted(trips)}, trial, pins) is None:
                 kept = trial
             end = start
     return tuple(kept)

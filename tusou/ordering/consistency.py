@@ -13,20 +13,24 @@ MOST_UNITS_LISTED = 6
 """Up to this length a formation's orders are listed; a longer one goes to HiGHS."""
 
 Units = Mapping[int, tuple[int, ...]]
+Pins = Mapping[int, Mapping[int, int]]
+"""By trip and unit: a position, from 1, that is not to be changed."""
 
 
-def find_orders(units: Units, requirements: Sequence[Requirement]) -> Orders | None:
+def find_orders(units: Units, requirements: Sequence[Requirement], pins: Pins | None = None) -> Orders | None:
     """Orders for the trips of `units` that meet the requirements, or None if there are none."""
     if all(len(members) <= MOST_UNITS_LISTED for members in units.values()):
         try:
-            return _by_listing(units, requirements)
+            return _by_listing(units, requirements, pins or {})
         except TooHard:
             pass
-    return _by_position_model(units, requirements)
+    return _by_position_model(units, requirements, pins or {})
 
 
-def _by_listing(units: Units, requirements: Sequence[Requirement]) -> Orders | None:
+def _by_listing(units: Units, requirements: Sequence[Requirement], pins: Pins) -> Orders | None:
     options = {trip: list(permutations(members)) for trip, members in units.items()}
+    for trip in pins.keys() & units.keys():
+        options[trip] = [o for o in options[trip] if all(o[p - 1] == unit for unit, p in pins[trip].items())]
     carried: dict[tuple[int, int], list[Continuation]] = defaultdict(list)
     for need in requirements:
         if isinstance(need, Precedence):
@@ -46,7 +50,7 @@ def _by_listing(units: Units, requirements: Sequence[Requirement]) -> Orders | N
     return None if chosen is None else {trip: options[trip][option] for trip, option in chosen.items()}
 
 
-def _by_position_model(units: Units, requirements: Sequence[Requirement]) -> Orders | None:
+def _by_position_model(units: Units, requirements: Sequence[Requirement], pins: Pins) -> Orders | None:
     # Imported here, as most certificates never need a solver and batches should start quickly.
     from tusou.milp import Builder, Highs
 
@@ -58,6 +62,8 @@ def _by_position_model(units: Units, requirements: Sequence[Requirement]) -> Ord
         builder.add_terms(builder.add_rows(size, lower=1, upper=1)[:, None], grid)
         builder.add_terms(builder.add_rows(size, lower=1, upper=1)[None, :], grid)
         places.update({(trip, unit): row for unit, row in zip(members, grid, strict=True)})
+        for unit, pinned in pins.get(trip, {}).items():
+            builder.add_terms(builder.add_rows(1, lower=1), places[trip, unit][pinned - 1])
     for need in requirements:
         if isinstance(need, Precedence):
             row = builder.add_rows(1, lower=1)

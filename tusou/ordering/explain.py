@@ -1,0 +1,143 @@
+"""A conflict as table rows, and as a planner would tell it."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import groupby
+from typing import Any
+
+from tusou.network import Network
+from tusou.ordering.certifier import Conflict
+from tusou.ordering.events import describe_event
+from tusou.ordering.requirements import Precedence, Requirement
+
+UnitIds = Sequence[str] | Mapping[int, str]
+_Row = dict[str, Any]
+
+
+def conflict_rows(network: Network, conflict: Conflict, unit_ids: UnitIds) -> list[_Row]:
+    """A row for each link of the chain, in the order of the day.
+
+    The rows have the columns of the `conflicts` table from `step` on, without the positions.
+    """
+    rows = []
+    for step, need in enumerate(sorted(conflict.requirements, key=lambda r: _moment(network, r)), start=1):
+        if isinstance(need, Precedence):
+            a, b = need.ahead, need.behind
+            event = describe_event(network, need.event, need.trip, need.ahead_via, need.behind_via)
+            trapped = _trapped(need) if need.event == "decoupling" else None
+        else:
+            a, b, trapped = need.first, need.second, None
+            event = describe_event(network, "continuation", need.trip, need.onto, need.onto)
+        first_out = None if trapped is None else unit_ids[trapped]
+        rows.append(
+            {"step": step, **event, "unit_a": unit_ids[a], "unit_b": unit_ids[b], "first_out": first_out}
+        )
+    return rows
+
+
+def explain(network: Network, conflict: Conflict, unit_ids: UnitIds) -> str:
+    """Where and when a platform blocks, who traps whom, and the events that force it."""
+    return explain_rows(conflict_rows(network, conflict, unit_ids))
+
+
+def explain_rows(rows: Sequence[_Row]) -> str:
+    """`explain`, from the result of `conflict_rows`."""
+    first, last = rows[0], rows[-1]
+    pairs = {frozenset((row["unit_a"], row["unit_b"])) for row in rows}
+    if len(pairs) == 1 and (first["event"], last["event"]) == ("coupling", "decoupling"):
+        ends = " from opposite ends" if first["case"] == "opposite_directions" else ""
+        (_, time_1, trip_1), (_, time_2, trip_2) = _in_turn(first)
+        together = [row["trip_id"] for row in rows[1:]] or [last["trip_id"]]
+        return (
+            f"{_trap(last)}; they coupled in that order at {first['station']}, arriving{ends} "
+            f"{time_1} and {time_2} ({trip_1} and {trip_2}), and ran {_listed(together)} together."
+        )
+    units = _listed(sorted({unit for pair in pairs for unit in pair}))
+    ending = blocking_row(rows)
+    if ending["event"] == "decoupling":
+        opening = _trap(ending)
+    else:
+        opening = f"At {ending['station']}, {ending['time']}: {units} cannot be lined up"
+    return f"{opening}, or an earlier move fails; no order of {units} meets all of these: {_chain(rows)}."
+
+
+def explain_positions(rows: Sequence[_Row]) -> str:
+    """Why a schedule's own positions fail, from conflict rows that carry those positions."""
+    placed = {
+        (row[f"unit_{side}"], row[trip], row[f"{position}_{side}"]): None
+        for row in rows
+        for position, trip in (("position", "trip_id"), ("next_position", "trip_a"))
+        for side in "ab"
+        if row[f"{position}_{side}"] is not None
+    }
+    given = "the schedule has " + _listed(f"{unit} at position {p} on {trip}" for unit, trip, p in placed)
+    last = blocking_row(rows)
+    if last["event"] == "decoupling":
+        return f"{_trap(last)}; {given}" + (f", and {_chain(rows)}." if len(rows) > 1 else ".")
+    return f"At {last['station']}, {last['time']}: {given}, but {_chain(rows)}."
+
+
+def blocking_row(rows: Sequence[_Row]) -> _Row:
+    """The link at which the chain is said to block: its last decoupling, or else its last event."""
+    return next((row for row in reversed(rows) if row["event"] == "decoupling"), rows[-1])
+
+
+def blocking_time(row: _Row) -> str:
+    """When the trapped unit is due out, or the time of an event that is no decoupling."""
+    if row["event"] != "decoupling":
+        return str(row["time"])
+    return str(row["time_a"] if row["first_out"] == row["unit_a"] else row["time_b"])
+
+
+def _moment(network: Network, need: Requirement) -> tuple[int, int]:
+    coupling = isinstance(need, Precedence) and need.event == "coupling"
+    return int((network.trips.departure if coupling else network.trips.arrival)[need.trip]), need.trip
+
+
+def _trapped(need: Precedence) -> int:
+    """In the wrong order, it is the first to leave that cannot. Trips are numbered by departure."""
+    return need.ahead if need.ahead_via < need.behind_via else need.behind
+
+
+def _trap(row: _Row) -> str:
+    out, other = ("a", "b") if row["first_out"] == row["unit_a"] else ("b", "a")
+    way = f" by the {row[f'end_{out}']}-hand end" if row["case"] == "opposite_directions" else ""
+    onto = "to run empty for" if row[f"empty_{out}"] else "on"
+    return (
+        f"At {row['station']}, {blocking_time(row)}: {row['first_out']} must leave first{way} {onto} "
+        f"{row[f'trip_{out}']} but {row[f'unit_{other}']}, which waits for {row[f'trip_{other}']} at "
+        f"{row[f'time_{other}']}, stands in its way"
+    )
+
+
+def _in_turn(row: _Row) -> list[tuple[str, str, str]]:
+    """The (unit, time, other trip) of both units, earlier first."""
+    both = [(row[f"unit_{side}"], row[f"time_{side}"], row[f"trip_{side}"]) for side in "ab"]
+    return sorted(both, key=lambda unit: (len(unit[1].split(":")[0]), unit[1]))
+
+
+def _chain(rows: Sequence[_Row]) -> str:
+    def pair(row: _Row) -> object:
+        return (row["unit_a"], row["unit_b"]) if row["event"] == "continuation" else row["step"]
+
+    return "; ".join(_clause(list(run)) for _, run in groupby(rows, key=pair))
+
+
+def _clause(run: list[_Row]) -> str:
+    row = run[0]
+    a, b = row["unit_a"], row["unit_b"]
+    if row["event"] == "continuation":
+        turns = (
+            f"from {r['trip_id']} to {r['trip_a']} at {r['station']} "
+            f"({'order kept' if r['case'] == 'order_kept' else 'order reversed'})"
+            for r in run
+        )
+        return f"{a} and {b} stay together {_listed(turns)}"
+    verb = "arrives on" if row["event"] == "coupling" else "leaves on"
+    moves = _listed(f"{unit} {verb} {trip} at {time}" for unit, time, trip in _in_turn(row))
+    ends = " by opposite ends" if row["case"] == "opposite_directions" else ""
+    return f"at {row['station']} {moves}{ends}, so {a} must be ahead of {b} on {row['trip_id']}"
+
+
+def _listed(items: Iterable[str]) -> str:
+    *most, last = items
+    return f"{', '.join(most)} and {last}" if most else last
