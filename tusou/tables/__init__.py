@@ -2,6 +2,7 @@
 
 from tusou.tables.output import check_output_folder, output_file, output_folder
 from tusou.tables.parquet import FORMAT_VERSION, read_parquet, write_parquet
+from tusou.tables.schedules import read_schedule
 from tusou.tables.schemas import Column, Schema, schema
 from tusou.tables.text import write_csv
 
@@ -13,6 +14,7 @@ __all__ = [
     "output_file",
     "output_folder",
     "read_parquet",
+    "read_schedule",
     "schema",
     "write_csv",
     "write_parquet",

@@ -1,0 +1,169 @@
+"""From a grid to a typed table, with a fault for everything that cannot be read."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+
+import polars as pl
+
+from tusou.errors import Fault
+from tusou.tables import limits
+from tusou.tables.grid import Grid
+from tusou.tables.names import fold, match, near
+from tusou.tables.numbers import decimal_marks
+from tusou.tables.schemas import Column, Schema
+from tusou.tables.text import as_text, cell_text, tidy
+from tusou.tables.times import clock_style
+from tusou.tables.values import Style, Value, parse_value
+
+_STORED_CLOCK = r"^(?:[0-9]{2}|[1-9][0-9]{2}):[0-5][0-9](?::(?:0[1-9]|[1-5][0-9]))?$"
+
+
+@dataclass(eq=False)
+class Table:
+    """`frame` has the columns that were given, in their order. A cell that has a fault is null in it."""
+
+    schema: Schema
+    grid: Grid
+    frame: pl.DataFrame
+    faults: list[Fault]
+
+    def has(self, *columns: str) -> bool:
+        return set(columns) <= set(self.frame.columns)
+
+    def fault(self, row: int, column: str | None, cause: str) -> Fault:
+        """A fault at a row of `frame`, with the place and the value as the file has them."""
+        value = cell_text(self.grid.cells[row, column]) if column and self.has(column) else None
+        if value and len(value) > 80:
+            value = value[:80] + "…"
+        return Fault(cause, self.grid.file, self.grid.rows[row], column, value)
+
+    def reject(self, where: pl.Series, column: str | None, cause: str | Callable[[int], str]) -> None:
+        """Record a fault for each row `where` is true."""
+        if not where.any():
+            return
+        rows = where.arg_true()
+        for row in rows.head(limits.MAX_FAULTS):
+            self.faults.append(self.fault(row, column, cause if isinstance(cause, str) else cause(row)))
+        if len(rows) > limits.MAX_FAULTS:
+            more = f"{len(rows) - limits.MAX_FAULTS:,} more rows have such a fault"
+            self.faults.append(Fault(more, self.grid.file, column=column))
+
+
+def name_columns(grid: Grid, schema: Schema) -> Table:
+    """The grid under the schema's column names, with no value parsed yet. Other columns keep theirs."""
+    faults, names = [], dict[str, str]()
+
+    def reject(cause: str, column: str) -> None:
+        faults.append(Fault(cause, grid.file, grid.header_row, column))
+
+    others = []
+    for given in grid.cells.columns:
+        if (name := match(given, schema.columns)) is None:
+            others.append(given)
+        elif name in names:
+            reject("is given twice", name)
+        else:
+            names[name] = given
+    absent = [name for name in schema.columns if name not in names]
+    for given in others:
+        if (meant := _meant(given, schema, absent)) is not None:
+            reject(f"is not a column of {schema.name}; did you mean {meant!r}?", given)
+            absent.remove(meant)
+    if grid.cells.width and not names:
+        cause = f"has no header row that names the columns {', '.join(schema.required)}"
+        faults = [Fault(cause, grid.file)]
+    else:
+        for name in absent:
+            if name in schema.required:
+                reject("is required, but missing", name)
+    renamed = {given: name for name, given in names.items()} | {given: given for given in others}
+    cells = pl.DataFrame([cells.alias(renamed[cells.name]) for cells in grid.cells if cells.name in renamed])
+    return Table(schema, replace(grid, cells=cells), cells, faults)
+
+
+def _meant(given: str, schema: Schema, absent: list[str]) -> str | None:
+    """The absent column that this one was probably meant to be: `demnad`, or `distance (km)`."""
+    if given.startswith("#"):
+        return None
+    if (meant := near(given, schema.columns)) is None:
+        longer = [name for name in schema.columns if fold(given).startswith(fold(name))]
+        meant = max(longer, key=len, default=None)
+    return meant if meant in absent else None
+
+
+def shown_marks(table: Table) -> set[str]:
+    """The decimal marks that the table's numbers prove."""
+    marks = set()
+    for cells in table.grid.cells:
+        column = table.schema.columns.get(cells.name)
+        if column and (column.numeric or column.name == "value") and cells.dtype == pl.String:
+            marks |= decimal_marks(cells.filter(cells.str.contains("[.,]")).unique())
+    return marks
+
+
+def parse_table(table: Table, marks: set[str]) -> Style:
+    """Give the schema's columns their types. `marks` are the decimal marks to read doubtful numbers by."""
+    known = [column for column in table.schema.columns.values() if table.has(column.name)]
+    cells = {column.name: _prepared(table.frame[column.name], column, table.grid) for column in known}
+    times = [cells[column.name] for column in known if column.type == "clock"]
+    unusual = (text for texts in times for text in texts.filter(texts.str.contains("[-.,]")).unique())
+    style = Style(table.grid.delimiter, marks, clock_style(list(unusual)))
+    parsed = {column.name: _parse(table, cells[column.name], column, style) for column in known}
+    table.frame = pl.DataFrame([parsed.get(given.name, given) for given in table.frame])
+    return style
+
+
+def _prepared(cells: pl.Series, column: Column, grid: Grid) -> pl.Series:
+    """Tidy text, unless the values are numbers and should be."""
+    if grid.header_row is not None or (column.numeric and cells.dtype.is_numeric()):
+        return cells
+    return tidy(as_text(cells), guarded=False)
+
+
+def _parse(table: Table, cells: pl.Series, column: Column, style: Style) -> pl.Series:
+    if column.required and cells.has_nulls():
+        table.reject(cells.is_null(), column.name, "is empty, but a value is required")
+    if (plain := _plain(cells, column)) is not None:
+        return plain
+    if cells.dtype != pl.String:
+        cells, style = as_text(cells), Style(decimal_marks={"."})
+    # Each distinct text is read once.
+    values, causes = _read(cells.drop_nulls().unique(), column, style)
+    if causes:
+        table.reject(cells.is_in(list(causes)), column.name, lambda row: causes[cells[row]])
+    new = pl.Series(list(values.values()), dtype=column.dtype)
+    return cells.replace_strict(
+        pl.Series(list(values), dtype=pl.String), new, default=None, return_dtype=column.dtype
+    )
+
+
+def _plain(cells: pl.Series, column: Column) -> pl.Series | None:
+    """The column's values, if all are written in the plainest way and keep its limits."""
+    if cells.null_count() == len(cells):
+        return cells.cast(column.dtype)
+    if column.type == "clock":
+        return cells if cells.str.contains(_STORED_CLOCK).all() else None
+    if column.type == "text":
+        return None if column.choices else cells
+    if not column.numeric or (cells.dtype.is_float() and column.type == "integer"):
+        return None
+    # A 32-bit 0.1 is not 0.1 in 64 bits, and 1.250 may be 1250.
+    if cells.dtype == pl.Float32 or cells.dtype.is_decimal():
+        return None
+    if cells.dtype == pl.String and column.type != "integer" and cells.str.contains(r"\.[0-9]{3}$").any():
+        return None
+    values = cells.cast(column.dtype, strict=False)
+    fit = (
+        values.is_in(column.choices) if column.choices else values.is_between(column.minimum, column.maximum)
+    )
+    return values if values.null_count() == cells.null_count() and fit.all() else None
+
+
+def _read(texts: Iterable[str], column: Column, style: Style) -> tuple[dict[str, Value], dict[str, str]]:
+    values, causes = {}, {}
+    for text in texts:
+        try:
+            values[text] = parse_value(text, column, style)
+        except ValueError as error:
+            causes[text] = str(error)
+    return values, causes

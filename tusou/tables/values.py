@@ -1,0 +1,72 @@
+"""One cell's text as a value of its column. What cannot be read raises a `ValueError` that says why."""
+
+import re
+from dataclasses import dataclass, field
+
+from tusou import clock
+from tusou.tables.names import fold, suggestion
+from tusou.tables.numbers import parse_number
+from tusou.tables.schemas import Column
+from tusou.tables.times import ClockStyle, parse_clock
+
+Value = str | float | bool | None
+
+_TRUTH = {
+    **dict.fromkeys(["true", "yes", "y", "t", "1", "1.0", "1,0", "wahr", "vrai", "ja", "oui"], True),
+    **dict.fromkeys(["false", "no", "n", "f", "0", "0.0", "0,0", "falsch", "faux", "nein", "non"], False),
+}
+_NONE = ("none", "never", "nolimit", "unlimited")
+
+
+@dataclass(frozen=True)
+class Style:
+    """What the rest of a source shows about how to read any one value."""
+
+    delimiter: str | None = None
+    decimal_marks: set[str] = field(default_factory=set)
+    clock: ClockStyle = field(default_factory=ClockStyle)
+
+
+def parse_value(text: str, column: Column, style: Style) -> Value:
+    if column.type == "clock":
+        return clock.show(parse_clock(text, style.clock))
+    if column.type == "boolean":
+        if text.lower() not in _TRUTH:
+            raise ValueError("is not true or false (yes or no, 1 or 0)")
+        return _TRUTH[text.lower()]
+    if not column.numeric:
+        return _chosen(text.lower(), column) if column.choices else text
+    if column.if_empty in ("none", "never", "no limit") and fold(text) in _NONE:
+        return None
+    if column.type == "minutes" and ":" in text:
+        return _duration(text)
+    return _in_range(parse_number(text, column, style.decimal_marks, style.delimiter), column)
+
+
+def _duration(text: str) -> float:
+    if not re.fullmatch(r"[0-9]{1,3}(:[0-5][0-9]){1,2}", text):
+        raise ValueError("is not a number of minutes, or a length of time such as 0:05")
+    return parse_clock(text, ClockStyle()) / 60
+
+
+def _in_range(number: float, column: Column) -> float:
+    if column.choices:
+        _chosen(number, column)
+    if number < column.minimum:
+        raise ValueError("must not be negative" if column.minimum == 0 else f"is below {column.minimum:,}")
+    if number > column.maximum:
+        raise ValueError(f"is past the limit of {column.maximum:,}")
+    if column.type != "integer":
+        return number
+    if not number.is_integer():
+        raise ValueError("is not a whole number")
+    return int(number)
+
+
+def _chosen(value: str | float, column: Column) -> str | float:
+    choices = column.choices or []
+    if value not in choices:
+        *others, last = map(str, choices)
+        hint = suggestion(value, [*others, last]) if isinstance(value, str) else ""
+        raise ValueError(f"must be {', '.join(others)} or {last}{hint}")
+    return value

@@ -1,0 +1,162 @@
+"""Reading xlsx workbooks."""
+
+import datetime as dt
+import re
+import warnings
+import zipfile
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from functools import cached_property
+from itertools import islice, zip_longest
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import polars as pl
+
+from tusou.errors import Fault, InputError
+from tusou.tables import limits
+from tusou.tables.grid import HEADER_WITHIN, Grid, check_titles, find_header, under_header
+from tusou.tables.names import match
+from tusou.tables.numbers import unambiguous
+from tusou.tables.parquet import VERSION_KEY, check_version
+from tusou.tables.schemas import Column, Schema
+from tusou.tables.text import cell_text
+
+SHEET_ROWS = 1_048_576
+
+
+class _Cell(NamedTuple):
+    value: object = None
+    number_format: str = "General"
+    trouble: str | None = None
+
+
+_EMPTY = _Cell()
+
+
+class Workbook:
+    """An open workbook. Its cells are read as a spreadsheet last showed them; no formula is run."""
+
+    def __init__(self, path: Path, files: ExitStack) -> None:
+        self._path, self._files = path, files
+        with self._guard():
+            with zipfile.ZipFile(path) as archive:
+                # Reading a member stops at its declared size, so the sum cannot be dodged.
+                size = sum(member.file_size for member in archive.infolist())
+            limits.check_count(size // 10**6, limits.MAX_UNPACKED_MEGABYTES, "MB when unpacked", str(path))
+            self._book = self._load(data_only=False)
+            stamp = {entry.name: str(entry.value) for entry in self._book.custom_doc_props}
+            self.sheets: list[str] = [str(sheet.title) for sheet in self._book.worksheets]
+        check_version(stamp.get(VERSION_KEY), str(path))
+
+    def place(self, sheet: str) -> str:
+        return f"{self._path}, sheet {sheet}"
+
+    def named_columns(self, sheet: str, schema: Schema) -> int:
+        """How many of the schema's columns the sheet's header names."""
+        with self._guard():
+            top = islice(_rows(self._book, sheet), HEADER_WITHIN)
+            return find_header(([cell_text(cell.value) for cell in row] for row in top), schema)[1]
+
+    def read(self, sheet: str, schema: Schema) -> Grid:
+        file = self.place(sheet)
+        with self._guard():
+            rows = self._cells(sheet, schema)
+        top = [[cell_text(cell.value) for cell in row] for row in rows[:HEADER_WITHIN]] or [[]]
+        index, _ = find_header(top, schema)
+        check_titles(top[:index], file, schema)
+        limits.check_count(len(rows) - index - 1, schema.max_rows, "rows", file)
+        body, faults = [], []
+        for title, *cells in zip_longest(*rows[index:], fillvalue=_EMPTY):
+            column = schema.columns.get(match(str(title.value), schema.columns) or "")
+            body.append(pl.Series([_text(cell, column) for cell in cells], dtype=pl.String))
+            faults += [
+                Fault(cell.trouble, file, row, column.name, cell_text(cell.value))
+                for row, cell in enumerate(cells, start=index + 2)
+                if column and cell.trouble
+            ][: limits.MAX_FAULTS]
+        if faults:
+            raise InputError(faults)
+        return under_header(file, top[index], body, index + 1, None)
+
+    def _cells(self, sheet: str, schema: Schema) -> list[list[_Cell]]:
+        rows, formulas, file = [], [], self.place(sheet)
+        used = 0
+        for index, row in enumerate(_rows(self._book, sheet)):
+            limits.check_count(index + 1, SHEET_ROWS, "rows", file)
+            cells = [_cell(cell) for cell in row]
+            while cells and cells[-1] is _EMPTY:
+                cells.pop()
+            if cells:
+                used = index + 1
+                limits.check_count(used - HEADER_WITHIN, schema.max_rows, "rows", file)
+                limits.check_count(len(cells), limits.MAX_COLUMNS, "columns", file)
+                formulas += [(index, place) for place, cell in enumerate(row) if cell.data_type == "f"]
+            rows.append(cells)
+        if formulas:
+            results = list(islice(_rows(self._results, sheet), used))
+            for index, place in formulas:
+                result = results[index][place]
+                if result.value is not None or result.data_type != "n":
+                    rows[index][place] = _cell(result)
+        return rows[:used]
+
+    @cached_property
+    def _results(self) -> Any:
+        return self._load(data_only=True)
+
+    def _load(self, *, data_only: bool) -> Any:
+        import openpyxl
+
+        file = self._files.enter_context(self._path.open("rb"))
+        return openpyxl.load_workbook(file, read_only=True, data_only=data_only, keep_links=False)
+
+    @contextmanager
+    def _guard(self) -> Iterator[None]:
+        """openpyxl has no error of its own: damage comes out as almost any exception."""
+        try:
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore")
+                yield
+        except InputError:
+            raise
+        except Exception as error:
+            cause = f"cannot be read as an xlsx workbook ({str(error).partition(chr(10))[0]})"
+            raise InputError(Fault(cause, str(self._path))) from error
+
+
+@contextmanager
+def open_workbook(path: Path) -> Iterator[Workbook]:
+    limits.check_file(path, limits.MAX_MEGABYTES)
+    with ExitStack() as files:
+        yield Workbook(path, files)
+
+
+def _rows(book: Any, name: str) -> Iterator[Any]:
+    sheet = book[name]
+    sheet.reset_dimensions()  # Some programs record the wrong extent.
+    return iter(sheet.iter_rows())
+
+
+def _cell(cell: Any) -> _Cell:
+    if cell.value is None:
+        return _EMPTY
+    if cell.data_type == "f":
+        return _Cell(cell.value, trouble="is a formula with no saved result; open the workbook and save it")
+    if cell.data_type == "e":
+        return _Cell(cell.value, trouble="is a spreadsheet's error, not a value")
+    return _Cell(cell.value) if cell.data_type == "s" else _Cell(cell.value, cell.number_format)
+
+
+def _text(cell: _Cell, column: Column | None) -> str | None:
+    value, text = cell.value, cell_text(cell.value)
+    if text is None or isinstance(value, str | bool):
+        return text
+    if isinstance(value, dt.datetime) and column is None:
+        return text.removesuffix(" 00:00:00")
+    if isinstance(value, int | float):
+        if column and (column.numeric or column.name == "value"):
+            return unambiguous(text)
+        if text.isdigit() and re.fullmatch("0+", cell.number_format):
+            return text.zfill(len(cell.number_format))  # 7, shown as 007.
+    return text
