@@ -9,7 +9,7 @@ An instance is a dict of table name -> list of row dicts, and a schedule is a li
 
 from tests.oracle.exhaustive import Optimum, optimum
 from tests.oracle.generators import mixed_instance, random_instance, random_schedule
-from tests.oracle.judging import breaches, cost, find_positions, simulate, verdict
+from tests.oracle.judging import breaches, cost, find_positions, operations, simulate, verdict
 from tests.oracle.railway import Railway
 from tests.oracle.seeding import seeds
 from tests.oracle.tables import read_folder, read_rows, to_frame, to_frames, write_folder, write_rows
@@ -21,6 +21,7 @@ __all__ = [
     "cost",
     "find_positions",
     "mixed_instance",
+    "operations",
     "optimum",
     "random_instance",
     "random_schedule",

@@ -89,6 +89,11 @@ def cost(railway, schedule):
     )
 
 
+def operations(railway, schedule):
+    moves = Movements(railway, schedule)
+    return sum(len(set(arcs.values())) - 1 for arcs in [*moves.before.values(), *moves.after.values()])
+
+
 def simulate(railway, schedule):
     """Whether a valid schedule can be run with its own positions."""
     moves = Movements(railway, schedule)

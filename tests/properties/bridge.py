@@ -1,0 +1,21 @@
+"""Carries the oracle's rows into the product's structures."""
+
+from collections import defaultdict
+
+from tests import oracle
+from tusou.instance import load_instance
+from tusou.network import build_network
+from tusou.network.assignment import Assignment
+
+
+def network_of(tables):
+    return build_network(load_instance(oracle.to_frames(tables)))
+
+
+def assignment_of(network, schedule):
+    """The assignment, and the id of each of its units."""
+    duties, types = defaultdict(list), {}
+    for row in schedule:
+        duties[row["unit_id"]].append(network.trips.ids.index(row["trip_id"]))
+        types[row["unit_id"]] = network.fleet.type_ids.index(row["type_id"])
+    return Assignment(tuple(types.values()), tuple(tuple(sorted(d)) for d in duties.values())), list(duties)
