@@ -3,7 +3,8 @@
 SELECT i.type, arcs.tail, arcs.head, arcs.empty, arcs.free
 FROM arcs
 JOIN trip_types AS i ON i.trip = arcs.tail
-JOIN trip_types AS j ON j.trip = arcs.head AND j.type = i.type
+-- A plain join lets the planner pair all trips of a type first, which is quadratic.
+SEMI JOIN trip_types AS j ON j.trip = arcs.head AND j.type = i.type
 UNION ALL
 SELECT type, -1, trip, false, true FROM trip_types
 UNION ALL
