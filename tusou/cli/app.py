@@ -5,6 +5,7 @@ import warnings
 
 import typer
 
+from tusou.cli import convert
 from tusou.errors import InputError
 
 app = typer.Typer(
@@ -13,6 +14,7 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
+app.command()(convert.convert)
 
 
 @app.callback()

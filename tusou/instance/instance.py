@@ -1,8 +1,21 @@
 """A day's timetable and fleet."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 import polars as pl
+
+TABLES = (
+    "trips",
+    "unit_types",
+    "families",
+    "trip_types",
+    "stations",
+    "empty_runs",
+    "connections",
+    "settings",
+)
+REQUIRED_TABLES = TABLES[:2]
 
 
 @dataclass(frozen=True)
@@ -33,3 +46,5 @@ class Instance:
     empty_runs: pl.DataFrame
     connections: pl.DataFrame
     settings: Settings
+    # The tables as their author gave them, for saving. `dataclasses.replace` drops them, as it must.
+    _given: Mapping[str, pl.DataFrame] | None = field(default=None, init=False, repr=False)

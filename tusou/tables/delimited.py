@@ -18,7 +18,7 @@ from tusou.tables.schemas import Schema
 
 DELIMITERS = ",;\t|"
 LARGE_BYTES = 200_000
-"""From this size Polars reads a file, if it is regular. The `csv` module reads the rest, and says what is wrong."""
+"""From this size Polars reads a file, if it is regular. The `csv` module reads the rest."""
 _BATCH = 20_000
 
 

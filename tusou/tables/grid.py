@@ -32,7 +32,7 @@ def warn(fault: Fault) -> None:
 
 
 def find_header(rows: Iterable[Sequence[str | None]], schema: Schema) -> tuple[int, int]:
-    """The row that names most of the schema's columns, else the first of the fullest; and how many it names."""
+    """The row that names the schema's columns, else the first of the fullest; and how many it names."""
     known = set(map(fold, schema.columns))
     best, most = 0, (0, 0)
     for index, row in enumerate(rows):

@@ -2,7 +2,7 @@
 
 import difflib
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from functools import lru_cache
 
 _NEAR = 0.75
@@ -26,6 +26,12 @@ def near(name: str, known: Iterable[str]) -> str | None:
     folded = {fold(other): other for other, _ in zip(known, range(_MOST_COMPARED), strict=False)}
     found = difflib.get_close_matches(fold(name)[:200], folded, n=1, cutoff=_NEAR)
     return folded[found[0]] if found else None
+
+
+def resembled(name: str, known: Collection[str]) -> str | None:
+    """As `near`, but a known name with something added counts too: `distance (km)`."""
+    starts = (other for other in known if fold(name).startswith(fold(other)))
+    return near(name, known) or max(starts, key=len, default=None)
 
 
 def suggestion(name: str, known: Iterable[str]) -> str:

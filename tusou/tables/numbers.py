@@ -47,14 +47,16 @@ def parse_number(text: str, column: Column, marks: set[str], delimiter: str | No
         raise ValueError("is not a number")
     if len(set(found.values())) == 1:
         return next(iter(found.values()))
-    if len(marks) == 1:
+    # Nobody counts units or seats to three decimal places.
+    counted = column.type in ("integer", "seats")
+    # Where commas part the cells, the decimal mark is nearly always a point.
+    if delimiter == "," and "," not in marks:
+        return found["."]
+    if len(marks) == 1 and (delimiter != "," or counted or "," in text):
         return found[next(iter(marks))]
-    if not marks:
-        # Where commas part the cells, the decimal mark is a point.
-        if delimiter == "," or (delimiter != ";" and "." in text and column.type not in ("integer", "seats")):
-            return found["."]
-        # Nobody counts units or seats to three decimal places.
-        if column.type in ("integer", "seats"):
-            return max(found.values(), key=abs)
+    if counted:
+        return max(found.values(), key=abs)
+    if not marks and delimiter != ";" and "." in text:
+        return found["."]
     whole = re.sub("[.,]", "", text)
     raise ValueError(f"may have a thousands separator or three decimals; write {whole} or {text}0")

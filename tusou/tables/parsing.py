@@ -1,6 +1,6 @@
 """From a grid to a typed table, with a fault for everything that cannot be read."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 
 import polars as pl
@@ -8,7 +8,7 @@ import polars as pl
 from tusou.errors import Fault
 from tusou.tables import limits
 from tusou.tables.grid import Grid
-from tusou.tables.names import fold, match, near
+from tusou.tables.names import match, resembled
 from tusou.tables.numbers import decimal_marks
 from tusou.tables.schemas import Column, Schema
 from tusou.tables.text import as_text, cell_text, tidy
@@ -30,6 +30,10 @@ class Table:
     def has(self, *columns: str) -> bool:
         return set(columns) <= set(self.frame.columns)
 
+    def empty_cells(self, column: str) -> pl.Series:
+        """Where nothing was given, as against something that could not be read."""
+        return _prepared(self.grid.cells[column], self.schema.columns[column], self.grid).is_null()
+
     def fault(self, row: int, column: str | None, cause: str) -> Fault:
         """A fault at a row of `frame`, with the place and the value as the file has them."""
         value = cell_text(self.grid.cells[row, column]) if column and self.has(column) else None
@@ -47,6 +51,11 @@ class Table:
         if len(rows) > limits.MAX_FAULTS:
             more = f"{len(rows) - limits.MAX_FAULTS:,} more rows have such a fault"
             self.faults.append(Fault(more, self.grid.file, column=column))
+
+    def reject_values(self, cells: pl.Series, causes: Mapping[str, str]) -> None:
+        """Record a fault for each of a column's cells whose text has a cause."""
+        if causes:
+            self.reject(cells.is_in(list(causes)), cells.name, lambda row: causes[cells[row]])
 
 
 def name_columns(grid: Grid, schema: Schema) -> Table:
@@ -66,7 +75,7 @@ def name_columns(grid: Grid, schema: Schema) -> Table:
             names[name] = given
     absent = [name for name in schema.columns if name not in names]
     for given in others:
-        if (meant := _meant(given, schema, absent)) is not None:
+        if not given.startswith("#") and (meant := resembled(given, schema.columns)) and meant in absent:
             reject(f"is not a column of {schema.name}; did you mean {meant!r}?", given)
             absent.remove(meant)
     if grid.cells.width and not names:
@@ -79,16 +88,6 @@ def name_columns(grid: Grid, schema: Schema) -> Table:
     renamed = {given: name for name, given in names.items()} | {given: given for given in others}
     cells = pl.DataFrame([cells.alias(renamed[cells.name]) for cells in grid.cells if cells.name in renamed])
     return Table(schema, replace(grid, cells=cells), cells, faults)
-
-
-def _meant(given: str, schema: Schema, absent: list[str]) -> str | None:
-    """The absent column that this one was probably meant to be: `demnad`, or `distance (km)`."""
-    if given.startswith("#"):
-        return None
-    if (meant := near(given, schema.columns)) is None:
-        longer = [name for name in schema.columns if fold(given).startswith(fold(name))]
-        meant = max(longer, key=len, default=None)
-    return meant if meant in absent else None
 
 
 def shown_marks(table: Table) -> set[str]:
@@ -129,8 +128,7 @@ def _parse(table: Table, cells: pl.Series, column: Column, style: Style) -> pl.S
         cells, style = as_text(cells), Style(decimal_marks={"."})
     # Each distinct text is read once.
     values, causes = _read(cells.drop_nulls().unique(), column, style)
-    if causes:
-        table.reject(cells.is_in(list(causes)), column.name, lambda row: causes[cells[row]])
+    table.reject_values(cells, causes)
     new = pl.Series(list(values.values()), dtype=column.dtype)
     return cells.replace_strict(
         pl.Series(list(values), dtype=pl.String), new, default=None, return_dtype=column.dtype

@@ -10,7 +10,7 @@ from tusou.errors import Fault, InputError
 from tusou.tables import limits
 from tusou.tables.delimited import read_delimited
 from tusou.tables.grid import Grid, without_blank_rows
-from tusou.tables.names import listing, match, near
+from tusou.tables.names import listing, match, resembled
 from tusou.tables.numbers import unambiguous
 from tusou.tables.parquet import open_parquet
 from tusou.tables.schemas import Schema
@@ -55,8 +55,8 @@ def _read_parquet(path: Path, schema: Schema, extras: bool) -> Grid:
         names = scan.collect_schema().names()
         limits.check_count(len(names), limits.MAX_COLUMNS, "columns", str(path))
         limits.check_count(scan.select(pl.len()).collect().item(), schema.max_rows, "rows", str(path))
-        if not extras and (wanted := [name for name in names if near(name, schema.columns)]):
-            scan = scan.select(pl.nth(names.index(name) for name in wanted))
+        if not extras and (wanted := [name for name in names if resembled(name, schema.columns)]):
+            scan = scan.select(pl.nth([names.index(name) for name in wanted]))
         return without_blank_rows(str(path), scan.collect())
 
 

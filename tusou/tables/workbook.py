@@ -135,7 +135,7 @@ def open_workbook(path: Path) -> Iterator[Workbook]:
 def _rows(book: Any, name: str) -> Iterator[Any]:
     sheet = book[name]
     sheet.reset_dimensions()  # Some programs record the wrong extent.
-    return iter(sheet.iter_rows())
+    yield from sheet.iter_rows()
 
 
 def _cell(cell: Any) -> _Cell:

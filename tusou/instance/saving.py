@@ -1,0 +1,78 @@
+"""Writing an instance as Parquet, CSV or xlsx."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+import polars as pl
+
+from tusou.errors import Fault, InputError
+from tusou.instance.instance import TABLES, Instance
+from tusou.instance.settings import settings_table
+from tusou.tables import output_file, output_folder, write_csv, write_parquet
+from tusou.tables.names import match
+from tusou.tables.sources import SUFFIXES
+
+FORMATS = ("parquet", "csv", "xlsx")
+
+
+def save_instance(instance: Instance, path: str | Path, format: str | None = None) -> None:
+    """Write the tables as they were given: with their extra columns, and with empty cells left empty.
+
+    `parquet` and `csv` make a folder, `xlsx` one workbook. The default is `xlsx` for a path that ends so,
+    else `parquet`.
+    """
+    path = Path(path)
+    format = choose_format(path, format)
+    if format == "xlsx":
+        from tusou.tables.workbook_writing import write_workbook
+
+        with output_file(path) as staging:
+            write_workbook(given_tables(instance), staging)
+        return
+    with output_folder(path, kind="instance", names=table_files(path)) as staging:
+        _write(given_tables(instance), staging, format)
+
+
+def write_instance_tables(instance: Instance, folder: str | Path, format: str = "parquet") -> None:
+    """Write every table and column, with defaults filled in, inside a staging folder."""
+    Path(folder).mkdir(parents=True, exist_ok=True)
+    _write(_complete_tables(instance), Path(folder), format)
+
+
+def choose_format(path: Path, format: str | None) -> str:
+    workbook = path.suffix.lower() == ".xlsx"
+    format = format or ("xlsx" if workbook else "parquet")
+    if format not in FORMATS:
+        raise InputError(f"the format must be parquet, csv or xlsx, not {format!r}")
+    if workbook and format != "xlsx":
+        raise InputError(Fault(f"names a workbook, but {format} tables go in a folder", str(path)))
+    if format == "xlsx" and not workbook:
+        raise InputError(Fault("a workbook's name must end in .xlsx", str(path)))
+    return format
+
+
+def table_files(folder: Path) -> list[str]:
+    """The files in a folder that would be read as tables, and so become part of an instance written there."""
+    paths = folder.iterdir() if folder.is_dir() else ()
+    return [path.name for path in paths if path.suffix.lower() in SUFFIXES and match(path.stem, TABLES)]
+
+
+def given_tables(instance: Instance) -> Mapping[str, pl.DataFrame]:
+    return instance._given or _complete_tables(instance)
+
+
+def _complete_tables(instance: Instance) -> dict[str, pl.DataFrame]:
+    return {
+        name: settings_table(instance.settings) if name == "settings" else getattr(instance, name)
+        for name in TABLES
+    }
+
+
+def _write(tables: Mapping[str, pl.DataFrame], folder: Path, format: str) -> None:
+    for name, frame in tables.items():
+        if format == "csv":
+            write_csv(frame, folder / f"{name}.csv")
+        elif format == "parquet":
+            write_parquet(frame, folder / f"{name}.parquet", name, conform=False)
+        else:
+            raise InputError(f"a folder's tables are parquet or csv, not {format!r}")

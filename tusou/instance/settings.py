@@ -1,0 +1,51 @@
+"""The `settings` table, whose values each have a type of their own."""
+
+import dataclasses
+from typing import Any
+
+import polars as pl
+
+from tusou.instance.instance import Settings
+from tusou.tables.names import listing, match, suggestion
+from tusou.tables.parsing import Table
+from tusou.tables.text import cell_text
+from tusou.tables.values import Style, parse_value
+
+
+def parse_settings(table: Table, style: Style) -> Settings:
+    """Leaves the table's names and values in their stored spelling."""
+    if not table.has("name"):
+        return Settings()
+    known = table.schema.settings
+    given = table.frame["name"].to_list()
+    names = [match(name or "", known) for name in given]
+    table.reject(
+        pl.Series(
+            [name is None and text is not None for name, text in zip(names, given, strict=True)],
+            dtype=pl.Boolean,
+        ),
+        "name",
+        lambda row: "is not a setting" + (suggestion(given[row], known) or f"; they are {listing(known, 9)}"),
+    )
+    texts = table.frame["value"] if table.has("value") else [None] * len(names)
+    if table.has("value") and table.grid.cells["value"].dtype.is_numeric():
+        style = Style(decimal_marks={"."})
+    values: dict[str, Any] = {}
+    for row, (name, text) in enumerate(zip(names, texts, strict=True)):
+        if name is None or text is None or name in values:
+            continue
+        try:
+            values[name] = parse_value(text, known[name], style)
+        except ValueError as error:
+            values[name] = None
+            table.faults.append(table.fault(row, "value", f"{name} {error}"))
+    table.frame = table.frame.with_columns(
+        name=pl.Series(names, dtype=pl.String),
+        value=pl.Series([cell_text(values.get(name or "")) for name in names], dtype=pl.String),
+    )
+    return Settings(**{name: value for name, value in values.items() if value is not None})
+
+
+def settings_table(settings: Settings) -> pl.DataFrame:
+    values = dataclasses.asdict(settings)
+    return pl.DataFrame({"name": list(values), "value": [cell_text(value) for value in values.values()]})
