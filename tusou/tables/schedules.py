@@ -6,6 +6,7 @@ from pathlib import Path
 import polars as pl
 
 from tusou.errors import Fault, InputError
+from tusou.tables.grid import Grid
 from tusou.tables.parsing import name_columns, parse_table
 from tusou.tables.schemas import schema
 from tusou.tables.sources import frame_grid, read_grid
@@ -21,6 +22,12 @@ def read_schedule(source: object) -> pl.DataFrame:
         grid, name = read_grid(Path(source), layout, extras=False), Path(source).stem
     else:
         grid, name = frame_grid(source, layout), layout.name
+    return parse_schedule(grid, name)
+
+
+def parse_schedule(grid: Grid, name: str) -> pl.DataFrame:
+    """`read_schedule` for cells that have been read. `name` is the id where they have none."""
+    layout = schema("schedule")
     if not grid.cells.width:
         raise InputError(Fault("is empty", grid.file))
     table = name_columns(grid, layout)
