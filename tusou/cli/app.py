@@ -5,7 +5,7 @@ import warnings
 
 import typer
 
-from tusou.cli import convert
+from tusou.cli import certify, convert, importing
 from tusou.errors import InputError
 
 app = typer.Typer(
@@ -14,7 +14,9 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
+app.command()(certify.certify)
 app.command()(convert.convert)
+app.command("import")(importing.import_)
 
 
 @app.callback()

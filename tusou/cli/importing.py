@@ -1,0 +1,104 @@
+"""`tusou import`."""
+
+import shlex
+import warnings
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from tusou.cli.terminal import JsonFlag, console, print_json
+
+
+def _table(what: str) -> Any:
+    return typer.Option(metavar="FILE", help=what, rich_help_panel="Your own tables")
+
+
+def _filter(*names: str, metavar: str, what: str) -> Any:
+    return typer.Option(*names, metavar=metavar, help=f"{what} May be repeated.", rich_help_panel="Filters")
+
+
+def import_(
+    feed: Annotated[Path, typer.Argument(help="GTFS as a zip or folder, or CIF (.cif, .mca, .gz or zip).")],
+    date: Annotated[str, typer.Option(metavar="YYYY-MM-DD", help="The service day.")],
+    out: Annotated[Path, typer.Option(metavar="DIR", help="The folder for the tables.")],
+    agency: Annotated[
+        list[str] | None,
+        _filter(
+            "--agency",
+            "--operator",
+            metavar="NAME",
+            what="A GTFS agency's id or name, or a CIF operator code.",
+        ),
+    ] = None,
+    route: Annotated[
+        list[str] | None, _filter(metavar="NAME", what="A GTFS route's id or name, or a CIF service code.")
+    ] = None,
+    route_type: Annotated[
+        list[int] | None,
+        _filter(metavar="CODE", what="A GTFS route type, in place of rail and metro; 0 is tram."),
+    ] = None,
+    fleet: Annotated[Path | None, _table("A unit_types table, in place of the placeholder.")] = None,
+    families: Annotated[Path | None, _table("The fleet's families table.")] = None,
+    demand: Annotated[Path | None, _table("Seats needed: trip_id, demand and, if wanted, max_cars.")] = None,
+    sides: Annotated[Path | None, _table("Corrected rows of import/sides.csv.")] = None,
+    empty_runs: Annotated[
+        float | None,
+        typer.Option(
+            metavar="MINUTES", help="Propose empty runs up to this long, at timetabled running times."
+        ),
+    ] = None,
+    drop_coaches: Annotated[
+        bool, typer.Option("--drop-coaches", help="Drop trips that look like coaches on rail routes.")
+    ] = False,
+    drop_duplicates: Annotated[
+        bool, typer.Option("--drop-duplicates", help="Keep one of the trips that share their ends and times.")
+    ] = False,
+    json: JsonFlag = False,
+) -> None:
+    """Turn one day of a GTFS or CIF timetable into editable tables that solve at once."""
+    from tusou.feeds import import_feed
+
+    report = import_feed(
+        feed,
+        date,
+        out,
+        agencies=agency or (),
+        routes=route or (),
+        route_types=route_type or (),
+        fleet=fleet,
+        families=families,
+        demand=demand,
+        sides=sides,
+        empty_runs=empty_runs,
+        drop_coaches=drop_coaches,
+        drop_duplicates=drop_duplicates,
+    )
+    for warning in report["warnings"]:
+        warnings.warn(warning, stacklevel=1)
+    if json:
+        print_json(report)
+    else:
+        console().print("\n".join(_summary(report, out)))
+
+
+def _summary(report: dict[str, Any], out: Path) -> list[str]:
+    from tusou.feeds.notes import KINDS
+
+    def counted(group: str) -> list[tuple[str, str]]:
+        return [(group, f"{count:,} {KINDS[kind].label}") for kind, count in report[group].items()]
+
+    merged = report["merged"]
+    rows = [("kept", f"{report['trips']:,} trips, starting or ending at {report['stations']:,} stations")]
+    rows += counted("dropped")
+    if merged["stops"]:
+        rows.append(("merged", f"{merged['stops']:,} stops into {merged['stations']:,} stations"))
+    rows.append(("guessed", f"the sides of every station, {len(report['unsure_sides']):,} of them in doubt"))
+    rows += counted("guessed") + counted("suspect")
+    if report["empty_runs"]:
+        rows.append(("proposed", f"{report['empty_runs']:,} empty runs"))
+    rows += [("details", str(out / "import")), ("next", f"tusou solve {shlex.quote(str(out))} --out plan")]
+    return [
+        f"{report['format']} timetable for {report['date']}",
+        *(f"  {name:<9}{text}" for name, text in rows),
+    ]

@@ -1,0 +1,111 @@
+"""GTFS stops become stations: by `parent_station`, and otherwise by name and nearness."""
+
+import polars as pl
+
+from tusou.feeds.geometry import kilometres
+from tusou.feeds.grouping import SignedGroups
+from tusou.feeds.gtfs_files import GtfsFiles, coordinates
+from tusou.feeds.limits import check_count
+from tusou.feeds.naming import distinct_names, folded
+
+NEAR_KM = 0.4
+_MOST_OF_ONE_NAME = 2_000
+_WAY = r"(?:north|south|east|west|in|out)[ -]?bound|[nsew]/?b"
+_PLATFORM = (
+    r"platforms?|plat|plt|pl|tracks?|trk|gleis|gl|bahnsteig|bstg|voie|quai|binario|bin|spoor|perron|peron|"
+    r"v[ií]a|and[eé]n|spår|spor|raide|laituri|tor|kolej"
+)
+_LABEL = (
+    rf"(?:{_WAY})(?: platform)?|(?:{_PLATFORM})\.? ?(?:[0-9]+[a-z]?(?:[-/+][0-9]+)?)|(?:{_PLATFORM})\.? [a-z]"
+)
+# What tells one platform of a station from another: "(Northbound)", "- Platform 2", "to Airport".
+_PLATFORM_WORDS = (
+    rf"(?i)[\s,:/(\[–-]+(?:{_LABEL})\b[)\]]?",
+    rf"(?i)^(?:{_WAY})[\s,:–-]+",
+    r"(?i)\s*[(\[](?:[nsew]|[0-9]{1,2}|up|down|(?:to|towards?|dir\.?|direction|richtung|ri\.) [^)\]]*)[)\]]$",
+    r"(?i)[\s,–-]+(?:towards?|direction|richtung|[,–-] to) .*$",
+)
+
+
+def read_stops(files: GtfsFiles) -> pl.DataFrame:
+    """Each stop, with the `top` of its chain of parents. It takes that one's coordinates if it has none."""
+    stops = (
+        files.read("stops", ["stop_id"], ["stop_name", "stop_lat", "stop_lon", "parent_station"])
+        .drop_nulls("stop_id")
+        .unique("stop_id", keep="first", maintain_order=True)
+        .with_columns(*coordinates("stop_lat", "stop_lon"), top="stop_id")
+    )
+    parents = stops.select(top="stop_id", above="parent_station")
+    for _ in range(2):  # A boarding area belongs to a platform, and that to a station.
+        stops = stops.join(parents, on="top", how="left").with_columns(top=pl.coalesce("above", "top"))
+        stops = stops.drop("above")
+    tops = stops.select(top="stop_id", top_name="stop_name", top_lat="lat", top_lon="lon")
+    return stops.join(tops, on="top", how="left").select(
+        "stop_id",
+        "stop_name",
+        "top",
+        "top_name",
+        lat=pl.coalesce("lat", "top_lat"),
+        lon=pl.coalesce("lon", "top_lon"),
+        has_parent=pl.col("stop_id").is_in(stops["parent_station"].implode())
+        | (pl.col("top") != pl.col("stop_id")),
+    )
+
+
+def name_stations(stops: pl.DataFrame, file: str) -> pl.DataFrame:
+    """`stops` with each one's `station`, and how it was `merged_by` if it shares that with another."""
+    places = (
+        stops.sort("stop_id")
+        .with_columns(name=pl.coalesce("top_name", _bare(pl.col("stop_name")), "top"))
+        .group_by("top")
+        .agg(pl.first("name"), pl.col("lat", "lon").drop_nulls().first(), pl.col("has_parent").any())
+        .with_columns(bare=_bare(pl.col("name")))
+        .with_columns(key=folded(pl.col("bare")))
+        .sort(~pl.col("has_parent"), "top")
+    )
+    places = places.with_columns(group=_group_places(places, file))
+    stations = places.group_by("group", maintain_order=True).agg(
+        name=pl.when(pl.len() > 1, ~pl.first("has_parent"))
+        .then(pl.first("bare"))
+        .otherwise(pl.first("name")),
+        code=pl.first("top"),
+    )
+    named = places.select("top", "group").join(distinct_names(stations), on="group")
+    merged_by = (
+        pl.when("has_parent")
+        .then(pl.lit("parent_station"))
+        .when(pl.len().over("station") > 1)
+        .then(pl.lit("name and nearness"))
+    )
+    return stops.join(named.select("top", "station"), on="top").with_columns(merged_by=merged_by)
+
+
+def _bare(name: pl.Expr) -> pl.Expr:
+    bare = name
+    for pattern in _PLATFORM_WORDS:
+        bare = bare.str.replace_all(pattern, " ")
+    bare = bare.str.replace_all(r"\s+", " ").str.strip_chars(" ,:-–")
+    return pl.when(bare != "").then(bare).otherwise(name)
+
+
+def _group_places(places: pl.DataFrame, file: str) -> pl.Series:
+    """Links near places of one name, nearest first. Two that the feed itself calls stations stay apart."""
+    most = places.select(pl.len().over("key").max()).item() or 0
+    check_count(file, most, _MOST_OF_ONE_NAME, "stops of one name")
+    apart = kilometres(pl.col("lat"), pl.col("lon"), pl.col("lat_right"), pl.col("lon_right"))
+    slim = places.select("key", "top", "lat", "lon", "has_parent")
+    pairs = (
+        slim.filter(~pl.col("has_parent"))
+        .join(slim, on="key")
+        .with_columns(apart=apart.fill_null(NEAR_KM))
+        .filter(pl.col("top") != pl.col("top_right"), pl.col("apart") <= NEAR_KM)
+        .sort("apart", "top", "top_right")
+    )
+    groups = SignedGroups[str]()
+    stations = set(places.filter("has_parent")["top"])
+    for pair in pairs.select("top", "top_right").iter_rows():
+        # A station of the feed stays the root of its group, so that it can be recognised.
+        root, other = sorted((groups.find(top)[0] for top in pair), key=lambda top: top not in stations)
+        if other not in stations:
+            groups.link(root, other)
+    return pl.Series([groups.find(top)[0] for top in places["top"]], dtype=pl.String)

@@ -1,0 +1,84 @@
+"""What an import dropped, guessed and doubts, trip by trip."""
+
+from typing import Literal, NamedTuple
+
+import polars as pl
+
+from tusou.feeds.timetable import some_of
+
+Group = Literal["dropped", "guessed", "suspect"]
+
+
+class Kind(NamedTuple):
+    """`label` follows a count of trips. A kind that has `advice` gives a warning."""
+
+    group: Group
+    label: str
+    advice: str | None = None
+
+
+KINDS = {
+    "not_rail": Kind("dropped", "of other kinds, such as buses"),
+    "filtered": Kind("dropped", "outside the filters"),
+    "cancelled": Kind("dropped", "cancelled on the day"),
+    "coach_dropped": Kind("dropped", "looking like coaches"),
+    "duplicate_dropped": Kind("dropped", "listed twice"),
+    "unusable": Kind("dropped", "with faults in the feed", "The plan will not cover them"),
+    "repeated": Kind("guessed", "made from headways"),
+    "through": Kind("guessed", "running on as the next trip of their block"),
+    "reverses": Kind("guessed", "reversing on the way"),
+    "midnight": Kind("guessed", "with times that fall back past midnight", "Those were read as the next day"),
+    "no_duration": Kind("guessed", "arriving as they depart", "They were given one minute"),
+    "no_distance": Kind("guessed", "with no distance or coordinates", "Their distance is 0"),
+    "skipped_call": Kind("guessed", "with a faulty call on the way", "They were kept"),
+    "no_demand": Kind("guessed", "missing from the demand table", "Their demand is 0"),
+    "coach": Kind(
+        "suspect", "looking like coaches on rail routes", "They inflate the fleet; see --drop-coaches"
+    ),
+    "duplicate": Kind("suspect", "listed twice", "They inflate the fleet; see --drop-duplicates"),
+    "overlap": Kind(
+        "suspect", "sharing a train with another trip for part of the way", "Each gets its own units"
+    ),
+    "portion": Kind(
+        "suspect", "joining or leaving another train", "Each gets its own units, which may inflate the fleet"
+    ),
+    "bank_holiday": Kind(
+        "suspect", "not running on bank holidays", "They were kept; check whether the day is one"
+    ),
+}
+_COLUMNS = pl.Schema(dict.fromkeys(("kind", "trip_id", "detail"), pl.String()))
+
+
+class Notes:
+    def __init__(self) -> None:
+        self._frames = [pl.DataFrame(schema=_COLUMNS)]
+        self.remarks: list[str] = []
+        """Warnings that concern no one trip."""
+
+    def add(self, kind: str, trips: pl.DataFrame, detail: pl.Expr | None = None) -> None:
+        """Notes each `trip_id` in `trips`."""
+        said = pl.lit(None) if detail is None else detail
+        noted = trips.with_columns(kind=pl.lit(kind), detail=said.cast(pl.String))
+        self._frames.append(noted.select(_COLUMNS.names()))
+
+    def table(self) -> pl.DataFrame:
+        noted = pl.concat(self._frames).unique(["kind", "trip_id"], keep="first", maintain_order=True)
+        place = pl.col("kind").replace_strict({kind: place for place, kind in enumerate(KINDS)}, default=None)
+        return noted.sort(place, "trip_id")
+
+    def counts(self, group: Group) -> dict[str, int]:
+        counted = self.table().group_by("kind", maintain_order=True).len().rows()
+        return {kind: count for kind, count in counted if KINDS[kind].group == group}
+
+    def warnings(self) -> list[str]:
+        messages = []
+        for (kind,), noted in self.table().group_by("kind", maintain_order=True):
+            _, label, advice = KINDS[kind]
+            if advice:
+                example = pl.concat_str(
+                    "trip_id", "(" + pl.col("detail") + ")", separator=" ", ignore_nulls=True
+                )
+                examples = some_of(noted.select(example).to_series().to_list(), 2)
+                trips = "trip" if noted.height == 1 else "trips"
+                messages.append(f"{noted.height:,} {trips} {label}: {examples}. {advice}")
+        return messages + self.remarks
