@@ -2,10 +2,11 @@
 
 import polars as pl
 
-from tusou import clock, database
+from tusou import clock
 from tusou.feeds.geometry import kilometres
 from tusou.feeds.notes import Notes
 from tusou.feeds.own_tables import OwnTables, corrections, fleet_tables, note_unused_sides, with_demand
+from tusou.feeds.queries import run_query
 from tusou.feeds.sides import guess_sides
 from tusou.feeds.suspects import through_workings
 from tusou.feeds.timetable import some_of
@@ -77,8 +78,9 @@ def _sides_table(ways: pl.DataFrame, trips: pl.DataFrame) -> pl.DataFrame:
 def _empty_runs(visits: pl.DataFrame, trips: pl.DataFrame, longest: float) -> pl.DataFrame:
     by_rail = visits.join(trips.filter(pl.col("coach").is_null()), on="run", how="semi")
     calls = by_rail.select("run", "place", "station", "arrival", "departure")
-    with database.connect(calls=calls, trips=trips.select("origin", "destination")) as connection:
-        return connection.execute(database.query("feeds/empty_runs"), {"longest": longest}).pl()
+    return run_query(
+        "empty_runs", {"longest": longest}, calls=calls, trips=trips.select("origin", "destination")
+    )
 
 
 def _note_next_door(visits: pl.DataFrame, ends: pl.Series, notes: Notes) -> None:

@@ -7,8 +7,8 @@ from itertools import islice
 
 import polars as pl
 
-from tusou import database
 from tusou.errors import Fault, InputError
+from tusou.feeds.queries import run_query
 
 _NO_EXCEPTIONS = pl.DataFrame(schema={"service_id": pl.String, "day": pl.Date, "added": pl.Boolean})
 _REACH = 21
@@ -45,5 +45,5 @@ class Calendar:
         return InputError(Fault(cause, file))
 
     def _days(self, day: date, reach: int) -> pl.DataFrame:
-        with database.connect(weeks=self.weeks, exceptions=self.exceptions) as connection:
-            return connection.execute(database.query("feeds/service_days"), {"day": day, "reach": reach}).pl()
+        parameters = {"day": day, "reach": reach}
+        return run_query("service_days", parameters, weeks=self.weeks, exceptions=self.exceptions)

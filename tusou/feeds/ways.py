@@ -5,8 +5,8 @@ A way is the track towards one neighbour: the next call of some trip, or the one
 
 import polars as pl
 
-from tusou import database
 from tusou.feeds.geometry import angle_between, bearing
+from tusou.feeds.queries import run_query
 from tusou.feeds.timetable import after, before
 
 WAY = ("station", "neighbour", "track")
@@ -158,8 +158,7 @@ def _same_line(ways: pl.DataFrame, visits: pl.DataFrame) -> pl.DataFrame:
     patterns = visits.join(samples, on="run", how="semi", maintain_order="left").select(
         "run", "place", "station", time=pl.col("departure").interpolate()
     )
-    with database.connect(patterns=patterns) as connection:
-        lines = connection.execute(database.query("feeds/same_line")).pl()
+    lines = run_query("same_line", {}, patterns=patterns)
     main = ways.filter(track=1)
     for end in ("near", "far"):
         numbered = main.select("station", pl.col("neighbour").alias(end), pl.col("way").alias(f"way_{end}"))
