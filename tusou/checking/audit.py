@@ -4,7 +4,7 @@ Each rule is a function that yields the rows which break it, and how to put such
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from typing import Any
 
@@ -42,7 +42,7 @@ def audit(network: Network, moves: pl.DataFrame, schedules: list[int]) -> dict[i
     return tell(rules)
 
 
-def tell(rules: list[Breaches]) -> dict[int, list[str]]:
+def tell(rules: Iterable[Breaches]) -> dict[int, list[str]]:
     """Breaches in words, by schedule."""
     reasons = defaultdict(list)
     for breaches, say in rules:

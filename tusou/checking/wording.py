@@ -17,6 +17,15 @@ def unknown_type(row: Row) -> str:
     return f"Unit {row['unit_id']} has type {row['type_id']}, which is not in the fleet."
 
 
+def misnumbered(row: Row) -> str:
+    size = row["size"]
+    if 1 <= row["position"] <= size:
+        cause = "and so does another unit"
+    else:
+        cause = "which it runs alone" if size == 1 else f"which has only {size} units, numbered from 1"
+    return f"Unit {row['unit_id']} has position {row['position']} on trip {row['trip_id']}, {cause}."
+
+
 def two_types(network: Network, row: Row) -> str:
     types = network.fleet.type_ids
     return f"Unit {row['unit_id']} is listed both as type {types[row['was']]} and as {types[row['type']]}."

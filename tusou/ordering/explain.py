@@ -1,11 +1,13 @@
 """A conflict as table rows, and as a planner would tell it."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from itertools import groupby
+from itertools import groupby, product
 from typing import Any
 
 from tusou.network import Network
 from tusou.ordering.certifier import Conflict
+from tusou.ordering.consistency import Pins
 from tusou.ordering.events import describe_event
 from tusou.ordering.requirements import Precedence, Requirement
 
@@ -13,24 +15,28 @@ UnitIds = Sequence[str] | Mapping[int, str]
 _Row = dict[str, Any]
 
 
-def conflict_rows(network: Network, conflict: Conflict, unit_ids: UnitIds) -> list[_Row]:
+def conflict_rows(
+    network: Network, conflict: Conflict, unit_ids: UnitIds, pins: Pins | None = None
+) -> list[_Row]:
     """A row for each link of the chain, in the order of the day.
 
-    The rows have the columns of the `conflicts` table from `step` on, without the positions.
+    The rows have the columns of the `conflicts` table from `step` on; the positions only if `pins` are given.
     """
     rows = []
     for step, need in enumerate(sorted(conflict.requirements, key=lambda r: _moment(network, r)), start=1):
         if isinstance(need, Precedence):
-            a, b = need.ahead, need.behind
-            event = describe_event(network, need.event, need.trip, need.ahead_via, need.behind_via)
-            trapped = _trapped(need) if need.event == "decoupling" else None
+            units, onto = (need.ahead, need.behind), None
+            row = describe_event(network, need.event, need.trip, need.ahead_via, need.behind_via)
+            row["first_out"] = unit_ids[_trapped(need)] if need.event == "decoupling" else None
         else:
-            a, b, trapped = need.first, need.second, None
-            event = describe_event(network, "continuation", need.trip, need.onto, need.onto)
-        first_out = None if trapped is None else unit_ids[trapped]
-        rows.append(
-            {"step": step, **event, "unit_a": unit_ids[a], "unit_b": unit_ids[b], "first_out": first_out}
-        )
+            units, onto = (need.first, need.second), need.onto
+            row = describe_event(network, "continuation", need.trip, onto, onto) | {"first_out": None}
+        for side, unit in zip("ab", units, strict=True):
+            row[f"unit_{side}"] = unit_ids[unit]
+            if pins is not None:
+                row[f"position_{side}"] = pins.get(need.trip, {}).get(unit)
+                row[f"next_position_{side}"] = None if onto is None else pins.get(onto, {}).get(unit)
+        rows.append({"step": step, **row})
     return rows
 
 
@@ -49,9 +55,9 @@ def explain_rows(rows: Sequence[_Row]) -> str:
         together = [row["trip_id"] for row in rows[1:]] or [last["trip_id"]]
         return (
             f"{_trap(last)}; they coupled in that order at {first['station']}, arriving{ends} "
-            f"{time_1} and {time_2} ({trip_1} and {trip_2}), and ran {_listed(together)} together."
+            f"{time_1} and {time_2} ({trip_1} and {trip_2}), and ran {listed(together)} together."
         )
-    units = _listed(sorted({unit for pair in pairs for unit in pair}))
+    units = listed(sorted({unit for pair in pairs for unit in pair}))
     ending = blocking_row(rows)
     if ending["event"] == "decoupling":
         opening = _trap(ending)
@@ -62,14 +68,16 @@ def explain_rows(rows: Sequence[_Row]) -> str:
 
 def explain_positions(rows: Sequence[_Row]) -> str:
     """Why a schedule's own positions fail, from conflict rows that carry those positions."""
-    placed = {
-        (row[f"unit_{side}"], row[trip], row[f"{position}_{side}"]): None
-        for row in rows
-        for position, trip in (("position", "trip_id"), ("next_position", "trip_a"))
-        for side in "ab"
-        if row[f"{position}_{side}"] is not None
-    }
-    given = "the schedule has " + _listed(f"{unit} at position {p} on {trip}" for unit, trip, p in placed)
+    placed: dict[str, dict[int, str]] = defaultdict(dict)
+    for row, side in product(rows, "ab"):
+        for position, trip in ((f"position_{side}", "trip_id"), (f"next_position_{side}", "trip_a")):
+            if row[position] is not None:
+                placed[row[trip]][row[position]] = row[f"unit_{side}"]
+    where = (
+        f"{listed(f'{units[p]} at position {p}' for p in sorted(units))} on {trip}"
+        for trip, units in placed.items()
+    )
+    given = f"the schedule has {', then '.join(where)}" if placed else "other units' positions leave no room"
     last = blocking_row(rows)
     if last["event"] == "decoupling":
         return f"{_trap(last)}; {given}" + (f", and {_chain(rows)}." if len(rows) > 1 else ".")
@@ -131,13 +139,13 @@ def _clause(run: list[_Row]) -> str:
             f"({'order kept' if r['case'] == 'order_kept' else 'order reversed'})"
             for r in run
         )
-        return f"{a} and {b} stay together {_listed(turns)}"
+        return f"{a} and {b} stay together {listed(turns)}"
     verb = "arrives on" if row["event"] == "coupling" else "leaves on"
-    moves = _listed(f"{unit} {verb} {trip} at {time}" for unit, time, trip in _in_turn(row))
+    moves = listed(f"{unit} {verb} {trip} at {time}" for unit, time, trip in _in_turn(row))
     ends = " by opposite ends" if row["case"] == "opposite_directions" else ""
     return f"at {row['station']} {moves}{ends}, so {a} must be ahead of {b} on {row['trip_id']}"
 
 
-def _listed(items: Iterable[str]) -> str:
+def listed(items: Iterable[str]) -> str:
     *most, last = items
     return f"{', '.join(most)} and {last}" if most else last

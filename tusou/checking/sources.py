@@ -1,0 +1,98 @@
+"""Which files a user's paths, folders and globs stand for."""
+
+import glob
+import os
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from pathlib import Path
+
+from tusou.errors import Fault, InputError
+from tusou.tables.names import match
+from tusou.tables.parquet import open_parquet
+
+SUFFIXES = (".parquet", ".csv", ".tsv", ".xlsx", ".xlsm")
+_INSTANCE_TABLES = (
+    "trips",
+    "unit_types",
+    "families",
+    "trip_types",
+    "stations",
+    "empty_runs",
+    "connections",
+    "settings",
+)
+
+
+def list_sources(schedules: object) -> list[object]:
+    """Files as `Path`s, each once; frames as they came; and a `Fault` for each name that leads to nothing."""
+    sources: list[object] = []
+    seen: set[str] = set()
+    for given in _each(schedules):
+        for source in _expand(os.fspath(given)) if isinstance(given, str | os.PathLike) else [given]:
+            if isinstance(source, Path):
+                if (real := os.path.realpath(source)) in seen:
+                    continue
+                seen.add(real)
+            sources.append(source)
+    faults = [source for source in sources if isinstance(source, Fault)]
+    if len(faults) == len(sources):
+        raise InputError(faults or "no schedule was given")
+    return sources
+
+
+def _each(schedules: object) -> Sequence[object]:
+    """One source or several. A list of dicts is one table."""
+    if isinstance(schedules, set | frozenset):
+        return sorted(schedules, key=str)
+    if not isinstance(schedules, list | tuple | Iterator):
+        return [schedules]
+    items = list(schedules)
+    is_row = (
+        items and isinstance(items[0], Mapping) and not any(isinstance(v, list) for v in items[0].values())
+    )
+    return [items] if is_row else items
+
+
+def _expand(name: str) -> Sequence[Path | Fault]:
+    path = Path(name)
+    if os.path.lexists(name):
+        found, cause = list(_in_folder(path)) if os.path.isdir(name) else [path], "holds no schedule file"  # noqa: PTH112
+    elif any(character in name for character in "*?["):
+        matches = sorted(map(Path, glob.glob(name, recursive=True)))  # noqa: PTH207 (it may be absolute)
+        found, cause = list(_in_matches(matches)), "matches no file"
+    else:
+        found, cause = [], "no such file or folder"
+    return found or [Fault(cause, name)]
+
+
+def _in_matches(matches: Iterable[Path]) -> Iterator[Path]:
+    for path in matches:
+        yield from _in_folder(path) if path.is_dir() else [path]
+
+
+def _in_folder(folder: Path, *, named: bool = True) -> Iterator[Path]:
+    """A solve folder stands for its plan, and a certify folder, if asked for by name, for its results."""
+    try:
+        entries = sorted(entry for entry in folder.iterdir() if not entry.name.startswith((".", "~$")))
+    except OSError:
+        yield folder
+        return
+    names = {entry.name for entry in entries}
+    if "runs.parquet" in names:
+        wanted = ["schedule.parquet", *(["witnesses.parquet", "repaired.parquet"] if named else [])]
+        yield from (folder / name for name in wanted if name in names and _has_rows(folder / name))
+        return
+    is_instance = {"trips", "unit_types"} <= {match(entry.stem, _INSTANCE_TABLES) for entry in entries}
+    for entry in entries:
+        if entry.is_dir():
+            yield from () if entry.is_symlink() else _in_folder(entry, named=False)
+        elif entry.suffix.lower() in SUFFIXES and not (is_instance and match(entry.stem, _INSTANCE_TABLES)):
+            yield entry
+
+
+def _has_rows(path: Path) -> bool:
+    """True of a damaged file too, so that it gets its verdict."""
+    try:
+        with open_parquet(path) as (scan, _):
+            return not scan.head(1).collect().is_empty()
+    except InputError:
+        return True

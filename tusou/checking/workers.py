@@ -1,0 +1,68 @@
+"""Does jobs on all cores.
+
+Polars and DuckDB do not survive a fork, and the standard library's spawn runs the user's script again in
+each worker. loky starts fresh interpreters that do neither.
+"""
+
+import os
+import signal
+import threading
+import time
+from collections.abc import Generator, Sequence
+
+from tusou.checking.jobs import Job, Sheet, do_job
+from tusou.network import Network
+
+ROWS_PER_WORKER = 250_000
+"""Fewer rows are checked sooner than a worker starts."""
+_REPAIR_WEIGHT = 5
+_ONE_THREAD = dict.fromkeys(("POLARS_MAX_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), "1")
+
+_network: Network
+
+
+def do_jobs(
+    network: Network, jobs: Sequence[Job], mend: bool, workers: int | None
+) -> Generator[Sheet, None, None]:
+    """Each job's results, in order. By default the number of workers follows the cores and the work."""
+    if workers is None:
+        worthwhile = sum(job.work for job in jobs) * (_REPAIR_WEIGHT if mend else 1) // ROWS_PER_WORKER
+        workers = min(worthwhile, _cores()) if worthwhile > 1 else 1
+    if min(workers, len(jobs)) == 1:
+        yield from (do_job(network, job, mend) for job in jobs)
+        return
+    from loky import ProcessPoolExecutor
+
+    pool = ProcessPoolExecutor(
+        min(workers, len(jobs)), initializer=_start, initargs=(network, os.getpid()), env=_ONE_THREAD
+    )
+    try:
+        for future in [pool.submit(_work, job, mend) for job in jobs]:
+            yield future.result()
+    finally:
+        pool.shutdown(kill_workers=True)
+
+
+def _cores() -> int:
+    from loky import cpu_count
+
+    return int(cpu_count())
+
+
+def _start(network: Network, parent: int) -> None:
+    global _network
+    _network = network
+    # Ctrl-C reaches the whole process group, and is for the parent to answer.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=_leave_with, args=(parent,), daemon=True).start()
+
+
+def _leave_with(parent: int) -> None:
+    """A parent that is killed cannot stop its workers."""
+    while os.getppid() == parent:
+        time.sleep(1)
+    os._exit(1)
+
+
+def _work(job: Job, mend: bool) -> Sheet:
+    return do_job(_network, job, mend)
