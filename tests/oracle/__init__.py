@@ -2,7 +2,7 @@
 
 An instance is a dict of table name -> list of row dicts, and a schedule is a list of row dicts.
 
-    tables = random_instance(seed)          # or mixed_instance(seed); all data is made up
+    tables = random_instance(seed)          # or mixed_ or tangled_instance; all data is made up
     best = optimum(Railway(tables))         # None if infeasible, else .cost and .schedule
     verdict(Railway(tables), best.schedule) # "certified"
 """
@@ -13,6 +13,7 @@ from tests.oracle.judging import breaches, cost, find_positions, operations, sim
 from tests.oracle.railway import Railway
 from tests.oracle.seeding import seeds
 from tests.oracle.tables import read_folder, read_rows, to_frame, to_frames, write_folder, write_rows
+from tests.oracle.tangles import tangled_instance
 
 __all__ = [
     "Optimum",
@@ -29,6 +30,7 @@ __all__ = [
     "read_rows",
     "seeds",
     "simulate",
+    "tangled_instance",
     "to_frame",
     "to_frames",
     "verdict",

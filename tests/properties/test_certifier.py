@@ -15,6 +15,8 @@ from tusou.ordering.certifier import Witness, certify_order
 from tusou.ordering.requirements import Precedence, coupled_trips, list_requirements, unmet
 from tusou.ordering.rules import Rules
 
+pytestmark = pytest.mark.filterwarnings("ignore:.*no unit can make this connection")
+
 
 class Case:
     def __init__(self, seed, tables, schedule):
@@ -118,13 +120,11 @@ def cases():
 def test_witnesses_run_and_conflicts_are_real_and_irreducible(cases, listed, monkeypatch):
     monkeypatch.setattr(consistency, "MOST_UNITS_LISTED", listed)
     met = Counter(feature for case in cases for feature in case.check())
-    print(met)
     assert all(met[feature] for feature in ("witness", "free_between", "pair", "chain", "spacing")), met
 
 
 def test_formations_of_seven_and_eight():
     met = Counter(feature for case in sample(25, 8) for feature in case.check())
-    print(met)
     assert met["long"] > met["long_conflict"] > 0, met
 
 

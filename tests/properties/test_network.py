@@ -13,6 +13,8 @@ from tusou.network import DEPOT, build_network
 from tusou.network.formations import list_formations
 from tusou.network.units import count_unit_arcs, expand_unit_arcs
 
+pytestmark = pytest.mark.filterwarnings("ignore:.*no unit can make this connection")
+
 
 @pytest.fixture(scope="module")
 def cases():
