@@ -1,0 +1,3 @@
+from benchmarks.commands import main
+
+main()

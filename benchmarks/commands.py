@@ -1,0 +1,155 @@
+"""`python -m benchmarks`."""
+
+import shlex
+import sys
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from benchmarks.generators.demand import redraw_demand
+from benchmarks.generators.regions import SERIES
+from benchmarks.jobs import EXPANSION, METHODS, SETTINGS, Job, setting_jobs, target_jobs
+from benchmarks.running import run_job
+from benchmarks.store import Batch
+from benchmarks.subjects import find_subjects, generate_subjects
+from benchmarks.tables import markdown, tabulate, write_report
+from tusou.errors import InputError
+from tusou.instance import load_instance, save_instance
+
+RESULTS = Path(__file__).parent / "results"
+
+app = typer.Typer(
+    help="Measure TUSOU, one process a run. Exit status 1 means a crash or a contradiction.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+)
+
+Folders = Annotated[list[Path], typer.Argument(help="Instances, or folders of them.")]
+MaybeFolders = Annotated[
+    list[Path] | None, typer.Argument(help="Instances, or folders of them, in place of generated ones.")
+]
+Only = Annotated[list[str] | None, typer.Option(help="An instance's name, or a pattern with *. Repeatable.")]
+Methods = Annotated[list[str] | None, typer.Option(help=f"One of {', '.join(METHODS)}. Repeatable.")]
+Cap = Annotated[float | None, typer.Option(min=0, max=1e6, help="Each run's time limit, in seconds.")]
+Seed = Annotated[int, typer.Option(min=0, help="Of the generator.")]
+Results = Annotated[
+    Path, typer.Option(help="Measurements are added here.", show_default="benchmarks/results")
+]
+Instances = Annotated[Path, typer.Option(help="The folder to write the instances in.")]
+
+
+@app.command(
+    "full", help="Every method on the corridors, and auto up to 10,000 trips. May take over an hour."
+)
+@app.command("quick", help="Every method on 32 trips, and auto up to 1,000. Takes a few minutes.")
+def setting(
+    context: typer.Context,
+    folders: MaybeFolders = None,
+    only: Only = None,
+    method: Methods = None,
+    cap: Cap = None,
+    gap: Annotated[float, typer.Option(min=0, max=0.99, help="The gap to prove.")] = 0.001,
+    seed: Seed = 1,
+    out: Results = RESULTS,
+) -> None:
+    chosen, methods = SETTINGS[str(context.info_name)], _checked(method, METHODS)
+    if folders:
+        subjects = find_subjects(folders, only or [])
+    else:
+        subjects = generate_subjects(out / "instances", chosen.series, seed, only or [])
+    _run(setting_jobs(chosen, subjects, methods, gap), cap, out)
+
+
+@app.command()
+def targets(
+    folders: Folders,
+    only: Only = None,
+    method: Annotated[
+        list[str] | None, typer.Option(help="auto, expansion, full or shallow-plain. Repeatable.")
+    ] = None,
+    cap: Cap = None,
+    out: Results = RESULTS,
+) -> None:
+    """The speed targets, each at its own gap and time limit, on the instances that have their names."""
+    _run(target_jobs(find_subjects(folders, only or []), _checked(method, (*METHODS, EXPANSION))), cap, out)
+
+
+@app.command()
+def tables(
+    folders: Annotated[
+        list[Path] | None, typer.Argument(help="Results folders; the first gets the files.")
+    ] = None,
+) -> None:
+    """Make the tables and the plot again, from every measurement in the folders."""
+    _report(folders or [RESULTS])
+
+
+@app.command()
+def generate(
+    out: Instances,
+    only: Only = None,
+    trips: Annotated[
+        list[int] | None,
+        typer.Option(min=1, max=100_000, help="Write a railway of this size alone. Repeatable."),
+    ] = None,
+    seed: Seed = 1,
+) -> None:
+    """Write the five corridors and the series from 100 to 10,000 trips. All of it is made up."""
+    subjects = generate_subjects(out, trips or SERIES, seed, only or (["regions-*"] if trips else []))
+    _require(subjects)
+    print("\n".join(str(out / subject.name) for subject in subjects))
+
+
+@app.command()
+def redraw(folders: Folders, out: Instances, only: Only = None, seed: Seed = 1) -> None:
+    """Write the same timetables with other demand."""
+    subjects = find_subjects(folders, only or [])
+    _require(subjects)
+    for subject in subjects:
+        path = out / f"{subject.name}-seed{seed}"
+        save_instance(redraw_demand(load_instance(subject.path), seed), path, format="csv")
+        print(path)
+
+
+def _checked(methods: list[str] | None, known: Sequence[str]) -> list[str]:
+    if unknown := [method for method in methods or [] if method not in known]:
+        raise InputError(f"--method must be one of {', '.join(known)}, not {unknown[0]!r}")
+    return list(dict.fromkeys(methods or []))
+
+
+def _require(chosen: Sequence[object]) -> None:
+    if not chosen:
+        raise InputError("no instance or method matches the choice")
+
+
+def _run(planned: Iterable[Job], cap: float | None, out: Path) -> None:
+    jobs = [job if cap is None else job._replace(cap=cap) for job in planned]
+    _require(jobs)
+    batch = Batch(out, shlex.join(["python", "-m", "benchmarks", *sys.argv[1:]]))
+    for number, job in enumerate(jobs, 1):
+        print(
+            f"[{number}/{len(jobs)}] {job.subject.name} {job.method}: ", end="", file=sys.stderr, flush=True
+        )
+        measurement = run_job(job)
+        batch.add(job, measurement)
+        print("{outcome} after {wall_seconds:.1f} s".format_map(measurement.row), file=sys.stderr)
+    _report([out])
+
+
+def _report(folders: list[Path]) -> None:
+    results = tabulate(folders)
+    print(markdown(results))
+    write_report(results, folders[0])
+    if len(results["contradictions"]) or "failed" in results["failures"]["Outcome"]:
+        raise typer.Exit(1)
+
+
+def main() -> None:
+    try:
+        app(prog_name="python -m benchmarks")
+    except (InputError, OSError) as error:
+        print(f"error: {error}", file=sys.stderr)
+        sys.exit(2)

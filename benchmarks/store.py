@@ -1,0 +1,60 @@
+"""Measurements on disk. Each invocation, a batch, has its own pair of Parquet files."""
+
+import os
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+
+from benchmarks.jobs import Job
+from benchmarks.machine import describe_machine
+from benchmarks.running import Measurement
+from tusou.tables import check_output_folder, output_file, read_parquet, schema, write_parquet
+
+RUNS, PHASES = "benchmark_runs", "benchmark_phases"
+
+
+class Batch:
+    """Saves after every run, so that a batch that is cut off keeps what it measured."""
+
+    def __init__(self, folder: Path, command: str) -> None:
+        check_output_folder(folder, kind="benchmark")
+        self._folder = folder
+        self._name = f"{datetime.now(UTC):%Y%m%dT%H%M%S.%f}-{os.getpid()}"
+        self._common = {"batch": self._name, "command": command, **describe_machine()}
+        self._tables = {name: schema(name).empty() for name in (PHASES, RUNS)}
+
+    def add(self, job: Job, measurement: Measurement) -> None:
+        subject, run = job.subject, len(self._tables[RUNS])
+        row: dict[str, Any] = {
+            **measurement.row,
+            **self._common,
+            **subject.sizes,
+            **subject.known_range,
+            **(
+                {f"target_{name}": value for name, value in job.target._asdict().items()}
+                if job.target
+                else {}
+            ),
+            "run": run,
+            "instance": subject.name,
+            "path": str(subject.path),
+            "series": subject.series,
+            "method": job.method,
+            "wanted_gap": job.gap,
+            "cap_seconds": job.cap,
+        }
+        self._append(PHASES, measurement.phases.with_columns(batch=pl.lit(self._name), run=pl.lit(run)))
+        self._append(RUNS, pl.DataFrame([row]))
+
+    def _append(self, table: str, rows: pl.DataFrame) -> None:
+        self._tables[table] = pl.concat([self._tables[table], schema(table).conform(rows)])
+        with output_file(self._folder / table / f"{self._name}.parquet") as staging:
+            write_parquet(self._tables[table], staging, table)
+
+
+def read_table(folders: list[Path], table: str) -> pl.DataFrame:
+    """The rows of every batch in the folders."""
+    paths = sorted({path.resolve() for folder in folders for path in (folder / table).glob("*.parquet")})
+    return pl.concat([schema(table).empty(), *(read_parquet(path, table) for path in paths)])

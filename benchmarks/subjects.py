@@ -1,0 +1,80 @@
+"""The instances of a benchmark: found in folders, or generated."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from fnmatch import fnmatchcase
+from functools import cached_property, partial
+from pathlib import Path
+
+import polars as pl
+
+from benchmarks.generators.corridors import SIZES, corridor
+from benchmarks.generators.regions import regions
+from tusou.errors import Fault, InputError
+from tusou.instance import Instance, load_instance, save_instance
+from tusou.network import build_network
+from tusou.network.units import count_unit_arcs
+
+
+@dataclass(frozen=True)
+class Subject:
+    name: str
+    path: Path
+    series: bool = False
+    """Whether it is one of the generated series that shows growth."""
+
+    @cached_property
+    def sizes(self) -> dict[str, int]:
+        network = build_network(load_instance(self.path))
+        return {
+            "stations": len(network.station_ids),
+            "trips": len(network.trips),
+            "fleet": int(network.fleet.size.sum()),
+            "arcs": len(network.arcs),
+            "unit_arcs": count_unit_arcs(network),
+        }
+
+    @cached_property
+    def known_range(self) -> dict[str, float | None]:
+        """Where the optimum lies, if an `expected.csv` beside the instance has `instance, lower, upper`."""
+        listing = self.path.parent / "expected.csv"
+        rows = pl.read_csv(listing.read_bytes(), infer_schema=False).to_dicts() if listing.is_file() else []
+        row = next((row for row in rows if row.get("instance") == self.name), {})
+        return {f"known_{end}": float(row[end]) if row.get(end) else None for end in ("lower", "upper")}
+
+
+def is_chosen(name: str, patterns: Sequence[str]) -> bool:
+    return not patterns or any(fnmatchcase(name, pattern) for pattern in patterns)
+
+
+def find_subjects(folders: Iterable[Path], patterns: Sequence[str]) -> list[Subject]:
+    """Each folder is an instance, or holds instances."""
+    paths = []
+    for folder in folders:
+        inside = sorted(filter(_is_instance, folder.iterdir())) if folder.is_dir() else []
+        if not (found := [folder] if _is_instance(folder) else inside):
+            raise InputError(Fault("is not an instance, and holds none", str(folder)))
+        paths += [path.resolve() for path in found]
+    subjects = [Subject(path.name.removesuffix(".xlsx"), path) for path in dict.fromkeys(paths)]
+    return [subject for subject in subjects if is_chosen(subject.name, patterns)]
+
+
+def _is_instance(path: Path) -> bool:
+    return path.suffix == ".xlsx" or any((path / f"trips.{form}").is_file() for form in ("csv", "parquet"))
+
+
+def generate_subjects(
+    folder: Path, series: Iterable[int], seed: int, patterns: Sequence[str]
+) -> list[Subject]:
+    """Writes the chosen corridors and sizes of the series as CSV, each in a folder named with the seed."""
+    makers: dict[str, Callable[[int], Instance]] = {
+        name: partial(corridor, size) for name, size in SIZES.items()
+    }
+    makers |= {f"regions-{trips}": partial(regions, trips) for trips in series}
+    subjects = []
+    for kind, make in makers.items():
+        name = f"{kind}-seed{seed}"
+        if is_chosen(kind, patterns) or is_chosen(name, patterns):
+            save_instance(make(seed), folder / name, format="csv")
+            subjects.append(Subject(name, (folder / name).resolve(), series=kind not in SIZES))
+    return subjects

@@ -1,0 +1,72 @@
+"""The Markdown tables and the plot. `sql/benchmarks` decides what is in each."""
+
+from pathlib import Path
+
+import polars as pl
+
+from benchmarks.store import PHASES, RUNS, read_table
+from tusou import database
+from tusou.errors import InputError
+from tusou.tables import output_file
+
+_SECTIONS = {
+    "contradictions": (
+        "Contradictions",
+        "A bound above a plan's cost, or the reverse: one of the two is wrong.",
+    ),
+    "targets": ("Targets", "Times are for the whole process, except that of an expansion."),
+    "default_method": ("The default method", "Solver time leaves out start-up and saving."),
+    "comparison": (
+        "Methods compared",
+        "Times are solver times. A ratio is to `auto` on the same instance in the same invocation.",
+    ),
+    "phases": ("Time by phase", "Seconds. Phases may nest or run side by side."),
+    "instances": ("Instances", "Those named with a seed have made-up data."),
+    "failures": ("Runs without a result", "A refused model was over the size limit, and was not built."),
+    "machines": (
+        "Commands and hardware",
+        "The latest run of each instance, method and gap is the one shown.",
+    ),
+}
+
+
+def tabulate(folders: list[Path]) -> dict[str, pl.DataFrame]:
+    """The result of each query, over every batch in the folders."""
+    runs = read_table(folders, RUNS)
+    if runs.is_empty():
+        raise InputError(f"no measurements in {', '.join(map(str, folders))}")
+    with database.connect(benchmark_runs=runs, benchmark_phases=read_table(folders, PHASES)) as connection:
+        connection.execute(database.query("benchmarks/views"))
+        return {
+            name: connection.sql(database.query(f"benchmarks/{name}")).pl() for name in [*_SECTIONS, "growth"]
+        }
+
+
+def markdown(tables: dict[str, pl.DataFrame]) -> str:
+    return "\n".join(
+        f"## {title}\n\n{note}\n\n{_pipe_table(tables[name])}\n"
+        for name, (title, note) in _SECTIONS.items()
+        if len(tables[name])
+    )
+
+
+def _pipe_table(frame: pl.DataFrame) -> str:
+    def cell(value: object) -> str:
+        return "" if value is None else " ".join(str(value).split()).replace("|", r"\|").replace("<", "&lt;")
+
+    rows = [frame.columns, ["---"] * frame.width, *frame.iter_rows()]
+    return "\n".join(f"| {' | '.join(map(cell, row))} |" for row in rows)
+
+
+def write_report(tables: dict[str, pl.DataFrame], folder: Path) -> None:
+    with output_file(folder / "tables.md") as staging:
+        staging.write_text(markdown(tables), encoding="utf-8")
+    if len(tables["growth"]):
+        try:
+            from benchmarks.plot import plot_growth
+        except ModuleNotFoundError as error:
+            raise InputError(
+                "the tables are saved, but the plot needs matplotlib: install '.[bench]'"
+            ) from error
+        with output_file(folder / "growth.svg") as staging:
+            plot_growth(tables["growth"], staging)

@@ -1,0 +1,19 @@
+-- What the other queries here read, from benchmark_runs and benchmark_phases (see parquet_schemas).
+CREATE MACRO seconds_text(x) AS
+    CASE WHEN x < 0.1 THEN printf('%.3f', x) WHEN x < 10 THEN printf('%.2f', x) ELSE printf('%.1f', x) END;
+CREATE MACRO percent_text(x) AS printf('%.3f%%', 100 * x);
+CREATE MACRO count_text(x) AS format('{:,}', x::BIGINT);
+-- A run that was stopped needs more than the time it had.
+CREATE MACRO time_text(outcome, x) AS
+    CASE WHEN outcome = 'finished' THEN seconds_text(x)
+         WHEN outcome IN ('capped', 'killed') THEN '> ' || seconds_text(x) || ' (' || outcome || ')'
+         WHEN outcome = 'refused' THEN 'refused (too large)'
+         ELSE outcome END;
+
+CREATE VIEW latest AS
+SELECT *, list_position(
+    ['auto', 'shallow', 'shallow-plain', 'depth', 'depth-plain', 'always', 'always-plain', 'full', 'full-plain'],
+    method
+) AS method_rank
+FROM benchmark_runs
+QUALIFY row_number() OVER (PARTITION BY path, method, wanted_gap ORDER BY batch DESC, run DESC) = 1;
