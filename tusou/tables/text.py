@@ -2,7 +2,9 @@
 
 import datetime as dt
 import json
+from contextlib import nullcontext
 from pathlib import Path
+from typing import BinaryIO
 
 import polars as pl
 
@@ -14,7 +16,7 @@ _NEGATIVE_NUMBER = r"^-[0-9]+([.,][0-9]+)?$"
 _PADDING = r"[\s\x{200B}\x{FEFF}]"
 
 
-def write_csv(frame: pl.DataFrame, path: str | Path) -> None:
+def write_csv(frame: pl.DataFrame, path: str | Path | BinaryIO) -> None:
     """Write UTF-8 CSV in which no text is a formula: `=1+1` is written `'=1+1`, and read back as `=1+1`."""
     header = _guarded(pl.Series(frame.columns, dtype=pl.String))
     columns = (
@@ -25,7 +27,7 @@ def write_csv(frame: pl.DataFrame, path: str | Path) -> None:
         else _guarded(as_text(column))
         for column in frame
     )
-    with Path(path).open("wb") as file:
+    with Path(path).open("wb") if isinstance(path, str | Path) else nullcontext(path) as file:
         pl.DataFrame([column.alias(name) for name, column in zip(header, columns, strict=True)]).write_csv(
             file
         )
