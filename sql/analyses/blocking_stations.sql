@@ -1,0 +1,10 @@
+-- The stations at which most candidates and schedules block.
+SELECT
+    instance, station,
+    count(*) AS blockages,
+    count(DISTINCT (run_id, schedule_id)) AS schedules,
+    count(DISTINCT trip_id) AS trips
+FROM blockages
+JOIN runs USING (run_id)
+GROUP BY instance, station
+ORDER BY blockages DESC, instance, station

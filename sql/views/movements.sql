@@ -1,0 +1,20 @@
+-- Each unit on each trip of a plan or witness, with its times and the trip that it comes from.
+-- A solve's plan has no schedule_id. Times are minutes after midnight.
+WITH rows AS (
+    SELECT run_id, NULL::VARCHAR AS schedule_id, unit_id, type_id, trip_id, position FROM schedule
+    UNION ALL
+    SELECT run_id, schedule_id, unit_id, type_id, trip_id, position FROM witnesses
+)
+SELECT
+    run_id, schedule_id, unit_id, type_id, trip_id, position, origin, destination,
+    minutes(departure) AS departs,
+    minutes(arrival) AS arrives,
+    coalesce(trip_types.distance, trips.distance) AS distance,
+    lag(trip_id) OVER duty AS previous_trip,
+    lag(destination) OVER duty AS previous_station,
+    minutes(departure) - lag(minutes(arrival)) OVER duty AS turnround,
+    coalesce(lag(destination) OVER duty <> origin, false) AS after_empty_run
+FROM rows
+JOIN trips USING (run_id, trip_id)
+LEFT JOIN trip_types USING (run_id, trip_id, type_id)
+WINDOW duty AS (PARTITION BY run_id, schedule_id, unit_id ORDER BY minutes(departure))
