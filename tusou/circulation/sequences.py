@@ -95,6 +95,8 @@ class Group(NamedTuple):
     trips: list[int]
     sequences: dict[int, Types] | None
     layouts: dict[tuple[int, bool], Layout]
+    gave_up: bool = False
+    """Whether the search for sequences ran out of patience, and so proved nothing."""
 
 
 def order_group(circulation: Circulation, trips: list[int]) -> Group:
@@ -131,7 +133,7 @@ def order_group(circulation: Circulation, trips: list[int]) -> Group:
     try:
         chosen = choose({key: len(values) for key, values in options.items()}, agreements, patience=100_000)
     except TooHard:
-        chosen = None
+        return Group(trips, None, {}, gave_up=True)
     if chosen is None:
         return Group(trips, None, {})
     sequences, layouts = {}, {}

@@ -21,6 +21,24 @@ class Program:
     row_lower: Floats
     row_upper: Floats
 
+    def corner(self, row_count: int, column_count: int) -> "Program":
+        """The first rows and columns alone."""
+        cost, lower, upper = (part[:column_count] for part in (self.cost, self.lower, self.upper))
+        rows = self.row_lower[:row_count], self.row_upper[:row_count]
+        matrix = self.matrix[:row_count, :column_count]
+        return Program(cost, lower, upper, self.integer[:column_count], matrix, *rows)
+
+    def extended(self, more: "Program") -> "Program":
+        """With the columns and rows of a `Builder(first_column=...)`."""
+        own, shape = self.matrix, (self.matrix.shape[0], more.matrix.shape[1])
+        widened = sparse.csr_array((own.data, own.indices, own.indptr), shape=shape)
+        arrays = {
+            name: np.concatenate([array, getattr(more, name)])
+            for name, array in vars(self).items()
+            if name != "matrix"
+        }
+        return Program(matrix=sparse.vstack([widened, more.matrix], format="csr"), **arrays)
+
 
 class Builder:
     """Collects a program. Scalars broadcast against arrays, and repeated terms add up.

@@ -59,6 +59,18 @@ class Highs:
         low, high = (np.full(len(columns), side, dtype=np.float64) for side in (lower, upper))
         _check(self.native.changeColsBounds(len(columns), columns, low, high))
 
+    def set_row_bounds(self, rows: Ints, lower: ArrayLike, upper: ArrayLike) -> None:
+        low, high = (np.full(len(rows), side, dtype=np.float64) for side in (lower, upper))
+        _check(self.native.changeRowsBounds(len(rows), rows, low, high))
+
+    def start_from(self, corner: "Highs") -> None:
+        """Take the basis of a solved LP that is this one's first rows and columns."""
+        basis, status = corner.native.getBasis(), highspy.HighsBasisStatus
+        columns, rows = basis.col_status, basis.row_status
+        basis.col_status = columns + [status.kLower] * (self.native.getNumCol() - len(columns))
+        basis.row_status = rows + [status.kBasic] * (self.native.getNumRow() - len(rows))
+        _check(self.native.setBasis(basis))
+
     def extend(self, more: Program) -> None:
         """Add the columns and rows of a `Builder(first_column=...)`. The new columns are continuous."""
         if len(more.cost):
