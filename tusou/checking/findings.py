@@ -16,7 +16,7 @@ from tusou.checking.sources import list_sources
 from tusou.checking.workers import do_jobs
 from tusou.errors import InputError
 from tusou.instance import Instance, load_instance
-from tusou.network import build_network
+from tusou.network import Network, build_network
 from tusou.tables import schema
 
 VERDICTS = ("certified", "misordered", "blocked", "invalid", "unreadable")
@@ -28,9 +28,11 @@ OnProgress = Callable[[int, float], None]
 class Findings:
     """The verdicts on a batch of schedules. Its tables stay packed until they are asked for."""
 
-    def __init__(self, instance: Instance, sheets: Iterable[Sheet], seconds: float, repair: bool) -> None:
+    def __init__(
+        self, instance: Instance, network: Network, sheets: Iterable[Sheet], seconds: float, repair: bool
+    ) -> None:
         self.instance, self.seconds = instance, seconds
-        self._repair = repair
+        self._network, self._repair = network, repair
         taken: set[str] = set()
         self._sheets = [(pl.Series(list(_unique_ids(s, taken)), dtype=pl.String), s.tables) for s in sheets]
 
@@ -58,7 +60,7 @@ class Findings:
                     warnings.warn(message, stacklevel=3)
                 if on_progress:
                     on_progress(count, done / total)
-        return cls(loaded, sheets, time.monotonic() - started, repair)
+        return cls(loaded, network, sheets, time.monotonic() - started, repair)
 
     @cached_property
     def verdicts(self) -> pl.DataFrame:

@@ -5,7 +5,7 @@ import warnings
 
 import typer
 
-from tusou.cli import certify, convert, importing
+from tusou.cli import certify, convert, importing, report, sql
 from tusou.errors import InputError
 
 app = typer.Typer(
@@ -17,6 +17,8 @@ app = typer.Typer(
 app.command()(certify.certify)
 app.command()(convert.convert)
 app.command("import")(importing.import_)
+app.command()(sql.sql)
+app.command()(report.report)
 
 
 @app.callback()

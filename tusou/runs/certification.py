@@ -7,6 +7,7 @@ import pyarrow.parquet
 from tusou.checking.findings import Findings, InstanceSource, OnProgress
 from tusou.checking.judging import TABLES
 from tusou.instance import write_instance_tables
+from tusou.runs.reporting import PAGE, write_report
 from tusou.runs.run_row import run_row
 from tusou.tables import check_output_folder, output_folder, schema, write_parquet
 from tusou.tables.parquet import FORMAT_VERSION, TABLE_KEY, VERSION_KEY
@@ -28,6 +29,7 @@ class Certification(Findings):
             for name in TABLES:
                 if self._repair or name not in _REPAIR_TABLES:
                     self._write(name, staging / f"{name}.parquet")
+            write_report(staging, self.instance, self._network)
 
     def _write(self, name: str, path: Path) -> None:
         """A part at a time, as a large batch's tables unpack to gigabytes."""
@@ -62,4 +64,4 @@ def certify(
 def check_certification_folder(folder: str | Path) -> None:
     """Refuse, before a long batch, a folder that `save` would refuse after it."""
     always = [name for name in ("runs", *TABLES) if name not in _REPAIR_TABLES]
-    check_output_folder(folder, kind=_KIND, names=[f"{name}.parquet" for name in always])
+    check_output_folder(folder, kind=_KIND, names=[PAGE, *(f"{name}.parquet" for name in always)])

@@ -10,6 +10,7 @@ import polars as pl
 from tusou.instance import Instance, write_instance_tables
 from tusou.ordering.events import list_events
 from tusou.runs import plans, recording
+from tusou.runs.reporting import write_report
 from tusou.runs.run_row import run_row
 from tusou.search.monitor import StopReason
 from tusou.search.options import Method
@@ -101,10 +102,19 @@ class Result:
             if self._moves is not None:
                 write_parquet(self.schedule, staging / "schedule.parquet", "schedule", conform=False)
                 write_csv(self.schedule, staging / "schedule.csv")
+            write_report(staging, self.instance, self._outcome.network)
 
     def __repr__(self) -> str:
         shown = ("status", "objective", "bound", "units", "operations")
         return f"Result({', '.join(f'{name}={getattr(self, name)!r}' for name in shown)})"
+
+    def _repr_svg_(self) -> str | None:
+        """A notebook shows the unit diagrams."""
+        from tusou.report import draw_diagrams
+
+        if self._moves is None:
+            return None
+        return draw_diagrams(self._outcome.network, self.schedule, self.instance.name)
 
     @cached_property
     def _moves(self) -> pl.DataFrame | None:

@@ -31,12 +31,15 @@ TABLES = {
     **_tables("runs"),
     **_tables("trips unit_types families trip_types stations empty_runs connections settings", "instance/"),
     "schedule": Table("schedule.parquet", "plan", "schedule"),
-    **_tables("events conflicts parameters candidates assignments nodes cuts bounds phases verdicts"),
+    **_tables("events conflicts parameters candidates assignments nodes cuts bounds phases verdicts shunts"),
     "witnesses": Table(
         "witnesses.parquet",
         "schedule",
         "schedule",
         "Positions that work, for each certified or misordered schedule.",
+    ),
+    "rejected": Table(
+        "rejected.parquet", "schedule", "schedule", "Each schedule that is not certified, as given."
     ),
     "repaired": Table(
         "repaired.parquet", "schedule", "schedule", "The blocked schedules that repair mended."

@@ -1,0 +1,72 @@
+"""The chart of a search: best cost and proven bound over time, and the candidates that it met."""
+
+import math
+from typing import NamedTuple
+
+import polars as pl
+
+from tusou.report.markup import number
+
+WIDTH, HEIGHT = 1000, 220
+
+
+class Chart(NamedTuple):
+    """Pixels from the top left of the plot. Ticks are (pixel, label)."""
+
+    cost: str
+    bound: str
+    certified: list[tuple[int, int]]
+    blocked: list[tuple[int, int]]
+    x_ticks: list[tuple[int, str]]
+    y_ticks: list[tuple[int, str]]
+    off_scale: bool
+
+
+def search_chart(bounds: pl.DataFrame, candidates: pl.DataFrame, seconds: float) -> Chart | None:
+    """None if the search had neither a candidate nor a bound."""
+    costs = pl.concat([bounds["objective"], candidates["cost"]]).drop_nulls().to_list()
+    proven = bounds["bound"].drop_nulls().to_list()
+    if not costs and not proven:
+        return None
+    # A first bound of zero, or one wild candidate, would flatten all that matters.
+    centre = proven[-1] if proven and proven[-1] else min(costs, default=0.0)
+    ends = [*proven[-1:], *bounds["objective"].drop_nulls().tail(1)]
+    near = [value for value in (*costs, *proven) if abs(value - centre) <= 0.3 * abs(centre)] + ends
+    margin = (max(near) - min(near)) * 0.08 or max(abs(centre) * 0.01, 1)
+    low, high = min(near) - margin, max(near) + margin
+    span = max([seconds, 1e-3, *bounds["seconds"], *candidates["seconds"]])
+
+    def x(time: float) -> int:
+        return round(WIDTH * time / span)
+
+    def y(value: float) -> int:
+        return round(HEIGHT * (high - min(max(value, low), high)) / (high - low))
+
+    def line(column: str) -> str:
+        points = list(
+            dict.fromkeys((x(t), y(v)) for t, v in bounds.select("seconds", column).drop_nulls().rows())
+        )
+        steps = "".join(f"H{across}V{down}" for across, down in points[1:])
+        return f"M{points[0][0]} {points[0][1]}{steps}H{WIDTH}" if points else ""
+
+    def marks(verdict: str) -> list[tuple[int, int]]:
+        rows = candidates.filter(verdict=verdict).select("seconds", "cost").rows()
+        return sorted({(x(time), y(cost)) for time, cost in rows})
+
+    return Chart(
+        line("objective"),
+        line("bound"),
+        marks("certified"),
+        marks("blocked"),
+        [(x(time), f"{number(time, 4)} s") for time in _round_numbers(0, span)],
+        [(y(value), number(value, 4)) for value in _round_numbers(low, high)],
+        any(not low <= value <= high for value in (*costs, *proven)),
+    )
+
+
+def _round_numbers(low: float, high: float) -> list[float]:
+    """About five, each a multiple of 1, 2 or 5 times a power of ten."""
+    rough = (high - low) / 6
+    power = 10.0 ** math.floor(math.log10(rough))
+    step = next(power * factor for factor in (1, 2, 5, 10) if power * factor >= rough)
+    return [k * step for k in range(math.ceil(low / step), math.floor(high / step) + 1)]

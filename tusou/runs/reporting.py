@@ -1,0 +1,35 @@
+"""The page and the picture in a run's folder, drawn from the tables beside them."""
+
+from functools import partial
+from pathlib import Path
+
+from tusou.instance import Instance, load_instance
+from tusou.network import Network, build_network
+from tusou.runs.stored import check_run, read_table
+from tusou.tables import output_file
+
+PAGE, DIAGRAMS = "report.html", "diagrams.svg"
+
+
+def write_report(staging: Path, instance: Instance, network: Network) -> None:
+    """Add them to a folder that is being written, once its tables are there."""
+    for name, text in _draw(staging, instance, network).items():
+        (staging / name).write_text(text, encoding="utf-8")
+
+
+def redraw_report(folder: Path) -> Path:
+    """Write them again for a stored run. Returns the page's path."""
+    check_run(folder)
+    instance = load_instance(folder / "instance")
+    for name, text in _draw(folder, instance, build_network(instance)).items():
+        with output_file(folder / name) as staging:
+            staging.write_text(text, encoding="utf-8")
+    return folder / PAGE
+
+
+def _draw(folder: Path, instance: Instance, network: Network) -> dict[str, str]:
+    # Imported here, so that a run that saves nothing starts sooner.
+    from tusou.report import draw_report
+
+    html, svg = draw_report(instance, network, partial(read_table, folder))
+    return {PAGE: html} if svg is None else {PAGE: html, DIAGRAMS: svg}
