@@ -65,7 +65,7 @@ def _files(folder: Path) -> list[_Candidate]:
     ]
     if {"stop_times.txt", "stops.txt"} <= {path.name for path in files}:
         raise InputError(Fault("is a GTFS feed; `tusou import` makes an instance from it", str(folder)))
-    # The workbook that a CSV file was saved from often lies beside it.
+    # An .ods or .xls file is passed over only where it lies beside a table saved from it.
     native = {match(path.stem, TABLES) for path in files if path.suffix.lower() in SUFFIXES}
     candidates = []
     for path in files:

@@ -82,21 +82,25 @@ def _check_spellings(tables: Tables, places: list[Place], thing: str) -> None:
     ids = _ids(tables, places)
     spellings: dict[str, list[str]] = {}
     for name in dict.fromkeys(ids):
-        plain = "".join(unicodedata.normalize("NFKC", name).casefold().split())
-        spellings.setdefault(plain, []).append(name)
+        spellings.setdefault(_as_seen(name), []).append(name)
     doubtful = [names for names in spellings.values() if len(names) > 1]
     if not doubtful:
         return
     counts = dict(pl.Series(ids).value_counts().iter_rows())
     usual = {name: max(names, key=counts.__getitem__) for names in doubtful for name in names}
     causes = {
-        name: f"differs from the {thing} {other!r} only in case or spacing; spell both alike, or rename one"
+        name: f"differs from the {thing} {other!r} only in case, spacing or encoding; spell both alike"
         for name, other in usual.items()
         if name != other
     }
     for name, column in places:
         if _has(tables, (name, column)):
             tables[name].reject_values(tables[name].frame[column], causes)
+
+
+def _as_seen(name: str) -> str:
+    letters = "".join(unicodedata.normalize("NFKC", name).casefold().split())
+    return letters if letters.isprintable() else "".join(filter(str.isprintable, letters))
 
 
 def warn_of_idle_rows(tables: Tables) -> None:

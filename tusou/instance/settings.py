@@ -5,6 +5,7 @@ from typing import Any
 
 import polars as pl
 
+from tusou.errors import Fault
 from tusou.instance.instance import Settings
 from tusou.tables.names import listing, match, suggestion
 from tusou.tables.parsing import Table
@@ -14,7 +15,12 @@ from tusou.tables.values import Style, parse_value
 
 def parse_settings(table: Table, style: Style) -> Settings:
     """Leaves the table's names and values in their stored spelling."""
-    if not table.has("name"):
+    if not table.has("value") and not table.faults:
+        # Its cells may be empty, but without the column every setting would quietly keep its default.
+        table.faults.append(
+            Fault("is required, but missing", table.grid.file, table.grid.header_row, "value")
+        )
+    if not table.has("name", "value"):
         return Settings()
     known = table.schema.settings
     given = table.frame["name"].to_list()
@@ -27,8 +33,8 @@ def parse_settings(table: Table, style: Style) -> Settings:
         "name",
         lambda row: "is not a setting" + (suggestion(given[row], known) or f"; they are {listing(known, 9)}"),
     )
-    texts = table.frame["value"] if table.has("value") else [None] * len(names)
-    if table.has("value") and table.grid.cells["value"].dtype.is_numeric():
+    texts = table.frame["value"]
+    if table.grid.cells["value"].dtype.is_numeric():
         style = Style(decimal_marks={"."})
     values: dict[str, Any] = {}
     for row, (name, text) in enumerate(zip(names, texts, strict=True)):

@@ -13,7 +13,7 @@ import polars as pl
 from tusou.errors import Fault, InputError
 from tusou.tables import limits
 from tusou.tables.decoding import decode
-from tusou.tables.grid import HEADER_WITHIN, Grid, check_titles, find_header, under_header
+from tusou.tables.grid import HEADER_WITHIN, Grid, check_titles, find_header, under_header, warn
 from tusou.tables.schemas import Schema
 
 DELIMITERS = ",;\t|"
@@ -95,8 +95,15 @@ def _read_any(text: str, file: str, schema: Schema) -> Grid:
     check_titles(top[:-1], file, schema)
     header = top[-1] if top else []
     limits.check_count(sum(map(bool, header)), limits.MAX_COLUMNS, "columns", file)
+    if len(body) > 1 and not text.endswith(("\n", "\r")) and _ends_short(body):
+        warn(Fault("has fewer cells than the rows above; is the file cut short?", file, len(top) + len(body)))
     nothing = [pl.Series(dtype=pl.String).extend_constant(None, len(body))] * (len(header) - body.width)
     return under_header(file, header, [*body, *nothing], len(top), delimiter)
+
+
+def _ends_short(body: pl.DataFrame) -> bool:
+    last = body.to_series(-1)
+    return last[-1] is None and last.null_count() == 1
 
 
 def _body(text: str, delimiter: str, skip: int, file: str, schema: Schema) -> pl.DataFrame:

@@ -21,6 +21,15 @@ from tusou.tables.manifest import (
 
 _SINGLE = "file"
 """The kind of a file that was written alone. It never goes stale."""
+_RUN_FILES = (
+    "summary.json",
+    "schedule.csv",
+    "schedule.parquet",
+    "runs.parquet",
+    "report.html",
+    "instance/trips.parquet",
+)
+_FOREIGN = "was not written by TUSOU"
 
 
 def check_output_folder(path: str | Path, *, kind: str = "run", names: Iterable[str] = ()) -> None:
@@ -29,14 +38,17 @@ def check_output_folder(path: str | Path, *, kind: str = "run", names: Iterable[
     `names` are the files that will be written. Those of an earlier output of this `kind` are checked too.
     """
     folder = _resolved(path)
+    earlier = (entry.path for entry in read_manifest(folder) if entry.kind == kind)
+    _check(folder, kind, {*names, *earlier, *(_RUN_FILES if kind == "run" else ())})
+
+
+def _check(folder: Path, kind: str, names: Iterable[str]) -> None:
     base = _nearest(folder)
     if not base.is_dir():
         raise InputError(Fault("is a file, where the output needs a folder", str(base)))
     if not os.access(base, os.W_OK | os.X_OK):
         raise InputError(Fault("this folder cannot be written to", str(base)))
-    entries = read_manifest(folder)
-    earlier = (entry.path for entry in entries if entry.kind == kind != _SINGLE)
-    if faults := _in_the_way(folder, sorted({*names, *earlier}), entries, kind):
+    if faults := _in_the_way(folder, sorted(names), read_manifest(folder), kind):
         raise InputError(faults)
 
 
@@ -44,10 +56,11 @@ def check_output_folder(path: str | Path, *, kind: str = "run", names: Iterable[
 def output_folder(path: str | Path, *, kind: str = "run", names: Iterable[str] = ()) -> Iterator[Path]:
     """An empty staging folder, whose files move to `path` if the block ends without an error.
 
-    They replace the earlier output of the same `kind` there. Every other file stays.
+    They replace the earlier output of the same `kind` there. Every other file stays: if one is in the way
+    of `names` nothing is begun, and if in the way of anything else the output is saved in a subfolder.
     """
-    check_output_folder(path, kind=kind, names=names)
     folder = _resolved(path)
+    _check(folder, kind, names)
     # On the same file system as the output, so that moving is renaming.
     with tempfile.TemporaryDirectory(prefix=".tusou-staging-", dir=_nearest(folder)) as scratch:
         staging = Path(scratch, "new")
@@ -75,24 +88,32 @@ def _nearest(path: Path) -> Path:
 
 
 def _in_the_way(folder: Path, names: Iterable[str], entries: list[Entry], kind: str) -> list[Fault]:
-    faults = []
-    for name in names:
-        path = _nearest(folder / name)
-        if path != folder / name:
-            if path.is_dir() and is_plain(folder, name):
-                continue
-        elif is_plain(folder, name) and path.is_file() and not path.stat().st_size:
-            continue
-        recorded = [entry for entry in entries if entry.path == name]
-        intact = [entry for entry in recorded if is_intact(folder, entry)]
-        if any(kind == _SINGLE or entry.kind in (kind, _SINGLE) for entry in intact):
-            continue
-        if intact:
-            why = f"belongs to an earlier {intact[0].kind}"
-        else:
-            why = "has been changed since TUSOU wrote it" if recorded else "was not written by TUSOU"
-        faults.append(Fault(f"{why}, so it is kept; move it, or write the output elsewhere", str(path)))
-    return list(dict.fromkeys(faults))
+    obstacles = dict(filter(None, (_obstacle(folder, name, entries, kind) for name in names)))
+    return [
+        Fault(f"{why}, so it is kept; move it, or write the output elsewhere", str(path))
+        for path, why in obstacles.items()
+    ]
+
+
+def _obstacle(folder: Path, name: str, entries: list[Entry], kind: str) -> tuple[Path, str] | None:
+    """What stops this file being written, and why."""
+    path = _nearest(folder / name)
+    if not is_plain(folder, name):
+        return path, _FOREIGN
+    if path != folder / name:
+        # Our tables among a user's own, in a folder such as `instance`, would spoil both.
+        ours = any((folder / entry.path).is_relative_to(path) for entry in entries)
+        free = path.is_dir() and (folder.is_relative_to(path) or ours or not any(path.iterdir()))
+        return None if free else (path, _FOREIGN)
+    if path.is_file() and not path.stat().st_size:
+        return None
+    recorded = [entry for entry in entries if entry.path == name]
+    intact = [entry for entry in recorded if is_intact(folder, entry)]
+    if not intact:
+        return path, "has been changed since TUSOU wrote it" if recorded else _FOREIGN
+    if any(_SINGLE in (kind, entry.kind) or entry.kind == kind for entry in intact):
+        return None
+    return path, f"belongs to an earlier {intact[0].kind}"
 
 
 def _publish(staging: Path, folder: Path, kind: str) -> None:

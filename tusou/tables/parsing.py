@@ -121,7 +121,7 @@ def _prepared(cells: pl.Series, column: Column, grid: Grid) -> pl.Series:
 
 def _parse(table: Table, cells: pl.Series, column: Column, style: Style) -> pl.Series:
     if column.required and cells.has_nulls():
-        table.reject(cells.is_null(), column.name, "is empty, but a value is required")
+        table.reject(cells.is_null(), column.name, lambda row: _lacking(table, row))
     if (plain := _plain(cells, column)) is not None:
         return plain
     if cells.dtype != pl.String:
@@ -132,6 +132,13 @@ def _parse(table: Table, cells: pl.Series, column: Column, style: Style) -> pl.S
     new = pl.Series(list(values.values()), dtype=column.dtype)
     return cells.replace_strict(
         pl.Series(list(values), dtype=pl.String), new, default=None, return_dtype=column.dtype
+    )
+
+
+def _lacking(table: Table, row: int) -> str:
+    empty = sum(table.grid.cells[row, name] is None for name in table.schema.required if table.has(name))
+    return "is empty, but a value is required" + (
+        "; if the row is a total or a note, delete it" * (empty > 1)
     )
 
 

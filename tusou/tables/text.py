@@ -54,7 +54,11 @@ def as_text(column: pl.Series) -> pl.Series:
         return column.cast(pl.String).str.strip_suffix(".0")
     if column.dtype.is_integer() or column.dtype in (pl.String, pl.Boolean, pl.Null, pl.Categorical, pl.Enum):
         return column.cast(pl.String)
-    return pl.Series(column.name, [cell_text(value) for value in column.to_list()], pl.String)
+    try:
+        return pl.Series(column.name, [cell_text(value) for value in column.to_list()], pl.String)
+    except (OverflowError, ValueError, pl.exceptions.PanicException):
+        # A date beyond Python's range.
+        return as_text(column.to_physical())
 
 
 def cell_text(value: object) -> str | None:

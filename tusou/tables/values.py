@@ -15,6 +15,7 @@ _TRUTH = {
     **dict.fromkeys(["true", "yes", "y", "t", "1", "1.0", "1,0", "wahr", "vrai", "ja", "oui"], True),
     **dict.fromkeys(["false", "no", "n", "f", "0", "0.0", "0,0", "falsch", "faux", "nein", "non"], False),
 }
+_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _NONE = ("none", "never", "nolimit", "unlimited")
 
 
@@ -28,14 +29,15 @@ class Style:
 
 
 def parse_value(text: str, column: Column, style: Style) -> Value:
+    if column.type == "text":
+        return _chosen(text.lower(), column) if column.choices else text
+    text = text.translate(_FULL_WIDTH)
     if column.type == "clock":
         return clock.show(parse_clock(text, style.clock))
     if column.type == "boolean":
         if text.lower() not in _TRUTH:
             raise ValueError("is not true or false (yes or no, 1 or 0)")
         return _TRUTH[text.lower()]
-    if not column.numeric:
-        return _chosen(text.lower(), column) if column.choices else text
     if column.if_empty in ("none", "never", "no limit") and fold(text) in _NONE:
         return None
     if column.type == "minutes" and ":" in text:

@@ -99,7 +99,7 @@ class Workbook:
                 result = results[index][place]
                 if result.value is not None or result.data_type != "n":
                     rows[index][place] = _cell(result)
-        return rows[:used]
+        return _fill_merged(rows[:used], self._book[sheet])
 
     @cached_property
     def _results(self) -> Any:
@@ -136,6 +136,21 @@ def _rows(book: Any, name: str) -> Iterator[Any]:
     sheet = book[name]
     sheet.reset_dimensions()  # Some programs record the wrong extent.
     yield from sheet.iter_rows()
+
+
+def _fill_merged(rows: list[list[_Cell]], sheet: Any) -> list[list[_Cell]]:
+    """A cell merged down several rows is the value of each, though only the first stores it."""
+    from openpyxl.utils import range_boundaries
+
+    # openpyxl leaves merges out when it streams a sheet.
+    with sheet._get_source() as source:
+        merges = re.findall(rb'mergeCell\s+ref="([A-Z]+[0-9]+:[A-Z]+[0-9]+)"', source.read())
+    for left, top, _, bottom in (range_boundaries(merge.decode()) for merge in merges):
+        if top <= len(rows) and left <= len(rows[top - 1]):
+            for row in filter(None, rows[top:bottom]):
+                row += [_EMPTY] * (left - len(row))
+                row[left - 1] = rows[top - 1][left - 1]
+    return rows
 
 
 def _cell(cell: Any) -> _Cell:

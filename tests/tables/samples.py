@@ -1,0 +1,76 @@
+"""A small made-up instance, and ways to write it down."""
+
+import pytest
+
+from tusou.errors import InputError
+from tusou.instance import load_instance
+from tusou.instance.instance import TABLES
+
+TRIPS = """\
+trip_id,origin,destination,departure,arrival,direction,reverses,demand,distance
+007,Château,Nord End,08:30,09:15,1,true,1200,1234.5
+NA,Nord End,Château,09:40,13:25:30,-1,false,80,12.25
+1E06,Château,Süd,23:10,24:20,1,false,0,7
+"""
+TRIP_ROWS = [
+    ("007", "Château", "Nord End", "08:30", "09:15", 1, 1, True, 1200, 1234.5, None, 0),
+    ("NA", "Nord End", "Château", "09:40", "13:25:30", -1, -1, False, 80, 12.25, None, 0),
+    ("1E06", "Château", "Süd", "23:10", "24:20", 1, 1, False, 0, 7, None, 0),
+]
+UNIT_TYPES = "type_id,fleet_size,capacity\nE4,6,650\n"
+EVERY_TABLE = {
+    "trips": TRIPS,
+    "unit_types": "type_id,fleet_size,capacity,family_id,unit_factor\nE4,6,650,E,1.125\nD2,2,100,,\n",
+    "families": "family_id,max_units\nE,3\n",
+    "trip_types": "trip_id,type_id,distance\n007,E4,0.30000000000000004\nNA,E4,\n",
+    "stations": "station_id,min_turnround,resequence_after,coupling\nSüd,2.5,,false\nChâteau,,0,\n",
+    "empty_runs": "origin,destination,duration,resequence\nNord End,Château,20,true\n",
+    "connections": "from_trip,to_trip,rule\n007,NA,forbid\n",
+    "settings": "name,value\nunit_weight,1.125\novernight_balance,true\n",
+}
+SCHEDULE = "unit_id,type_id,trip_id,position\nÉ-1,E4,007,1\n02,E4,007,2\nÉ-1,E4,NA,\n"
+SCHEDULE_ROWS = [
+    ("plan", "É-1", "E4", "007", 1),
+    ("plan", "02", "E4", "007", 2),
+    ("plan", "É-1", "E4", "NA", None),
+]
+ONE_TRIP = {
+    "trip_id": "a",
+    "origin": "P",
+    "destination": "Q",
+    "departure": "0:01",
+    "arrival": "99:00",
+    "direction": "1",
+}
+
+
+def write(folder, **tables):
+    """CSV files from text or bytes. The two required tables are there unless given as None."""
+    folder.mkdir(exist_ok=True)
+    for name, content in ({"trips": TRIPS, "unit_types": UNIT_TYPES} | tables).items():
+        if content is not None:
+            (folder / f"{name}.csv").write_bytes(content.encode() if isinstance(content, str) else content)
+    return folder
+
+
+def one_trip(folder, delimiter=",", **cells):
+    row = ONE_TRIP | cells
+    return write(
+        folder, trips=delimiter.join(row) + "\n" + delimiter.join(f'"{v}"' for v in row.values()) + "\n"
+    )
+
+
+def faults(source, read=load_instance):
+    with pytest.raises(InputError) as caught:
+        read(source)
+    return caught.value.faults
+
+
+def only_fault(source, read=load_instance):
+    (fault,) = faults(source, read)
+    return fault
+
+
+def contents(instance):
+    frames = [getattr(instance, name) for name in TABLES if name != "settings"]
+    return [(frame.schema, frame.rows()) for frame in frames], instance.settings
