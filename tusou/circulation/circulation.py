@@ -1,6 +1,7 @@
 """A plan by type: for every trip, where each of its units comes from and goes to."""
 
 from collections.abc import Iterable, Iterator
+from functools import cached_property
 
 from tusou.network import DEPOT, Network
 from tusou.network.assignment import Assignment
@@ -57,3 +58,13 @@ class Circulation:
     def is_mixed(self, trip: int) -> bool:
         units = self.outs[trip]
         return len(units) > 1 and any(unit_type != units[0][1] for _, unit_type in units)
+
+    def is_banned(self, tail: int, head: int) -> bool:
+        """Whether coupling is banned at either end of an arc."""
+        banned_before, banned_after = self._bans
+        return (tail != DEPOT and banned_after[tail]) or (head != DEPOT and banned_before[head])
+
+    @cached_property
+    def _bans(self) -> tuple[list[bool], list[bool]]:
+        banned, trips = ~self.network.coupling, self.network.trips
+        return banned[trips.origin].tolist(), banned[trips.destination].tolist()

@@ -48,6 +48,11 @@ class Arcs:
             )
         return self._leaving[trip]
 
+    def entering(self, trip: int) -> list[int]:
+        """The tails of the arcs into one trip."""
+        tails, first = self._by_head
+        return list(tails[first[trip] : first[trip + 1]].tolist())
+
     def is_bound(self, tail: int, head: int) -> bool:
         """Whether units keep their order on this arc, which must exist or touch the depot."""
         return tail != DEPOT and head != DEPOT and not self.leaving(tail)[head].free
@@ -59,3 +64,8 @@ class Arcs:
     @cached_property
     def _keys(self) -> Ints:
         return self.tail * self.trip_count + self.head
+
+    @cached_property
+    def _by_head(self) -> tuple[Ints, Ints]:
+        counts = np.bincount(self.head + 1, minlength=self.trip_count + 1)
+        return self.tail[np.argsort(self.head, kind="stable")], np.cumsum(counts)

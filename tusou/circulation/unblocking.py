@@ -1,0 +1,84 @@
+"""Clears blockages at no cost, by a local search over tail swaps."""
+
+import random
+from collections.abc import Callable, Iterable
+
+from tusou.circulation.circulation import Circulation
+from tusou.circulation.naming import Named, name_units
+from tusou.circulation.sequences import Group, group_of, order_group, order_groups
+from tusou.circulation.swaps import Swap, arcs_at, make, operations_at, partners, swaps_between
+from tusou.network import Network
+from tusou.network.assignment import Assignment
+
+
+def unblock_assignment(network: Network, assignment: Assignment) -> Named | None:
+    """An orderable assignment with the same formations and cost, if the search finds one."""
+    circulation = Circulation.of(network, assignment)
+    return None if unblock(circulation, random.Random(0), patience=30) else name_units(circulation)
+
+
+def groups_near(circulation: Circulation, trips: Iterable[int]) -> list[list[int]]:
+    """The groups whose order can depend on the arcs at these trips."""
+    seeds = set()
+    for trip in trips:
+        if circulation.is_mixed(trip):
+            seeds.add(trip)
+        elif len(circulation.outs[trip]) > 2:
+            # It may be lending a free unit to fill a mixed neighbour's gap.
+            others = {other for arc in arcs_at(circulation, trip) for other in arc if other >= 0}
+            seeds.update(filter(circulation.is_mixed, others))
+    groups = []
+    while seeds:
+        groups.append(group_of(circulation, min(seeds)))
+        seeds.difference_update(groups[-1])
+    return groups
+
+
+def blocked_near(circulation: Circulation, trips: Iterable[int]) -> list[list[int]]:
+    return [g for g in groups_near(circulation, trips) if order_group(circulation, g).sequences is None]
+
+
+def unblock(
+    circulation: Circulation, rng: random.Random, patience: int = 8, stop: Callable[[], bool] = lambda: False
+) -> list[Group]:
+    """Swap tails in place, never adding a blocked group, and return those that are left.
+
+    A group is given up after `patience` swaps that only move its blockage around.
+    """
+    waiting = [group.trips for group in order_groups(circulation) if group.sequences is None]
+    if not waiting:
+        return []
+    for trips in waiting:
+        blocked = blocked_near(circulation, filter(circulation.is_mixed, trips))
+        for _ in range(patience + 1):
+            if not blocked or stop():
+                break
+            swap = _best_swap(circulation, rng.choice(blocked), rng)
+            if swap is None:
+                break
+            make(circulation, swap)
+            blocked = blocked_near(circulation, swap.trips)
+    return [group for group in order_groups(circulation) if group.sequences is None]
+
+
+def _best_swap(circulation: Circulation, group: list[int], rng: random.Random) -> Swap | None:
+    """A swap that clears a blocked group, else any that blocks no more of them."""
+    arcs = sorted({arc for trip in group if circulation.is_mixed(trip) for arc in arcs_at(circulation, trip)})
+    rng.shuffle(arcs)
+    level = []
+    for arc in arcs:
+        others = sorted(partners(circulation, *arc))
+        swaps = [swap for other in others for swap in swaps_between(circulation, *arc, *other)]
+        for swap in rng.sample(swaps, min(len(swaps), SAMPLE)):
+            before = len(blocked_near(circulation, swap.trips))
+            make(circulation, swap)
+            after = len(blocked_near(circulation, swap.trips))
+            make(circulation, swap.inverse)
+            if after < before:
+                return swap
+            if after == before:
+                level.append(swap)
+    return rng.choice(level) if level else None
+
+
+SAMPLE = 12
