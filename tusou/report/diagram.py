@@ -7,7 +7,7 @@ from tusou.report.duties import Duties, Leg
 from tusou.report.markup import asset, escape, text_width
 from tusou.report.scale import HOUR, Label, Scale, axis, width_for
 
-ROW = 34
+ROW = 38
 _TOP, _HEIGHT, _MIDDLE = 5, 16, 13
 _AXIS, _LEGEND, _MARGIN = 22, 30, 12
 _NARROWEST, _WIDEST = 780, 2400

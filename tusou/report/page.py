@@ -82,8 +82,6 @@ def _add_plan(context: dict[str, Any], instance: Instance, network: Network, dut
         axis=axis(scale, None),
         grid=diagram.grid(scale, "100%"),
         used=Counter(duties.types),
-        events=Counter(scene["event"] for scene in scenes),
-        blocked=sum(any("in_the_way" in step for step in scene["steps"]) for scene in scenes),
         empty_runs=sum(leg.empty for leg in duties.all_legs()),
         shunts=sum(leg.before != DEPOT and leg.bound_before == FREE for leg in duties.all_legs()),
         waits=waits[:10],

@@ -34,7 +34,7 @@ def search_chart(bounds: pl.DataFrame, candidates: pl.DataFrame, seconds: float)
     near = [value for value in (*costs, *proven) if abs(value - centre) <= 0.3 * abs(centre)] + ends
     margin = (max(near) - min(near)) * 0.08 or max(abs(centre) * 0.01, 1)
     low, high = min(near) - margin, max(near) + margin
-    span = max([seconds, 1e-3, *bounds["seconds"], *candidates["seconds"]])
+    span: float = max([seconds, 1e-3, *bounds["seconds"], *candidates["seconds"]])
 
     def x(time: float) -> int:
         return round(WIDTH * time / span)

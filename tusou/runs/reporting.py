@@ -1,8 +1,10 @@
 """The page and the picture in a run's folder, drawn from the tables beside them."""
 
+import math
 from functools import partial
 from pathlib import Path
 
+from tusou.errors import Fault, InputError
 from tusou.instance import Instance, load_instance
 from tusou.network import Network, build_network
 from tusou.runs.stored import check_run, read_table
@@ -21,10 +23,25 @@ def redraw_report(folder: Path) -> Path:
     """Write them again for a stored run. Returns the page's path."""
     check_run(folder)
     instance = load_instance(folder / "instance")
+    _check_plan(folder, instance)
     for name, text in _draw(folder, instance, build_network(instance)).items():
         with output_file(folder / name) as staging:
             staging.write_text(text, encoding="utf-8")
     return folder / PAGE
+
+
+def _check_plan(folder: Path, instance: Instance) -> None:
+    """The page calls the plan certified, so tables that were edited since must not pass for it."""
+    objective = read_table(folder, "runs")["objective"][0]
+    if objective is None:
+        return
+    # Imported here, as a solve that saves its own plan has no need of it.
+    from tusou.checking import certify
+
+    found = certify(instance, read_table(folder, "schedule"), workers=1).verdicts.row(0, named=True)
+    if found["verdict"] != "certified" or not math.isclose(found["cost"], objective, abs_tol=1e-6):
+        causes = ["is not the plan that the run certified", *found["reasons"][:1]]
+        raise InputError(Fault(": ".join(causes), str(folder / "schedule.parquet")))
 
 
 def _draw(folder: Path, instance: Instance, network: Network) -> dict[str, str]:

@@ -57,11 +57,11 @@
   view.onclick = (event) => {
     const trip = trips.get(event.target.dataset.trip);
     if (!trip || trip.units.length === 1) return;
-    const drawings = scenesOf(trip).map(drawScene);
+    const drawings = scenesOf(trip).map((scene) => drawScene(scene));
     // A train that came in whole is drawn under the trip that brought it.
     if (!scenesOf(trip).some((scene) => scene.event === "coupling")) {
       const formed = (scene) => scene.event !== "coupling" && scene.steps.some((step) => step.way === "out" && step.trip === trip.id);
-      drawings.unshift(...data.scenes.filter(formed).map(drawScene));
+      drawings.unshift(...data.scenes.filter(formed).map((scene) => drawScene(scene)));
     }
     refill(popup.lastElementChild, drawings.length ? drawings : [html("p", {}, `No unit of ${trip.id} is bound to an order at either end.`)]);
     popup.showModal();
@@ -113,7 +113,7 @@
   byId("events").onclick = (event) => choose(Number(event.target.closest("button")?.value ?? 0));
   byId("draw-all").onclick = () => {
     choose(-1);
-    refill(byId("platform"), events.map(drawScene));
+    refill(byId("platform"), events.map((scene) => drawScene(scene)));
   };
   listEvents();
 })();

@@ -20,7 +20,7 @@ const drawScene = (() => {
   }
 
   function drawCar(scene, step, place, frame) {
-    const turn = step.moving.indexOf(place), position = step.positions?.[turn];
+    const turn = step.moving.indexOf(place), position = step.moving.length > 1 && step.positions?.[turn];
     const state = turn < 0 ? (step.in_the_way?.includes(place) ? "in-the-way" : "standing") : step.end ? "moving" : "free";
     const x = frame.x(place), middle = x + frame.car / 2;
     return [
@@ -66,7 +66,7 @@ const drawScene = (() => {
       drawWords(step, frame));
   }
 
-  function finding(scene) {
+  function finding(scene, link) {
     const names = (places) => listed(places.map((place) => scene.units[place]));
     const stuck = scene.steps.find((step) => step.in_the_way);
     if (stuck) {
@@ -75,12 +75,14 @@ const drawScene = (() => {
       return [true, `At ${stuck.time}, ${names(stuck.moving)} cannot ${move}: ${names(stuck.in_the_way)} ${stand} in the way.`];
     }
     if (scene.fault) return [true, scene.fault];
+    if (link) return [false, scene.event === "continuation" ? "They stay coupled, so their order carries over." : "It works only with the units in this order."];
     const free = scene.steps.some((step) => !step.end) ? " A dashed unit is moved by a shunt or a depot move, to or from any place." : "";
     return [false, `No train passes a standing unit.${free}`];
   }
 
-  return (scene) => {
-    const frame = layout(scene), height = TOP + scene.steps.length * STEP, [fails, words] = finding(scene);
+  // A `link` is one event in the chain of a conflict.
+  return (scene, { link } = {}) => {
+    const frame = layout(scene), height = TOP + scene.steps.length * STEP, [fails, words] = finding(scene, link);
     return html("figure", { class: fails ? "scene fails" : "scene", "data-event": scene.event, "data-trip": scene.trip },
       html("figcaption", {}, html("b", {}, `${scene.station}, ${scene.time}`), ` · ${TITLES[scene.event]} `, html("span", { class: "id" }, scene.trip)),
       svg("svg", { viewBox: `0 0 ${frame.width} ${height}`, role: "img", "aria-label": `From left to right: ${scene.units.join(", ")}` },

@@ -7,12 +7,12 @@
     // Where there is a reason for each chain, each stands over its own drawings.
     const paired = entry.reasons.length === entry.chains.length;
     const reasons = entry.reasons.map((reason) => html("p", {}, reason));
-    const chains = entry.chains.map((chain) => html("div", { class: "chain" }, chain.map(drawScene)));
+    const chains = entry.chains.map((chain) => html("div", { class: "chain" }, chain.map((scene) => drawScene(scene, { link: true }))));
     return html("div", {},
       paired ? chains.flatMap((chain, turn) => [reasons[turn], chain]) : [...reasons, ...chains],
       chains.length > 0 && html("p", { class: "soft" }, "Only the two units that each event concerns are drawn."),
       entry.verdict === "certified" && html("p", {}, "It keeps every rule. Its positions are in witnesses.parquet."),
-      entry.repair && html("p", {}, html("b", {}, "Repair: "), entry.repair));
+      entry.repair && html("p", {}, html("b", {}, entry.repair)));
   }
 
   function item(entry) {

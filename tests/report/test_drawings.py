@@ -1,0 +1,110 @@
+import json
+import re
+import shutil
+from xml.etree import ElementTree
+
+import polars as pl
+import pytest
+
+from tests.runs.junction import BEST, hostile, solved
+from tusou.errors import InputError
+from tusou.report import verdicts
+from tusou.report.duties import Duties, Timetable
+from tusou.report.markup import percent
+from tusou.report.scale import Scale
+from tusou.report.standing import list_stations, list_waits
+from tusou.runs.reporting import redraw_report
+
+SVG = "{http://www.w3.org/2000/svg}"
+
+
+def page_data(folder):
+    html = (folder / "report.html").read_text(encoding="utf-8")
+    return json.loads(re.search(r'id="data">(.*?)</script>', html)[1])
+
+
+def test_the_svg_has_a_bar_for_each_unit_on_each_trip(plan):
+    text = (plan / "diagrams.svg").read_text(encoding="utf-8")
+    assert text == solved()._repr_svg_()
+    picture = ElementTree.fromstring(text)
+    bars = [(bar.get("class"), bar[0].text) for bar in picture.iter(f"{SVG}rect") if len(bar)]
+    assert [style for style, _ in bars] == [
+        "single",
+        "coupled",
+        "single",
+        "single",
+        "single",
+        "coupled",
+        "single",
+    ]
+    assert bars[5][1] == "t3: Hub 09:00 to East 09:40, position 2 of 2"
+    assert {"A-1", "B-1", "t3 1/2", "t3 2/2", "Hub→West"} <= {
+        text.text for text in picture.iter(f"{SVG}text")
+    }
+    assert len(picture.findall(f".//{SVG}line[@class='empty']")) == 2  # A-1's, and the legend's
+
+
+def test_the_svg_is_well_formed_whatever_the_ids():
+    picture = ElementTree.fromstring(solved([BEST], name=hostile)._repr_svg_())
+    assert any(title.text.startswith(hostile("t3")) for title in picture.iter(f"{SVG}title"))
+    assert not [element for element in picture.iter() if element.tag.endswith(("img", "script"))]
+
+
+def test_standing_units_are_counted_by_station():
+    result = solved()
+    network = result._outcome.network
+    duties = Duties(network, Timetable(network), result.schedule)
+    waits = list_waits(result.instance, duties)
+    assert [(wait.station, wait.unit_id, wait.times) for wait in waits] == [
+        ("West", "A-1", "12:05–24:10"),
+        ("East", "A-1", "09:40–11:00"),
+        ("Hub", "A-1", "08:30–09:00"),
+        ("East", "B-1", "09:40–10:00"),
+        ("Hub", "B-1", "08:50–09:00"),
+    ]
+    peaks = [station[:3] for station in list_stations(waits, Scale(duties.timetable))]
+    assert peaks == [("East", 2, "09:40"), ("Hub", 2, "08:50"), ("West", 1, "12:05")]
+
+
+@pytest.mark.parametrize("run", ["plan", "checked"])
+def test_report_draws_the_same_page_from_the_stored_tables(request, tmp_path, tusou_cli, run):
+    original = request.getfixturevalue(run)
+    copy = shutil.copytree(original, tmp_path / "copy")
+    (copy / "report.html").unlink()
+    done = tusou_cli("report", copy)
+    assert (done.returncode, done.stdout.strip()) == (0, str(copy / "report.html"))
+    assert (copy / "report.html").read_bytes() == (original / "report.html").read_bytes()
+
+
+def test_report_keeps_a_page_that_someone_has_edited(plan, tmp_path):
+    copy = shutil.copytree(plan, tmp_path / "copy")
+    (copy / "report.html").write_text("my notes")
+    with pytest.raises(InputError, match="has been changed"):
+        redraw_report(copy)
+    assert (copy / "report.html").read_text() == "my notes"
+
+
+@pytest.mark.parametrize(
+    "edit",
+    [
+        lambda rows: rows.with_columns(position=pl.col("formation_size") + 1 - pl.col("position")),
+        lambda rows: rows.filter(pl.col("trip_id") != "t4"),
+        lambda rows: rows.with_columns(pl.col("trip_id").replace("t4", "t9")),
+        lambda rows: rows.clear(),
+    ],
+)
+def test_a_schedule_edited_after_the_run_is_never_called_certified(plan, tmp_path, edit):
+    copy = shutil.copytree(plan, tmp_path / "copy")
+    edit(pl.read_parquet(copy / "schedule.parquet")).write_parquet(copy / "schedule.parquet")
+    with pytest.raises(InputError, match="is not the plan that the run certified"):
+        redraw_report(copy)
+
+
+def test_a_large_batch_lists_some_of_every_verdict(monkeypatch):
+    monkeypatch.setattr(verdicts, "MOST_LISTED", 4)
+    batch = pl.DataFrame({"verdict": ["certified"] * 9 + ["blocked"] * 9 + ["invalid"]}).with_row_index()
+    assert verdicts.listed_verdicts(batch)["index"].to_list() == [9, 10, 18, 0]
+
+
+def test_an_open_gap_is_never_shown_as_none():
+    assert [percent(gap) for gap in (0, 2e-7, 0.00052, 0.1)] == ["0%", "<0.001%", "0.052%", "10%"]

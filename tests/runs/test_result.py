@@ -1,0 +1,145 @@
+import json
+
+import polars as pl
+import pytest
+
+from tests.runs.junction import BLOCKED, hostile, solved
+from tusou.errors import InputError
+from tusou.runs.certification import certify
+from tusou.runs.result import _gap
+from tusou.tables import read_parquet, read_schedule
+
+
+def test_the_summary_is_saved_as_it_is_returned(runs):
+    summary = {
+        "status": "feasible",
+        "stop_reason": "time_limit",
+        "objective": 2065.5,
+        "bound": 2065.0,
+        "gap": 0.5 / 2065.5,
+        "units": 2,
+        "operations": 2,
+        "method": "shallow",
+        "seconds": 1.5,
+        "nodes": 3,
+        "candidates_seen": 3,
+        "candidates_rejected": 1,
+        "recovered_rows": 4,
+        "aci_cuts": 3,
+        "reasons": [],
+    }
+    assert solved().summary() == json.loads((runs / "plan/summary.json").read_text()) == summary
+
+
+def test_the_schedule_has_positions_stations_and_times(runs):
+    assert (runs / "plan/schedule.csv").read_text().splitlines() == [
+        "unit_id,type_id,trip_id,position,formation_size,origin,destination,departure,arrival",
+        "A-1,A,t1,1,1,West,Hub,08:00,08:30",
+        "A-1,A,t3,1,2,Hub,East,09:00,09:40",
+        "A-1,A,t5,1,1,East,Hub,11:00,11:40",
+        "A-1,A,t6,1,1,West,Hub,24:10,24:40:30",
+        "B-1,B,t2,1,1,West,Hub,08:20,08:50",
+        "B-1,B,t3,2,2,Hub,East,09:00,09:40",
+        "B-1,B,t4,1,1,East,Hub,10:00,10:40",
+    ]
+    assert pl.read_parquet(runs / "plan/schedule.parquet").equals(solved().schedule)
+
+
+def test_the_search_is_recorded(runs):
+    def rows(name, *columns):
+        return read_parquet(runs / f"plan/{name}.parquet", name).select(columns).rows()
+
+    assert rows("runs", "kind", "unit_cost", "distance_cost", "empty_run_cost") == [("solve", 2000, 15.5, 50)]
+    assert rows("candidates", "schedule_id", "source", "node", "cost", "verdict", "station", "trip_id") == [
+        ("candidate-1", "tree", 0, 2065.0, "blocked", "East", "t3"),
+        ("candidate-2", "tree", 1, 2066.5, "certified", None, None),
+        ("candidate-3", "tree", 2, 2065.5, "certified", None, None),
+    ]
+    assert rows("candidates", "reason")[0][0].startswith("At East, 10:00: A-1 must leave first")
+    assert rows("conflicts", "schedule_id", "step", "event", "unit_a") == [
+        ("candidate-1", 1, "coupling", "A-1"),
+        ("candidate-1", 2, "decoupling", "B-1"),
+    ]
+    assert rows("events", "event", "station", "unit_a", "position_a") == [
+        ("coupling", "Hub", "A-1", 1),
+        ("decoupling", "East", "A-1", 1),
+    ]
+    assert rows("bounds", "objective", "bound") == [(None, 2065), (2066.5, 2065), (2065.5, 2065)]
+    assert rows("cuts", "node", "kind", "trip_id", "row_count") == [
+        (0, "recovered", "t3", 4),
+        (None, "aci", None, 3),
+    ]
+    assert rows("nodes", "node", "template", "bound")[2] == (2, "shallow", 2065)
+    assert rows("phases", "phase", "seconds") == [("search", 0.75)]
+    assert {("seed", "7"), ("time_limit", None), ("radius", "24")} <= set(rows("parameters", "name", "value"))
+
+
+def test_stored_plans_and_candidates_certify_as_recorded(runs):
+    files = [runs / "plan" / name for name in ("schedule.csv", "schedule.parquet", "assignments.parquet")]
+    assert certify(runs / "plan/instance", files).verdicts.select("verdict", "cost").rows() == [
+        ("certified", 2065.5),
+        ("certified", 2065.5),
+        ("blocked", 2065.0),
+        ("certified", 2066.5),
+        ("certified", 2065.5),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("status", "candidates", "bound"), [("infeasible", (), None), ("unknown", [BLOCKED], 9.0)]
+)
+def test_a_result_without_a_plan_replaces_an_earlier_plan(tmp_path, status, candidates, bound):
+    solved().save(tmp_path)
+    (tmp_path / "notes.txt").write_text("mine")
+    result = solved(candidates, status=status, bound=bound, reasons=("Too few.",))
+    result.save(tmp_path)
+    summary = json.loads((tmp_path / "summary.json").read_text())
+    assert (summary["status"], summary["bound"], summary["reasons"]) == (status, bound, ["Too few."])
+    assert [summary[name] for name in ("objective", "gap", "units", "operations")] == [None] * 4
+    assert result.schedule.is_empty() and result.events.is_empty() and result._repr_svg_() is None
+    assert not [*tmp_path.glob("schedule.*"), *tmp_path.glob("*.svg")]
+    assert status.capitalize() in (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert (tmp_path / "notes.txt").read_text() == "mine"
+
+
+def test_saving_keeps_a_file_that_is_not_ours(tmp_path):
+    (tmp_path / "schedule.csv").write_text("mine")
+    with pytest.raises(InputError, match="was not written by TUSOU"):
+        solved().save(tmp_path)
+    assert (tmp_path / "schedule.csv").read_text() == "mine"
+    assert not (tmp_path / "summary.json").exists()
+
+
+def test_a_failure_while_saving_leaves_the_earlier_run_whole(tmp_path, monkeypatch):
+    def fail(*_):
+        raise OSError("disk full")
+
+    solved().save(tmp_path)
+    before = {path: path.read_bytes() for path in tmp_path.rglob("*") if path.is_file()}
+    monkeypatch.setattr("tusou.runs.result.write_report", fail)
+    with pytest.raises(OSError, match="disk full"):
+        solved((), status="unknown").save(tmp_path)
+    assert {path: path.read_bytes() for path in tmp_path.rglob("*") if path.is_file()} == before
+
+
+def test_ids_in_the_csv_are_no_formulas_and_read_back(tmp_path):
+    result = solved(name=hostile)
+    result.save(tmp_path)
+    assert not any(
+        line.lstrip('"').startswith("=") for line in (tmp_path / "schedule.csv").read_text().split("\n")
+    )
+    assert read_schedule(tmp_path / "schedule.csv")["trip_id"].equals(result.schedule["trip_id"])
+
+
+def test_tables_are_frames_by_name():
+    result = solved()
+    assert result.table("assignments").height == 21
+    with pytest.raises(KeyError, match="it has runs"):
+        result.table("assignment")
+
+
+@pytest.mark.parametrize(
+    ("objective", "bound", "gap"), [(0.0, 0.0, 0.0), (200.0, 150.0, 0.25), (5.0, None, None)]
+)
+def test_the_gap_is_relative_to_the_cost(objective, bound, gap):
+    assert _gap(objective, bound) == gap
