@@ -6,12 +6,12 @@ import polars as pl
 
 from tusou.errors import Fault, InputError
 from tusou.feeds import cif_records, limits
-from tusou.feeds.geometry import KM_PER_DEGREE, crow_flies
-from tusou.feeds.naming import distinct_names
+from tusou.feeds.cif_stations import name_stations
+from tusou.feeds.geometry import crow_flies
 from tusou.feeds.notes import Notes
 from tusou.feeds.service_days import Calendar
 from tusou.feeds.source import CifSource
-from tusou.feeds.timetable import Selection, Timetable, matching, past_midnight
+from tusou.feeds.timetable import DAY, Selection, Timetable, matching
 from tusou.tables.limits import MAX_FAULTS
 
 # Status P and 1 are passenger and parcels trains; of their categories, O* are ordinary and X* express.
@@ -33,7 +33,7 @@ def read_cif(source: CifSource, selection: Selection, notes: Notes) -> Timetable
     if records["record"][0] == "HD" and records["line"][0][46:47] == "U":
         notes.remarks.append(f"{label} is an update, not a full timetable, so most trains will be missing")
     calls = _read_calls(records, today, label, notes)
-    stops = _stations(records, cif_records.master_stations(source.stations), calls)
+    stops = name_stations(records, cif_records.master_stations(source.stations), calls)
     calls = calls.join(stops, on="tiploc", how="left", maintain_order="left")
     calls = calls.with_columns(pl.lit(None, pl.Float64).alias(name) for name in ("bearing_in", "bearing_out"))
     trains = (
@@ -121,7 +121,7 @@ def _read_calls(records: pl.DataFrame, today: pl.DataFrame, label: str, notes: N
         .filter((record == "LT").cum_sum().shift(fill_value=0).over("run") == 0)
         .filter((record != "LI") | pl.col("tiploc").is_not_null())
     )
-    calls = past_midnight(calls, _LEAST_DROP)
+    calls = _past_midnight(calls)
     ends = calls.group_by("run").agg(
         calls=pl.len(),
         whole=(record.first() == "LO") & (record.last() == "LT") & ((record == "LO").sum() == 1),
@@ -144,32 +144,16 @@ def _read_calls(records: pl.DataFrame, today: pl.DataFrame, label: str, notes: N
     return calls.join(faulty, left_on="run", right_on="uid", how="anti", maintain_order="left")
 
 
-def _stations(records: pl.DataFrame, masters: pl.DataFrame, calls: pl.DataFrame) -> pl.DataFrame:
-    """Each timing point's station. Those with one CRS code are one; one with none borrows by STANOX."""
-    known = cif_records.timing_points(records).join(masters, on="tiploc", how="full", coalesce=True)
-    points = (
-        known.join(calls.select("tiploc").unique(), on="tiploc", how="full", coalesce=True)
-        .with_columns(crs=pl.coalesce("main_crs", "crs"))
-        .sort(pl.col("subsidiary").fill_null(False), pl.col("crs").is_null(), "tiploc")
-    )
-    crs = pl.col("crs").drop_nulls()
-    borrowed = pl.when(pl.col("stanox").is_not_null(), crs.n_unique().over("stanox") == 1).then(
-        crs.first().over("stanox")
-    )
-    points = points.with_columns(
-        code=pl.coalesce("crs", borrowed, "tiploc"), is_station=pl.coalesce("crs", borrowed).is_not_null()
-    )
-    points = points.with_columns(
-        name=pl.coalesce("name", "description", "tiploc").first().over("code", "is_station"),
-        east=pl.col("east").drop_nulls().first().over("code", "is_station"),
-        north=pl.col("north").drop_nulls().first().over("code", "is_station"),
-    ).join(calls, on="tiploc", how="semi", maintain_order="left")
-    stations = distinct_names(points.select("code", "is_station", "name").unique(maintain_order=True))
-    # The national grid has its true origin at 49° N, 2° W. This is close enough for bearings and distances.
-    lat = 49 + (pl.col("north") + 100) / KM_PER_DEGREE
-    lon = -2 + (pl.col("east") - 400) / KM_PER_DEGREE / lat.radians().cos()
-    return points.join(stations, on=["code", "is_station"]).select(
-        "tiploc", "station", "description", lat=lat, lon=lon
+def _past_midnight(calls: pl.DataFrame) -> pl.DataFrame:
+    """Adds a day each time that a run's clock falls back; `days` counts them."""
+    arrival, departure = pl.col("arrival"), pl.col("departure")
+    on_the_way = (departure.shift().forward_fill().over("run") - arrival > _LEAST_DROP).fill_null(False)
+    while_standing = (arrival - departure > _LEAST_DROP).fill_null(False)
+    return (
+        calls.with_columns(days=on_the_way.cast(pl.Int64) + while_standing, standing=while_standing)
+        .with_columns(pl.col("days").cum_sum().over("run"))
+        .with_columns(arrival + (pl.col("days") - pl.col("standing")) * DAY, departure + pl.col("days") * DAY)
+        .drop("standing")
     )
 
 

@@ -102,6 +102,6 @@ def _note_next_door(visits: pl.DataFrame, ends: pl.Series, notes: Notes) -> None
         f"{one} and {other}" for one, other in pairs.select("station", "station_right").rows()
     ):
         notes.remarks.append(
-            f"stations under {_NEXT_DOOR_KM * 1000:.0f} m apart were kept as two, and no unit can turn from one to "
-            f"the other: {some_of(names, 2)}. If they are one, give them one name in trips.csv"
+            f"stations under {_NEXT_DOOR_KM * 1000:.0f} m apart were kept as two, so no unit can "
+            f"turn there: {some_of(names, 2)}. If they are one, give them one name in trips.csv"
         )

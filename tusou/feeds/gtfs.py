@@ -7,7 +7,7 @@ from tusou.errors import InputError
 from tusou.feeds import limits
 from tusou.feeds.geometry import crow_flies
 from tusou.feeds.gtfs_calls import read_calls
-from tusou.feeds.gtfs_files import GtfsFiles, coordinates, number, seconds
+from tusou.feeds.gtfs_files import GtfsFiles, coordinates, no_rows, number, seconds
 from tusou.feeds.gtfs_stations import name_stations, read_stops
 from tusou.feeds.gtfs_trips import chosen_trips, read_routes
 from tusou.feeds.notes import Notes
@@ -16,7 +16,7 @@ from tusou.feeds.source import GtfsSource
 from tusou.feeds.timetable import Selection, Timetable
 from tusou.tables.limits import MAX_HOURS
 
-_ROAD_STOP_ID = r"(?i)(?:^|[^a-z]|OCE)(?:car TER|autocar|coach|bus)(?:$|[^a-z])"
+_ROAD_STOP_ID = r"(?i)(?:^|[^a-z])(?:OCECar|car TER|autocar|coach|bus)(?:$|[^a-z])"
 _ROAD_STOP_NAME = r"(?i)\b(?:coach (?:stop|station)|bus stop|gare[ -]routi[eè]re|ersatzhalt\w*)\b"
 _ROAD_SERVICE = (
     r"(?i)\b(?:(?:replacement|substitute|shuttle) (?:bus|coach)|rail replacement|bus (?:bridge|replacement)|"
@@ -35,7 +35,7 @@ def read_gtfs(sources: list[GtfsSource], selection: Selection, notes: Notes) -> 
     stops = name_stations(stops.join(calls, on="stop_id", how="semi"), files.label_of("stops"))
     named = stops.select("stop_id", "station", road=_road_stop())
     calls = calls.join(named, on="stop_id", maintain_order="left").with_row_index("call")
-    calls = lay_on_shapes(calls, trips, _read_shapes(files, trips))
+    calls = lay_on_shapes(calls, trips, _read_shapes(files, trips, notes))
     trains = _repeated(files, _runs(calls, trips), notes)
     return Timetable(
         "GTFS",
@@ -62,13 +62,16 @@ def _road_stop() -> pl.Expr:
     return pl.when(looks_it).then("stop_id")
 
 
-def _read_shapes(files: GtfsFiles, trips: pl.DataFrame) -> pl.DataFrame:
+def _read_shapes(files: GtfsFiles, trips: pl.DataFrame, notes: Notes) -> pl.DataFrame:
     columns = ["shape_id", "shape_pt_lat", "shape_pt_lon", "shape_pt_sequence"]
-    if trips["shape_id"].is_null().all():
-        return pl.DataFrame(schema={"shape_id": pl.String, "lat": pl.Float64, "lon": pl.Float64})
+    points = no_rows(columns)
+    try:
+        if trips["shape_id"].count():
+            points = files.read("shapes", columns, needed=False)
+    except InputError as error:
+        notes.remarks.append(f"{error.faults[0]}. The shapes were not used")
     return (
-        files.read("shapes", columns, needed=False)
-        .join(trips, on="shape_id", how="semi")
+        points.join(trips, on="shape_id", how="semi")
         .with_columns(*coordinates("shape_pt_lat", "shape_pt_lon"), sequence=number("shape_pt_sequence"))
         .drop_nulls(["lat", "sequence"])
         .sort("sequence", "row")

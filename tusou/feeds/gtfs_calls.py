@@ -1,12 +1,14 @@
-"""The calls of the chosen GTFS trips. A trip whose ends are faulty is dropped, and a faulty call passed over."""
+"""The calls of the chosen GTFS trips. A fault at either end drops the trip; one on the way does not."""
 
 import polars as pl
 
 from tusou.feeds import limits
 from tusou.feeds.gtfs_files import GtfsFiles, number, seconds
 from tusou.feeds.notes import Notes
-from tusou.feeds.timetable import DAY, after, before, past_midnight
+from tusou.feeds.timetable import DAY, after, before
 from tusou.tables.limits import MAX_HOURS
+
+_PLACED_CAUSE = pl.format("stop_times.txt, row {}: {}", "row", "cause")
 
 
 def read_calls(files: GtfsFiles, trips: pl.DataFrame, stops: pl.DataFrame, notes: Notes) -> pl.DataFrame:
@@ -36,8 +38,8 @@ def read_calls(files: GtfsFiles, trips: pl.DataFrame, stops: pl.DataFrame, notes
     without = trips.join(calls, on="run", how="anti").rename({"run": "trip_id"})
     notes.add("unusable", without, pl.format("trips.txt, row {}: it has no calls in stop_times.txt", "row"))
     calls = _without_faults(calls, notes)
-    calls = _in_time_order(past_midnight(calls, DAY // 2), notes)
-    notes.add("midnight", calls.filter(pl.col("days") > 0).rename({"run": "trip_id"}))
+    calls = _in_time_order(_past_midnight(calls), notes)
+    notes.add("midnight", calls.filter("wrapped").rename({"run": "trip_id"}))
     return calls.select("run", "stop_id", "arrival", "departure", "travelled", "lat", "lon")
 
 
@@ -70,6 +72,18 @@ def _without_faults(calls: pl.DataFrame, notes: Notes) -> pl.DataFrame:
     return calls.filter("known")
 
 
+def _past_midnight(calls: pl.DataFrame) -> pl.DataFrame:
+    """Some feeds write 00:20 for 24:20, and some 00:00 for no time, so only a trip's ends are believed."""
+    start, end = pl.first("departure").over("run"), pl.last("arrival").over("run")
+    wraps = start - end > DAY // 2
+    times = [pl.col("arrival"), pl.col("departure")]
+    calls = calls.with_columns(
+        (time + DAY * (wraps & (time < start)).cast(pl.Int64) for time in times), wrapped=wraps
+    )
+    is_end = before("row").is_null() | after("row").is_null()
+    return calls.with_columns(pl.when(is_end | time.is_between(start, end)).then(time) for time in times)
+
+
 def _in_time_order(calls: pl.DataFrame, notes: Notes) -> pl.DataFrame:
     cause = (
         pl.when(pl.col("arrival") < pl.first("departure").over("run"))
@@ -79,9 +93,6 @@ def _in_time_order(calls: pl.DataFrame, notes: Notes) -> pl.DataFrame:
     )
     faulty = calls.with_columns(cause=cause).filter(after("row").is_null()).drop_nulls("cause")
     return _drop_trips(calls, faulty, notes)
-
-
-_PLACED_CAUSE = pl.format("stop_times.txt, row {}: {}", "row", "cause")
 
 
 def _drop_trips(calls: pl.DataFrame, faulty: pl.DataFrame, notes: Notes) -> pl.DataFrame:

@@ -40,7 +40,7 @@ class GtfsFiles:
                 raise InputError(
                     Fault("has no rows" if self.has(table) else "is missing from the feed", label)
                 )
-            return pl.DataFrame(schema={"row": pl.Int64} | dict.fromkeys(wanted, pl.String))
+            return no_rows(wanted)
         header_row = data.count(b"\n", 0, len(data) - len(content)) + 1
         check_count(header.count(b","), MAX_COLUMNS, "columns", label)
         names = [name.strip(' \t"\ufeff').lower() for name in header.decode().split(",")]
@@ -71,6 +71,10 @@ class GtfsFiles:
         ]
         if faults:
             raise InputError(faults)
+
+
+def no_rows(columns: Sequence[str]) -> pl.DataFrame:
+    return pl.DataFrame(schema={"row": pl.Int64} | dict.fromkeys(columns, pl.String))
 
 
 def _parse(body: bytes, width: int, places: dict[str, int], label: str, header_row: int) -> pl.DataFrame:

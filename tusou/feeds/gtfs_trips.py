@@ -15,9 +15,8 @@ _ROUTE_NAMES = ("route_id", "route_short_name", "route_long_name")
 
 
 def read_routes(files: GtfsFiles, selection: Selection) -> pl.DataFrame:
-    """Every route, with `rail` true where its type is wanted."""
+    """Every route, with `rail` true where its type is wanted, and null where that is unreadable."""
     routes = files.read("routes", ["route_id", "route_type"], ["agency_id", *_ROUTE_NAMES[1:]])
-    files.check("routes", routes, {"route_type": (number("route_type") >= 0, "is not a route type's number")})
     wanted = [float(code) for code in selection.route_types or RAIL_TYPES]
     routes = routes.unique("route_id", keep="first", maintain_order=True)
     return routes.with_columns(rail=number("route_type").is_in(wanted))
@@ -47,7 +46,7 @@ def chosen_trips(files: GtfsFiles, selection: Selection, notes: Notes) -> pl.Dat
         raise calendar.no_service(files.label, selection.day, wanted)
     notes.add("not_rail", today.filter(~pl.col("rail")), "route type " + pl.col("route_type"))
     notes.add("filtered", today.filter("rail", ~pl.col("chosen")))
-    unknown = pl.format("trips.txt, row {}: its route is not in routes.txt", "row")
+    unknown = pl.format("trips.txt, row {}: its route has no type in routes.txt", "row")
     notes.add("unusable", today.filter(pl.col("rail").is_null()), unknown)
     today = today.filter("chosen").unique(["trip_id", "route_id"], keep="first", maintain_order=True)
     files.check("trips", today, {"trip_id": (pl.col("trip_id").is_first_distinct(), "repeats an id")})
@@ -69,8 +68,8 @@ def _chosen_routes(files: GtfsFiles, routes: pl.DataFrame, selection: Selection)
     # A bus may have a train's route number, so a name is looked for among the trains first.
     rail = routes.filter("rail")
     if rail.is_empty():
-        types = some_of(sorted(set(routes["route_type"])), 20) or "none"
-        cause = f"no chosen route is of a wanted type (found: {types}). Name a type with --route-type; trams are 0"
+        types = some_of(sorted(set(routes["route_type"].drop_nulls())), 20) or "none"
+        cause = f"no chosen route is of a rail type (found: {types}). Name one with --route-type; 0 is tram"
         raise InputError(Fault(cause, files.label_of("routes")))
     return matching(rail, _ROUTE_NAMES, selection.routes, "rail route")["route_id"]
 

@@ -57,14 +57,12 @@ def _read(path: Path | None, layout: Schema) -> Table | None:
     table = name_columns(grid, layout)
     parse_table(table, shown_marks(table))
     if layout.name == "sides" and table.has("station"):
-        table.frame = table.frame.with_columns(pl.col("track").fill_null(1) if table.has("track") else _TRACK)
+        track = pl.col("track").fill_null(1) if table.has("track") else pl.lit(1, pl.Int64)
+        table.frame = table.frame.with_columns(track=track)
     check_ids({layout.name: table})
     if table.faults:
         raise InputError(table.faults)
     return table
-
-
-_TRACK = pl.lit(1, pl.Int64).alias("track")
 
 
 def corrections(sides: Table | None) -> pl.DataFrame | None:
@@ -83,7 +81,7 @@ def with_demand(trips: pl.DataFrame, demand: Table | None, notes: Notes) -> pl.D
     """A row may name a trip, or the GTFS trip from which a headway's trips are made."""
     if demand is None:
         return trips.with_columns(demand=0)
-    given = demand.frame.select(filter(demand.has, demand.schema.columns))
+    given = demand.frame.select(name for name in demand.schema.columns if demand.has(name))
     named = pl.col("trip_id").is_in(given["trip_id"].implode())
     trips = trips.with_columns(key=pl.when(named).then("trip_id").otherwise("run"))
     unused = (~given["trip_id"].is_in(trips["key"].implode())).arg_true()

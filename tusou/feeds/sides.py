@@ -53,10 +53,28 @@ def _split(ways: pl.DataFrame, pairs: pl.DataFrame) -> pl.DataFrame:
         .unique("way", keep="first")
     )
     sides = pl.Series([groups.find(way)[1] for way in ways["way"]], dtype=pl.Int64)
+    sure = (pl.col("strength").fill_null(1) >= _SURE) & ~pl.col("station").is_in(
+        _doubted(pairs, sides).implode()
+    )
     return (
         ways.with_columns(side=sides)
         .join(weakest, on="way", how="left", maintain_order="left")
-        .with_columns(pl.col("basis").fill_null("only way"), sure=pl.col("strength").fill_null(1) >= _SURE)
+        .with_columns(pl.col("basis").fill_null("only way"), sure=sure)
+    )
+
+
+def _doubted(pairs: pl.DataFrame, sides: pl.Series) -> pl.Series:
+    """Stations whose sides go against what trains do, or that have two ends on the map's word alone.
+
+    The second kind may be a terminus whose lines fan out beyond its throat.
+    """
+    apart, seen = pl.col("apart"), pl.col("seen")
+    against = seen & (pl.col("score").abs() > 1) & (apart != (pl.col("score") < 0))
+    return (
+        pairs.with_columns(apart=sides.gather(pairs["way"]) != sides.gather(pairs["way_right"]))
+        .group_by("station")
+        .agg(doubted=against.any() | (apart.any() & ~(apart & seen).any()))
+        .filter("doubted")["station"]
     )
 
 

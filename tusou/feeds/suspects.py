@@ -22,7 +22,7 @@ def sift(
 
 
 def _twins(trains: pl.DataFrame, visits: pl.DataFrame) -> pl.DataFrame:
-    """All but one of the trips with the same ends and times. The one that stays is no coach, and calls most."""
+    """All but one of the trips with the same ends and times. A train with many calls is the one."""
     ends = visits.group_by("run").agg(
         origin=pl.first("station"), destination=pl.last("station"), calls=pl.len()
     )

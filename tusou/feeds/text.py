@@ -1,14 +1,15 @@
 """A feed file's bytes as UTF-8 with plain line ends."""
 
-import codecs
 import re
 
+from tusou.errors import InputError
 from tusou.feeds import limits
 from tusou.feeds.source import Member
+from tusou.tables.decoding import decode
 
 
 def read_text(member: Member) -> bytes:
-    data = _as_utf8(member.read())
+    data = _as_utf8(member.read(), member.label)
     if b"\r" in data:
         data = data.replace(b"\r\n", b"\n")
     if b"\r" in data:
@@ -19,12 +20,11 @@ def read_text(member: Member) -> bytes:
     return data
 
 
-def _as_utf8(data: bytes) -> bytes:
-    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return data.decode("utf-16", errors="replace").encode()
-    data = data.removeprefix(codecs.BOM_UTF8)
+def _as_utf8(data: bytes, label: str) -> bytes:
+    if data.isascii():
+        return data
     try:
-        data.isascii() or data.decode()
-    except UnicodeDecodeError:
-        return data.decode("cp1252", errors="replace").encode()
-    return data
+        return decode(data, label).encode()
+    except InputError:
+        # Nobody can re-save a published feed, and one garbled name does no harm.
+        return data.decode("utf-8-sig", errors="replace").encode()

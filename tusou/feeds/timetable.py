@@ -49,19 +49,6 @@ def after(column: str) -> pl.Expr:
     return pl.when(pl.col("run") == pl.col("run").shift(-1)).then(pl.col(column).shift(-1))
 
 
-def past_midnight(calls: pl.DataFrame, least_drop: int) -> pl.DataFrame:
-    """Adds a day each time that a run's clock falls by more than `least_drop`; `days` counts them."""
-    arrival, departure = pl.col("arrival"), pl.col("departure")
-    on_the_way = (departure.shift().forward_fill().over("run") - arrival > least_drop).fill_null(False)
-    while_standing = (arrival - departure > least_drop).fill_null(False)
-    return (
-        calls.with_columns(days=on_the_way.cast(pl.Int64) + while_standing, standing=while_standing)
-        .with_columns(pl.col("days").cum_sum().over("run"))
-        .with_columns(arrival + (pl.col("days") - pl.col("standing")) * DAY, departure + pl.col("days") * DAY)
-        .drop("standing")
-    )
-
-
 def matching(table: pl.DataFrame, columns: Sequence[str], wanted: Sequence[str], what: str) -> pl.DataFrame:
     """The rows that a filter names: by id (the first column) or, failing that, by any column in any case."""
     if not wanted:

@@ -85,7 +85,10 @@ def pair_of(first: str, second: str) -> list[pl.Expr]:
 
 
 def weigh_pairs(ways: pl.DataFrame, visits: pl.DataFrame) -> pl.DataFrame:
-    """For each two ways of a station, their `angle`, a `score` (positive for one end) and its `basis`."""
+    """For each two ways of a station, their `angle`, a `score` (positive for one end) and its `basis`.
+
+    `seen` is true where the track is drawn, or a train shows how the two ways connect.
+    """
     pairs = (
         ways.join(ways, on="station")
         .filter(pl.col("way") < pl.col("way_right"))
@@ -120,7 +123,8 @@ def weigh_pairs(ways: pl.DataFrame, visits: pl.DataFrame) -> pl.DataFrame:
         .otherwise(pl.lit("assumed"))
     )  # fmt: skip
     score = lean * weight + 1.5 * pl.col("aligned") + stated
-    return pairs.select("station", "way", "way_right", "angle", score=score, basis=basis)
+    seen = drawn | (stated != 0) | (moved & ~pl.col("slow"))
+    return pairs.select("station", "way", "way_right", "angle", score=score, basis=basis, seen=seen)
 
 
 def _movements(visits: pl.DataFrame) -> pl.DataFrame:

@@ -1,0 +1,140 @@
+"""Layouts whose right answer is known. Places are kilometres east and north."""
+
+import cmath
+import math
+
+import pytest
+
+from tests.feeds.making import gtfs, imported, write
+from tusou.errors import InputError
+
+SIGNS = ("direction", "arrival_direction", "reverses")
+JUNCTION = {"S": (0, 0), "W": (-10, 0), "E": (10, -2), "N": (6, 7)}
+
+
+def turned(places, degrees):
+    spun = {name: complex(*place) * cmath.rect(1, math.radians(degrees)) for name, place in places.items()}
+    return {name: (place.real, place.imag) for name, place in spun.items()}
+
+
+def arc(centre, radius, start, stop):
+    angles = (math.radians(start + (stop - start) * step / 36) for step in range(37))
+    return [(centre[0] + radius * math.cos(angle), centre[1] + radius * math.sin(angle)) for angle in angles]
+
+
+@pytest.mark.parametrize("degrees", [0, 90, 135, 200, 270])
+def test_a_winding_line_has_one_direction_each_way(tmp_path, degrees):
+    places = turned({"A": (0, 0), "B": (1, 10), "C": (-1, 20), "D": (2, 30)}, degrees)
+    trips = {"out": "ABCD", "back": "DCBA", "first": "AB", "on": "BC", "home": "CB"}
+    signs = imported(tmp_path, gtfs(trips, places)).column(*SIGNS)
+    way = signs["out"][0]
+    assert signs == dict.fromkeys(["out", "first", "on"], (way, way, False)) | dict.fromkeys(
+        ["back", "home"], (-way, -way, False)
+    )
+
+
+@pytest.mark.parametrize("degrees", [0, 77, 180])
+def test_a_junction_and_a_train_that_reverses_there(tmp_path, degrees):
+    places = turned(JUNCTION | {"N": (9, 4)}, degrees)
+    trips = {"main": "WSE", "branch": "WSN", "round": "ESN", "twice": "NSESN", "start": "SN"}
+    result = imported(tmp_path, gtfs(trips, places))
+    assert result.ends("S") == ["EN", "W"]
+    assert result.notes("reverses") == {"round": "S", "twice": "S; E; S"}
+    assert result.column("reverses") == {
+        "main": False,
+        "branch": False,
+        "round": True,
+        "twice": True,
+        "start": False,
+    }
+
+
+def test_a_stop_tells_a_reversal_from_a_sharp_curve(tmp_path):
+    for dwell, reverses in (1, False), (6, True):
+        result = imported(tmp_path, gtfs({"round": "ESN"}, JUNCTION, dwell=dwell))
+        assert result.column("reverses") == {"round": reverses}
+
+
+def test_lines_that_fan_out_from_a_terminus_share_one_end(tmp_path):
+    places = {"T": (0, 0), "A": (-9, 4), "B": (0, 10), "C": (9, 4)}
+    result = imported(tmp_path, gtfs({"a": "TA", "b": "BT", "c": "TC"}, places))
+    assert result.ends("T") == ["ABC"]
+    trips = result.trips
+    assert trips["a"]["direction"] == trips["c"]["direction"] == -trips["b"]["arrival_direction"]
+
+
+def test_a_fast_train_leaves_by_the_stoppers_end_though_the_line_curls_back(tmp_path):
+    places = {"T": (0, 0), "A": (3, 0), "B": (2, 6), "C": (-12, 5)}
+    feed = gtfs({"slow": "TABC", "fast": "CT"}, places)
+    feed["stop_times.txt"] = feed["stop_times.txt"].replace("09:10:00", "09:22:00")
+    assert imported(tmp_path, feed).ends("T") == ["AC"]
+
+
+def test_opposite_lines_with_no_through_train_are_two_ends_in_doubt(tmp_path):
+    result = imported(tmp_path, gtfs({"w": "WS", "e": "SE"}, JUNCTION))
+    assert result.ends("S") == ["E", "W"]
+    assert result.report["unsure_sides"] == ["S"]
+
+
+@pytest.mark.parametrize("corners", [3, 4, 8])
+def test_a_ring_is_left_by_one_end_and_entered_by_the_other(tmp_path, corners):
+    names = "ABCDEFGH"[:corners]
+    places = {name: turned({0: (5, 0)}, 360 * index / corners)[0] for index, name in enumerate(names)}
+    signs = imported(tmp_path, gtfs({"inner": names + "A", "outer": "A" + names[::-1]}, places)).column(
+        *SIGNS
+    )
+    way = signs["inner"][0]
+    assert signs == {"inner": (way, way, False), "outer": (-way, -way, False)}
+
+
+def test_a_loop_returns_by_the_same_end_without_reversing(tmp_path):
+    places = {"T": (0, 0), "J": (10, 0), "P": (15, 4), "Q": (20, 0), "R": (15, -4)}
+    signs = imported(tmp_path, gtfs({"loop": "TJPQRJT", "stub": "TJPJT"}, places)).column(*SIGNS)
+    assert signs == {"loop": (1, -1, False), "stub": (1, -1, True)}
+
+
+def test_shapes_outweigh_where_the_neighbours_lie(tmp_path):
+    places = {"T": (0, 0), "W": (-10, 2), "E": (10, 0)}
+    outlines = {"w": [(0, 0), *arc((1, 1), 1, -90, 90), (-10, 2)], "e": [(0, 0), (5, 0), (10, 0)]}
+    outlines["through"] = outlines["w"][::-1] + outlines["e"]
+    result = imported(tmp_path, gtfs({"w": "TW", "e": "TE", "through": "WTE"}, places, outlines))
+    assert result.ends("T") == ["EW"]
+    assert result.notes("reverses") == {"through": "T"}
+    assert result.report["unsure_sides"] == []
+
+
+def test_shapes_tell_a_horseshoe_from_a_switchback(tmp_path):
+    places = {"A": (0, 0), "B": (11, 1), "C": (0, 2)}
+    outlines = {"curve": [(0, 0), *arc((10, 1), 1, -90, 90), (0, 2)], "zigzag": [(0, 0), (15, 1), (0, 2)]}
+    result = imported(tmp_path, gtfs({"curve": "ABC", "zigzag": "AC"}, places, outlines))
+    assert result.notes("reverses") == {"zigzag": "between stations"}
+
+
+def test_shapes_show_one_neighbour_reached_from_both_ends(tmp_path):
+    feed = gtfs({"ring": "ABA"}, {"A": (5, 0), "B": (-5, 0)}, {"ring": arc((0, 0), 5, 0, 360)})
+    result = imported(tmp_path, feed)
+    direction, arrival_direction, reverses = result.column(*SIGNS)["ring"]
+    assert (arrival_direction, reverses) == (direction, False)
+    assert result.column("distance")["ring"] == pytest.approx(10 * math.pi, rel=0.01)
+
+
+def test_through_trains_give_the_sides_where_there_are_no_coordinates(tmp_path):
+    result = imported(tmp_path, gtfs({"main": "WSE", "branch": "WSN", "start": "SN"}, dict.fromkeys("WSEN")))
+    assert result.ends("S") == ["EN", "W"]
+
+
+def test_a_corrected_side_changes_every_trip_that_uses_it(tmp_path):
+    feed = gtfs({"main": "WSE", "in": "WS", "out": "SW", "on": "SE"}, JUNCTION)
+    guessed = imported(tmp_path, feed)
+    assert imported(tmp_path, feed, sides=guessed.folder / "import/sides.csv").trips == guessed.trips
+    sides = write(tmp_path / "sides.csv", "Station;Neighbour;Side\nS;W;Right\nS;X;left\n")
+    result = imported(tmp_path, feed, sides=sides)
+    assert result.column(*SIGNS) == {
+        "main": (1, 1, True),
+        "in": (1, -1, False),
+        "out": (1, -1, False),
+        "on": (1, 1, False),
+    }
+    assert any("row 3, column neighbour, value 'X'" in warning for warning in result.report["warnings"])
+    with pytest.raises(InputError, match="row 2, column side, value 'up'"):
+        imported(tmp_path, feed, sides=write(sides, "station,neighbour,side\nS,W,up\n"))
