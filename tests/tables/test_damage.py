@@ -83,11 +83,12 @@ def check_instance(path):
 
 
 @pytest.mark.parametrize(("format", "count"), [("csv", 300), ("parquet", 150), ("xlsx", 80)])
-def test_instances(tmp_path, format, count):
+def test_instances(tmp_path, capfd, format, count):
     path = tmp_path / ("out.xlsx" if format == "xlsx" else "out")
     save_instance(load_instance(write(tmp_path / "in", **EVERY_TABLE)), path, format)
     files = sorted(path.glob(f"*.{format}")) or [path]
     assert set(outcomes(files, range(count), lambda: check_instance(path))) == {"read", "refused"}
+    assert not capfd.readouterr().err
 
 
 @pytest.mark.parametrize("suffix", ["csv", "parquet", "xlsx"])

@@ -12,7 +12,7 @@ import pytest
 
 from tests.tables.samples import ONE_TRIP, SCHEDULE_ROWS, TRIP_ROWS, TRIPS, faults, only_fault, write
 from tusou.instance import Settings, load_instance
-from tusou.tables import limits, read_parquet, read_schedule, write_parquet
+from tusou.tables import limits, parquet, read_parquet, read_schedule, write_parquet
 
 pytestmark = pytest.mark.filterwarnings("error")
 FLEET = [{"type_id": "E4", "fleet_size": 6, "capacity": 650}]
@@ -143,7 +143,9 @@ INFERRED_ROWS = [
 ]
 
 
-def test_parquet_from_another_tool(tmp_path):
+@pytest.mark.parametrize("large_rows", [1, 10])
+def test_parquet_from_another_tool(tmp_path, monkeypatch, large_rows):
+    monkeypatch.setattr(parquet, "_LARGE_ROWS", large_rows)
     folder = write(tmp_path / "odd [name]*", trips=None)
     pq.write_table(inferred_trips(), folder / "trips.parquet")
     assert load_instance(folder).trips.rows() == INFERRED_ROWS

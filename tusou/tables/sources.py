@@ -1,6 +1,7 @@
 """A grid from any source: a file of any kind, or a frame."""
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +13,7 @@ from tusou.tables.delimited import read_delimited
 from tusou.tables.grid import Grid, without_blank_rows
 from tusou.tables.names import listing, match, resembled
 from tusou.tables.numbers import unambiguous
-from tusou.tables.parquet import open_parquet
+from tusou.tables.parquet import read_stamped
 from tusou.tables.schemas import Schema
 from tusou.tables.text import cell_text
 from tusou.tables.workbook import Workbook, open_workbook
@@ -51,13 +52,8 @@ def _sheet(book: Workbook, schema: Schema, path: Path) -> str:
 
 
 def _read_parquet(path: Path, schema: Schema, extras: bool) -> Grid:
-    with open_parquet(path) as (scan, _):
-        names = scan.collect_schema().names()
-        limits.check_count(len(names), limits.MAX_COLUMNS, "columns", str(path))
-        limits.check_count(scan.select(pl.len()).collect().item(), schema.max_rows, "rows", str(path))
-        if not extras and (wanted := [name for name in names if resembled(name, schema.columns)]):
-            scan = scan.select(pl.nth([names.index(name) for name in wanted]))
-        return without_blank_rows(str(path), scan.collect())
+    wanted = None if extras else partial(resembled, known=schema.columns)
+    return without_blank_rows(str(path), read_stamped(path, max_rows=schema.max_rows, wanted=wanted)[0])
 
 
 def frame_grid(source: Any, schema: Schema) -> Grid:
