@@ -9,6 +9,7 @@ from tusou.checking.audit import check_assignment
 from tusou.checking.exchanges import exchange_in_groups, graft, groups_of, keep_names
 from tusou.checking.shunts import Turn, find_shunts
 from tusou.circulation.naming import rename
+from tusou.circulation.unblocking import unblock_assignment
 from tusou.network import Network
 from tusou.network.assignment import Assignment
 from tusou.ordering.certifier import Conflict, Witness, certify_groups, certify_order
@@ -84,7 +85,7 @@ def _quick_repairs(
     """Candidates, from the least change to the most."""
     exchanged = exchange_in_groups(network, assignment, blocked)
     yield exchanged
-    if named := rename(network, exchanged):
+    if named := rename(network, exchanged) or unblock_assignment(network, exchanged):
         left = {trip for group in _blocked_groups(network, exchanged) for trip in group}
         yield graft(network, exchanged, named[0], left)
 

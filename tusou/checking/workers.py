@@ -4,6 +4,7 @@ Polars and DuckDB do not survive a fork, and the standard library's spawn runs t
 each worker. loky starts fresh interpreters that do neither.
 """
 
+import gc
 import os
 import signal
 import threading
@@ -52,6 +53,8 @@ def _cores() -> int:
 def _start(network: Network, parent: int) -> None:
     global _network
     _network = network
+    # A job makes millions of small tuples and no cycles; collecting as usual takes a tenth of its time.
+    gc.set_threshold(100_000)
     # Ctrl-C reaches the whole process group, and is for the parent to answer.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=_leave_with, args=(parent,), daemon=True).start()

@@ -3,6 +3,8 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
 
 import rustworkx as rx
 
@@ -17,6 +19,9 @@ from tusou.ordering.requirements import (
     unmet,
 )
 from tusou.ordering.rules import Rules
+
+MOST_REMEMBERED = 40
+"""The requirements in the largest group whose outcome is kept for others of its shape."""
 
 
 @dataclass(frozen=True)
@@ -81,6 +86,37 @@ def list_groups(rules: Rules, coupled: Coupled) -> list[tuple[Units, list[Requir
 
 
 def certify_group(units: Units, requirements: list[Requirement]) -> Witness | Conflict:
+    """The outcome for one result of `list_groups`.
+
+    It depends only on the group's shape, with trips and units numbered from 0. Few shapes occur, in one
+    schedule or in thousands, so each is decided once.
+    """
+    if len(requirements) > MOST_REMEMBERED:
+        return _decide(units, requirements)
+    trips, names = list(units), sorted(set().union(*units.values()))
+    trip, unit = trips.index, names.index
+    needs = [
+        (r[0], trip(r[1]), unit(r[2]), unit(r[3]), 0, 0)
+        if isinstance(r, Precedence)
+        else (trip(r[0]), trip(r[1]), unit(r[2]), unit(r[3]), r[4])
+        for r in requirements
+    ]
+    outcome = _decide_shape(tuple([tuple(map(unit, members)) for members in units.values()]), tuple(needs))
+    if isinstance(outcome, Witness):
+        name = names.__getitem__
+        return Witness({trips[k]: tuple(map(name, order)) for k, order in outcome.orders.items()})
+    return Conflict(tuple([requirements[needs.index(need)] for need in outcome.requirements]))
+
+
+@lru_cache(maxsize=20_000)
+def _decide_shape(
+    units: tuple[tuple[int, ...], ...], needs: tuple[tuple[Any, ...], ...]
+) -> Witness | Conflict:
+    requirements = [Precedence(*need) if isinstance(need[0], str) else Continuation(*need) for need in needs]
+    return _decide(dict(enumerate(units)), requirements)
+
+
+def _decide(units: Units, requirements: list[Requirement]) -> Witness | Conflict:
     precedences = defaultdict(list)
     for requirement in requirements:
         if isinstance(requirement, Precedence):

@@ -1,0 +1,81 @@
+from collections import Counter
+from functools import cache
+from itertools import count
+
+import polars as pl
+
+from tests import oracle
+from tusou.runs.certification import certify
+
+
+def table(text):
+    """Rows from lines of words under a header; `-` is an empty cell."""
+    header, *lines = (line.split() for line in text.strip().splitlines())
+    return [{k: None if v == "-" else v for k, v in zip(header, line, strict=True)} for line in lines]
+
+
+def railway(**changes):
+    """Made up: p and q bring a unit each to B, which run m together to A and part there onto x and y.
+
+    The unit from q arrives last and leaves B first, so it is at the buffers at A and must take y.
+    """
+    trips = """
+        trip_id origin destination departure arrival direction demand distance
+        p       A      B           6:00      6:30    1         100    10
+        q       A      B           6:20      6:50    1         100    10
+        m       B      A           7:00      7:30    -1        200    10
+        x       A      B           7:45      8:15    1         100    10
+        y       A      B           8:30      9:00    1         100    10
+    """
+    types = "type_id family_id fleet_size capacity\nU F 3 100\nV F 1 100\nW G 1 100"
+    return {"trips": table(trips), "unit_types": table(types)} | {k: table(v) for k, v in changes.items()}
+
+
+def schedule(duties, name=None):
+    """From `"u1:U p m=2 x, u2:U q m=1 y"`: each unit with its type, and its trips with any position."""
+    rows = []
+    for duty in duties.split(","):
+        unit, *trips = duty.split()
+        unit_id, type_id = unit.split(":")
+        for trip_id, _, position in (trip.partition("=") for trip in trips):
+            row = {"unit_id": unit_id, "type_id": type_id, "trip_id": trip_id}
+            rows.append(row | {"position": int(position) if position else None})
+    return [row | {"schedule_id": name} for row in rows] if name else rows
+
+
+GOOD = "u1:U p m x, u2:U q m y"
+BLOCKED = "u1:U p m y, u2:U q m x"
+
+
+def check(tables, *schedules, **options):
+    """Certifies lists of rows as the schedules 0, 1, ... of one frame."""
+    rows = [
+        {"position": None, **row, "schedule_id": str(n)} for n, own in enumerate(schedules) for row in own
+    ]
+    frame = pl.DataFrame(rows, schema_overrides={"position": pl.Int64})
+    return certify(oracle.to_frames(tables), frame, **options)
+
+
+def verdict_row(tables, duties, **options):
+    return check(tables, schedule(duties), **options).verdicts.row(0, named=True)
+
+
+def rows_of(frame, schedule_id="0"):
+    return frame.filter(pl.col("schedule_id") == schedule_id).drop("schedule_id").to_dicts()
+
+
+def counted(rows, *columns):
+    return Counter(tuple(row[column] for column in columns) for row in rows)
+
+
+@cache
+def blocked_schedules(usual, longest):
+    """Random (tables, railway, rows) that the oracle finds blocked, with up to `longest` units a train."""
+    cases = []
+    for seed in oracle.seeds(usual):
+        for attempt in count():
+            tables, rows = oracle.random_schedule(f"{seed}.{attempt}", longest - seed % (longest - 1))
+            if oracle.verdict(rail := oracle.Railway(tables), rows) == "blocked":
+                cases.append((tables, rail, rows))
+                break
+    return cases
