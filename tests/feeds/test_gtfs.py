@@ -250,6 +250,7 @@ def test_platforms_join_their_parent(tmp_path):
         ("Elm Park (NB)", "Elm Park (SB)"),
         ("Elm Park - Platform 1", "Elm Park - Platform 2a"),
         ("Elm Park Gleis 1", "Elm Park Gl. 12"),
+        ("Elm Park N", "Elm Park S"),
         ("Elm Park - Inbound", "Elm Park"),
         ("Elm Park (to City)", "Elm Park towards Airport"),
     ],
@@ -260,16 +261,22 @@ def test_one_stop_per_direction_is_one_station(tmp_path, names):
     assert result.report["merged"] == {"stops": 2, "stations": 1}
 
 
+def test_numbered_stops_that_a_train_links_stay_apart(tmp_path):
+    stops = f"stop_id,stop_name,stop_lat,stop_lon\nA,Pier 1,{lat_lon(0, 0)}\nB,Pier 2,{lat_lon(0.1, 0)}\n"
+    result = imported(tmp_path, gtfs({"up": "AB"}, stops=stops))
+    assert result.column("origin", "destination") == {"up": ("Pier 1", "Pier 2")}
+
+
 def test_name_or_nearness_alone_merges_nothing(tmp_path):
     rows = (
         ("1", "Newton", 0, ""),
         ("2", "newton", 30, ""),
-        ("3", "Oak North", 9, ""),
-        ("4", "Oak South", 9.1, ""),
+        ("3", "Oak Lane", 9, ""),
+        ("4", "Oak Road", 9.1, ""),
     )
     result = imported(tmp_path, with_stops(*rows))
-    assert list(result.column("origin").values()) == ["Newton (1)", "newton (2)", "Oak North", "Oak South"]
-    assert any("Oak North and Oak South" in warning for warning in result.report["warnings"])
+    assert list(result.column("origin").values()) == ["Newton (1)", "newton (2)", "Oak Lane", "Oak Road"]
+    assert any("Oak Lane and Oak Road" in warning for warning in result.report["warnings"])
 
 
 @pytest.mark.parametrize("stated", ["23", "23000", "14.2915", "75459"], ids=["km", "m", "miles", "feet"])

@@ -32,7 +32,7 @@ def read_gtfs(sources: list[GtfsSource], selection: Selection, notes: Notes) -> 
     limits.check_trips(files.label_of("trips"), trips.height)
     stops = read_stops(files)
     calls = read_calls(files, trips, stops, notes)
-    stops = name_stations(stops.join(calls, on="stop_id", how="semi"), files.label_of("stops"))
+    stops = name_stations(stops.join(calls, on="stop_id", how="semi"), calls, files.label_of("stops"))
     named = stops.select("stop_id", "station", road=_road_stop())
     calls = calls.join(named, on="stop_id", maintain_order="left").with_row_index("call")
     calls = lay_on_shapes(calls, trips, _read_shapes(files, trips, notes))

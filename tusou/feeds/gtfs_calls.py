@@ -21,10 +21,12 @@ def read_calls(files: GtfsFiles, trips: pl.DataFrame, stops: pl.DataFrame, notes
         )
         .rename({"trip_id": "run"})
         .join(trips, on="run", how="semi")
+        .pipe(_with_seconds, "arrival_time")
+        .pipe(_with_seconds, "departure_time")
         .with_columns(
             sequence=number("stop_sequence"),
-            arrival=pl.coalesce(seconds("arrival_time"), seconds("departure_time")),
-            departure=pl.coalesce(seconds("departure_time"), seconds("arrival_time")),
+            arrival=pl.coalesce("arrival_time_seconds", "departure_time_seconds"),
+            departure=pl.coalesce("departure_time_seconds", "arrival_time_seconds"),
             travelled=number("shape_dist_traveled"),
         )
         .sort("run", "sequence", "row")
@@ -43,11 +45,17 @@ def read_calls(files: GtfsFiles, trips: pl.DataFrame, stops: pl.DataFrame, notes
     return calls.select("run", "stop_id", "arrival", "departure", "travelled", "lat", "lon")
 
 
+def _with_seconds(calls: pl.DataFrame, column: str) -> pl.DataFrame:
+    """Times repeat, so each distinct one is read once."""
+    read = calls.select(column).unique().with_columns(seconds(column).alias(f"{column}_seconds"))
+    return calls.join(read, on=column, how="left")
+
+
 def _without_faults(calls: pl.DataFrame, notes: Notes) -> pl.DataFrame:
     is_first, is_last = before("row").is_null(), after("row").is_null()
 
     def is_garbled(column: str) -> pl.Expr:
-        return pl.col(column).is_not_null() & seconds(column).is_null()
+        return pl.col(column).is_not_null() & pl.col(f"{column}_seconds").is_null()
 
     def says(column: str, cause: str) -> pl.Expr:
         return pl.format(f"{column} '{{}}' {cause}", pl.col(column).fill_null(""))

@@ -7,8 +7,10 @@ from tusou.feeds.grouping import SignedGroups
 from tusou.feeds.gtfs_files import GtfsFiles, coordinates
 from tusou.feeds.limits import check_count
 from tusou.feeds.naming import distinct_names, folded
+from tusou.feeds.timetable import after
 
-NEAR_KM = 0.4
+_NEAR_KM = 0.4
+_BESIDE_KM = 0.12
 _MOST_OF_ONE_NAME = 2_000
 _WAY = r"(?:north|south|east|west|in|out)[ -]?bound|[nsew]/?b"
 _PLATFORM = (
@@ -25,6 +27,9 @@ _PLATFORM_WORDS = (
     r"(?i)\s*[(\[](?:[nsew]|[0-9]{1,2}|up|down|(?:to|towards?|dir\.?|direction|richtung|ri\.) [^)\]]*)[)\]]$",
     r"(?i)[\s,–-]+(?:towards?|direction|richtung|[,–-] to) .*$",
 )
+
+# These may instead name another station ("Oak North", "Terminal 2"), so they need more evidence.
+_SHORT_TAG = r"(?i)[\s,:/(–-]+(?:north|south|east|west|up|down|arrivals?|departures?|[a-z]|[0-9]{1,2})\)?$"
 
 
 def read_stops(files: GtfsFiles) -> pl.DataFrame:
@@ -52,7 +57,7 @@ def read_stops(files: GtfsFiles) -> pl.DataFrame:
     )
 
 
-def name_stations(stops: pl.DataFrame, file: str) -> pl.DataFrame:
+def name_stations(stops: pl.DataFrame, calls: pl.DataFrame, file: str) -> pl.DataFrame:
     """`stops` with each one's `station`, and how it was `merged_by` if it shares that with another."""
     places = (
         stops.sort("stop_id")
@@ -60,14 +65,16 @@ def name_stations(stops: pl.DataFrame, file: str) -> pl.DataFrame:
         .group_by("top")
         .agg(pl.first("name"), pl.col("lat", "lon").drop_nulls().first(), pl.col("has_parent").any())
         .with_columns(bare=_bare(pl.col("name")))
-        .with_columns(key=folded(pl.col("bare")))
+        .with_columns(stem=pl.col("bare").str.replace(_SHORT_TAG, ""))
+        .with_columns(key=folded(pl.col("bare")), stem_key=folded(pl.col("stem")))
         .sort(~pl.col("has_parent"), "top")
     )
-    places = places.with_columns(group=_group_places(places, file))
+    visited = calls.join(stops.select("stop_id", "top"), on="stop_id", maintain_order="left")
+    hops = visited.select("top", top_right=after("top")).unique()
+    places = places.with_columns(group=_group_places(places, hops, file))
+    shared = pl.when(pl.col("key").n_unique() > 1).then(pl.first("stem")).otherwise(pl.first("bare"))
     stations = places.group_by("group", maintain_order=True).agg(
-        name=pl.when(pl.len() > 1, ~pl.first("has_parent"))
-        .then(pl.first("bare"))
-        .otherwise(pl.first("name")),
+        name=pl.when(pl.len() > 1, ~pl.first("has_parent")).then(shared).otherwise(pl.first("name")),
         code=pl.first("top"),
     )
     named = places.select("top", "group").join(distinct_names(stations), on="group")
@@ -88,17 +95,21 @@ def _bare(name: pl.Expr) -> pl.Expr:
     return pl.when(bare != "").then(bare).otherwise(name)
 
 
-def _group_places(places: pl.DataFrame, file: str) -> pl.Series:
+def _group_places(places: pl.DataFrame, hops: pl.DataFrame, file: str) -> pl.Series:
     """Links near places of one name, nearest first. Two that the feed itself calls stations stay apart."""
-    most = places.select(pl.len().over("key").max()).item() or 0
+    most = places.select(pl.len().over("stem_key").max()).item() or 0
     check_count(file, most, _MOST_OF_ONE_NAME, "stops of one name")
     apart = kilometres(pl.col("lat"), pl.col("lon"), pl.col("lat_right"), pl.col("lon_right"))
-    slim = places.select("key", "top", "lat", "lon", "has_parent")
+    slim = places.select("key", "stem_key", "top", "lat", "lon", "has_parent")
+    linked = pl.concat([hops, hops.select(top="top_right", top_right="top")]).with_columns(linked=True)
+    same_name = (pl.col("key") == pl.col("key_right")) & (pl.col("apart") <= _NEAR_KM)
+    beside = (pl.col("apart") <= _BESIDE_KM) & pl.col("linked").is_null()
     pairs = (
         slim.filter(~pl.col("has_parent"))
-        .join(slim, on="key")
-        .with_columns(apart=apart.fill_null(NEAR_KM))
-        .filter(pl.col("top") != pl.col("top_right"), pl.col("apart") <= NEAR_KM)
+        .join(slim, on="stem_key")
+        .with_columns(apart=apart.fill_null(_NEAR_KM))
+        .join(linked, on=["top", "top_right"], how="left")
+        .filter(pl.col("top") != pl.col("top_right"), same_name | beside)
         .sort("apart", "top", "top_right")
     )
     groups = SignedGroups[str]()
