@@ -1,1 +1,60 @@
-"""TUSOU."""
+"""Train unit scheduling with certified, blockage-free unit order and proven bounds.
+
+The names here are the public API. Everything in the sub-packages may change.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from tusou.errors import InputError
+    from tusou.feeds import import_feed
+    from tusou.instance import Instance, load_instance, save_instance
+    from tusou.runs import connect
+    from tusou.runs.certification import Certification, certify
+    from tusou.runs.result import Result
+    from tusou.search.tree import Parameters
+    from tusou.solving import Progress, solve
+
+__all__ = [
+    "Certification",
+    "InputError",
+    "Instance",
+    "Parameters",
+    "Progress",
+    "Result",
+    "certify",
+    "connect",
+    "import_feed",
+    "load_instance",
+    "save_instance",
+    "solve",
+]
+
+# Loaded on first use, so that each command imports only what it runs.
+_HOMES = {
+    "Certification": "runs.certification",
+    "InputError": "errors",
+    "Instance": "instance",
+    "Parameters": "search.tree",
+    "Progress": "solving",
+    "Result": "runs.result",
+    "certify": "runs.certification",
+    "connect": "runs",
+    "import_feed": "feeds",
+    "load_instance": "instance",
+    "save_instance": "instance",
+    "solve": "solving",
+}
+
+
+def __dir__() -> list[str]:
+    return list(__all__)
+
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'tusou' has no attribute {name!r}")
+        return getattr(import_module(f"tusou.{_HOMES[name]}"), name)

@@ -5,7 +5,7 @@ import warnings
 
 import typer
 
-from tusou.cli import certify, convert, importing, report, sql
+from tusou.cli import certify, convert, demo, importing, report, solve, sql
 from tusou.errors import InputError
 
 app = typer.Typer(
@@ -14,6 +14,8 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
+app.command()(demo.demo)
+app.command()(solve.solve)
 app.command()(certify.certify)
 app.command()(convert.convert)
 app.command("import")(importing.import_)

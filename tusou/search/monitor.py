@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Literal
 
+from tusou.checking.audit import check_assignment
 from tusou.network import Network
 from tusou.network.assignment import Assignment
 from tusou.ordering.certifier import Conflict, Witness, certify_order
@@ -70,7 +71,10 @@ class Monitor:
     @property
     def target(self) -> float:
         """The bound that would close the gap."""
-        return self.objective * (1 - self.gap) - noise(self.objective) if self.plan else math.inf
+        if self.plan is None:
+            return math.inf
+        cost = self.plan.cost
+        return min(cost - noise(cost), cost * (1 - self.gap) + noise(cost))
 
     @property
     def closed(self) -> bool:
@@ -103,6 +107,11 @@ class Monitor:
             if bound > self.bound:
                 self._move(self.plan, bound)
 
+    def snapshot(self) -> tuple[Plan | None, float, bool, SearchLog]:
+        """The plan, the bound, whether they close the gap, and the log, all at one moment."""
+        with self._lock:
+            return self.plan, self.bound, self.closed, self.log.copy()
+
     @contextmanager
     def phase(self, name: str) -> Iterator[None]:
         start = self.seconds
@@ -122,6 +131,8 @@ class Monitor:
 
 def certify(network: Network, assignment: Assignment, orders: Orders | None = None) -> Plan | Conflict:
     """The assignment as a plan, or why it is blocked."""
+    if breaches := check_assignment(network, assignment):
+        raise RuntimeError(f"a method proposed a plan that breaks the network rules: {breaches[0]}")
     outcome = certify_order(rules_of(network.trips), coupled_trips(network, assignment), orders)
     return (
         Plan(assignment, outcome.orders, assignment.cost(network))

@@ -1,0 +1,108 @@
+"""`tusou solve`."""
+
+import os
+import signal
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from tusou.cli.terminal import STARTED, JsonFlag, console, print_json
+from tusou.search.options import Method, Options
+
+if TYPE_CHECKING:
+    from tusou.runs.result import Result
+    from tusou.solving import Progress
+
+OutFolder = Annotated[Path | None, typer.Option("--out", help="Save the plan, its search and a report here.")]
+
+
+def solve(
+    instance: Annotated[Path, typer.Argument(help="A folder of tables, or an .xlsx workbook.")],
+    out: OutFolder = None,
+    method: Annotated[Method, typer.Option(help="auto, or one of the paper's methods.")] = "auto",
+    plain: Annotated[bool, typer.Option("--plain", help="Run a paper's method exactly as published.")] = False,
+    time_limit: Annotated[float | None, typer.Option(help="Seconds, for the whole process.")] = None,
+    gap: Annotated[float, typer.Option(help="Stop once proven within this share of the optimum.")] = 0.001,
+    seed: Annotated[int, typer.Option(help="The same input and seed give the same plan.")] = 0,
+    tidy: Annotated[bool, typer.Option(help="Keep formations together where it costs nothing.")] = True,
+    parameters: Annotated[Path | None, typer.Option(help="A TOML file for the paper's methods.")] = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Find the cheapest blockage-free plan, with a proven bound."""
+    options = Options(method, plain, time_limit, gap, seed, tidy and not plain)
+
+    from tusou.instance import load_instance
+    from tusou.search.tree import Parameters
+    from tusou.solving import solve_since
+    from tusou.tables import check_output_folder
+
+    settings = Parameters.from_toml(parameters) if parameters else None
+    loaded = load_instance(instance)
+    if out:
+        check_output_folder(out)
+    # A batch system's request to stop is treated as Ctrl-C, so that the plan is saved.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    with _live_progress() as show:
+        result = solve_since(STARTED, loaded, options, settings, show)
+    conclude(result, out, as_json)
+
+
+def conclude(result: "Result", out: Path | None, as_json: bool) -> None:
+    """Save, print the summary, and exit with 0 if there is a plan."""
+    from tusou.search.watchdog import has_stragglers
+
+    # A second Ctrl-C must not lose the plan that the first one asked for.
+    for stop in signal.SIGINT, signal.SIGTERM:
+        signal.signal(stop, signal.SIG_IGN)
+    if out:
+        result.save(out)
+    if as_json:
+        print_json(result.summary())
+    else:
+        print("\n".join(_summary(result, out)))
+    status = 1 if result.objective is None else 0
+    if has_stragglers():
+        # Waiting for HiGHS to look up would break the time limit.
+        sys.stdout.flush()
+        os._exit(status)
+    raise typer.Exit(status)
+
+
+def _summary(result: "Result", out: Path | None) -> Iterator[str]:
+    stopped = "" if result.stop_reason == "finished" else f" (stopped: {result.stop_reason.replace('_', ' ')})"
+    yield {
+        "optimal": "optimal: certified blockage-free, and proven within the gap",
+        "feasible": "feasible: certified blockage-free, with the gap still open",
+        "infeasible": "infeasible: no plan exists",
+        "unknown": "unknown: no plan was found, and none was ruled out",
+    }[result.status] + stopped
+    yield from (f"  {reason}" for reason in result.reasons)
+    if result.objective is not None or result.bound is not None:
+        yield f"  {_figures(result.objective, result.bound, result.gap)}"
+    if result.objective is not None:
+        yield f"  {result.units} units, {result.operations} coupling and decoupling operations"
+    yield f"  {result.method}, {result.seconds:.2f} s"
+    if out:
+        yield f"  saved in {out}; open {out / 'report.html'}"
+
+
+def _figures(objective: float | None, bound: float | None, gap: float | None) -> str:
+    figures = ("cost", objective, ",.2f"), ("bound", bound, ",.2f"), ("gap", gap, ".3%")
+    return ", ".join(f"{name} {'none' if value is None else format(value, form)}" for name, value, form in figures)
+
+
+@contextmanager
+def _live_progress() -> Iterator[Callable[["Progress"], None] | None]:
+    if not sys.stderr.isatty():
+        yield None
+        return
+    from rich.live import Live
+
+    with Live(console=console(stderr=True), transient=True, auto_refresh=False) as live:
+        yield lambda now: live.update(
+            f"{now.seconds:5.1f} s  {_figures(*now[1:])}  (Ctrl-C keeps the best plan)", refresh=True
+        )

@@ -1,0 +1,79 @@
+"""One scope's model, and what the search reads from its solutions."""
+
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from tusou.arrays import Bools, Floats, Ints
+from tusou.circulation.circulation import Circulation
+from tusou.milp import Program
+from tusou.model.flows import FlowModel, Scope
+from tusou.model.matching import read_circulation
+from tusou.model.positions import Positions
+from tusou.network import Network
+
+TOLERANCE = 1e-6
+
+
+def is_fractional(values: Floats) -> Bools:
+    return np.abs(values - np.rint(values)) > TOLERANCE
+
+
+class Relaxation:
+    """Flows by type, with order on the trips that the scope orders."""
+
+    def __init__(self, network: Network, scope: Scope) -> None:
+        self.network, self.scope, self.formations = network, scope, scope.formations
+        self.model = FlowModel(network, scope)
+        self.positions = Positions(self.model) if scope.ordered.any() else None
+        self.choice = self.model.choice
+        self.order_rows = self.positions.row_count if self.positions else 0
+
+    @cached_property
+    def program(self) -> Program:
+        return self.model.builder.build()
+
+    @cached_property
+    def whole_program(self) -> Program:
+        """With every flow an integer. HiGHS is faster without, and they seldom come out fractional."""
+        integer = self.program.integer.copy()
+        integer[self.model.flows] = True
+        return replace(self.program, integer=integer)
+
+    @cached_property
+    def traits(self) -> Ints:
+        """By option: its count of each type, whether it is of each family, and its size."""
+        counts, family = self.formations.counts, self.network.fleet.family
+        families = counts @ (family[:, None] == np.arange(family.max() + 1)) > 0
+        return np.column_stack([counts, families, counts.sum(axis=1)])
+
+    def mean_traits(self, values: Floats) -> Floats:
+        """By trip: `traits`, weighted by a solution's choice of formations."""
+        return np.asarray(self._by_trip @ (self.traits * values[self.choice, None]))
+
+    def undecided(self, values: Floats) -> Bools:
+        """By trip: whether its formation is fractional.
+
+        Whole counts within one family are a formation, even as the mean of others: its rules are linear.
+        """
+        return np.asarray(is_fractional(self.mean_traits(values)).any(axis=1))
+
+    def is_whole(self, values: Floats) -> bool:
+        """Whether a solution is a plan by type."""
+        return not (is_fractional(values[self.model.flows]).any() or self.undecided(values).any())
+
+    def read(self, values: Floats, like: Circulation | None = None) -> Circulation:
+        circulation = read_circulation(self.model, values, like)
+        circulation.hints = {**(like.hints if like else {}), **(self.positions.sequences(values) if self.positions else {})}
+        return circulation
+
+    def options_of(self, trip: int) -> slice:
+        return slice(*self._by_trip.indptr[trip : trip + 2])
+
+    @cached_property
+    def _by_trip(self) -> sparse.csr_array:
+        options = np.arange(len(self.formations))
+        shape = len(self.network.trips), len(options)
+        return sparse.csr_array((np.ones(len(options)), (self.formations.trip, options)), shape=shape)

@@ -1,0 +1,58 @@
+"""Runs a search in a thread, so that a time limit and Ctrl-C hold even while HiGHS does not look up."""
+
+import atexit
+import threading
+from collections.abc import Callable
+from concurrent.futures import Future, wait
+
+from tusou.search.monitor import Monitor
+
+TICK = 0.1
+GRACE = 0.5
+"""Seconds that a search gets to stop by itself before it is left behind."""
+
+_stragglers: list[threading.Thread] = []
+
+
+def watch(work: Callable[[], None], monitor: Monitor, on_tick: Callable[[], None], grace: float = GRACE) -> None:
+    """Return when `work` does, or soon after the monitor's time is up. Ctrl-C halts the monitor."""
+    outcome: Future[None] = Future()
+
+    def run() -> None:
+        try:
+            work()
+        except BaseException as error:
+            outcome.set_exception(error)
+        else:
+            outcome.set_result(None)
+
+    thread = threading.Thread(target=run, name="tusou-search", daemon=True)
+    thread.start()
+    last_moment = None
+    try:
+        while not outcome.done() and (last_moment is None or monitor.seconds < last_moment):
+            try:
+                wait([outcome], TICK)
+                on_tick()
+            except KeyboardInterrupt:
+                monitor.halt("interrupted")
+            if last_moment is None and monitor.remaining <= 0:
+                last_moment = monitor.seconds + grace
+    finally:
+        if not outcome.done():
+            monitor.halt("time_limit")
+            _stragglers.append(thread)
+    if outcome.done():
+        outcome.result()
+
+
+def has_stragglers() -> bool:
+    """Whether a search that was left behind is still inside a solver."""
+    return any(thread.is_alive() for thread in _stragglers)
+
+
+@atexit.register
+def _wait_for_stragglers() -> None:
+    # A thread that returns from HiGHS into a finalised interpreter aborts the process.
+    for thread in _stragglers:
+        thread.join()
