@@ -5,7 +5,7 @@ import warnings
 
 import typer
 
-from tusou.cli import certify, convert, demo, importing, report, solve, sql
+from tusou.cli import certify, convert, demo, export, importing, report, solve, sql
 from tusou.errors import InputError
 
 app = typer.Typer(
@@ -18,6 +18,7 @@ app.command()(demo.demo)
 app.command()(solve.solve)
 app.command()(certify.certify)
 app.command()(convert.convert)
+app.command()(export.export)
 app.command("import")(importing.import_)
 app.command()(sql.sql)
 app.command()(report.report)

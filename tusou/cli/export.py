@@ -1,0 +1,30 @@
+"""`tusou export`: the paper's model as a file for another solver."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+
+def export(
+    instance: Annotated[Path, typer.Argument(help="A folder of tables, or an .xlsx workbook.")],
+    out: Annotated[Path, typer.Option(help="The .mps or .lp file to write.")],
+    plain: Annotated[
+        bool,
+        typer.Option("--plain/--strengthened", help="The model as published, or with our valid additions."),
+    ] = True,
+    parameters: Annotated[
+        Path | None, typer.Option(help="A TOML file; only its size_limit matters here.")
+    ] = None,
+) -> None:
+    """Write the whole unit-indexed model as MPS or LP, for another solver."""
+    from tusou.instance import load_instance
+    from tusou.model.export import export_model
+    from tusou.network import build_network
+    from tusou.search.tree.parameters import Parameters
+
+    limit = (Parameters.from_toml(parameters) if parameters else Parameters()).size_limit
+    size = export_model(build_network(load_instance(instance)), out, plain=plain, size_limit=limit)
+    print(
+        f"Wrote {out}: {size.columns:,} columns, {size.rows:,} rows and {size.coefficients:,} coefficients."
+    )

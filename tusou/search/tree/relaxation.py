@@ -1,0 +1,191 @@
+"""The tree's one LP: its two templates, and the rows that the search adds to it for good."""
+
+import math
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from tusou.arrays import Floats, Ints
+from tusou.milp import Answer
+from tusou.model import unit_events
+from tusou.model.unit_builder import BlockBuilder
+from tusou.model.unit_counts import Counts
+from tusou.model.unit_events import Events
+from tusou.model.unit_model import add_network_layer
+from tusou.model.unit_positions import Positions
+from tusou.model.unit_size import Layer
+from tusou.network.assignment import Assignment
+from tusou.ordering.certifier import Conflict, certify_groups
+from tusou.ordering.cycles import violated_cycles
+from tusou.ordering.requirements import Requirement, coupled_trips
+from tusou.ordering.rules import rules_of
+from tusou.search.log import Cut
+from tusou.search.monitor import Monitor, noise
+from tusou.search.options import Options
+from tusou.search.tree.bounding import Limit, NodeLp
+from tusou.search.tree.parameters import Parameters
+
+
+class Relaxation:
+    """`program` is the network layer; `recovered` lists the ordering instances that have joined it."""
+
+    def __init__(self, monitor: Monitor, options: Options, parameters: Parameters) -> None:
+        self._monitor, self._parameters = monitor, parameters
+        layer: Layer = "linking" if options.method == "shallow" else "ordering"
+        builder = BlockBuilder()
+        self.model = add_network_layer(
+            builder,
+            monitor.network,
+            plain=options.plain,
+            layer=layer if options.plain else "network",
+            size_limit=parameters.size_limit,
+        )
+        self.program = builder.build()
+        self.positions = Positions(self.model)
+        self.lp = NodeLp(self.program, options.seed)
+        self._row_count, self._column_count = self.program.matrix.shape
+        self.recovered: dict[Requirement, None] = {}
+        self.node: int | None = None
+        self._present: set[Requirement] = set()
+        self._always = options.plain and options.method == "always"
+        self._deep = self._fresh = False
+        self._deep_rows: tuple[Ints, Floats] | None = None
+        self._limits: Sequence[Limit] = ()
+        self._corner: NodeLp | None = None
+        if counts := self.model.counts:
+            self._corner = NodeLp(self.program.corner(counts.row_count, counts.column_count), options.seed)
+        else:
+            with self._adding() as more:
+                self.positions.add_all(more)
+            self._switch_template(self._always)
+
+    def move_to(self, node: int, limits: Sequence[Limit], *, deep: bool) -> None:
+        self.node, self._limits = node, limits
+        self.lp.move_to(limits)
+        self._switch_template(deep)
+        self._fresh = True
+
+    def solve(self, cutoff: float) -> Answer:
+        fresh, self._fresh = self._fresh, False
+        if fresh and self._corner and self.model.counts:
+            return self._solve_from_counts(self._corner, self.model.counts, cutoff)
+        return self.lp.solve(self._monitor.remaining, cutoff)
+
+    def _solve_from_counts(self, corner: NodeLp, counts: Counts, cutoff: float) -> Answer:
+        """Like units make the simplex method stall, so it starts from the optimum of the rows without x.
+
+        It first spreads that optimum over the units. If that works, no other x can do better.
+        """
+        corner.move_to(self._limits)
+        rough = corner.solve(self._monitor.remaining, cutoff)
+        if rough.values is None:
+            return rough
+        if not self._limits:
+            self._monitor.raise_bound(min(rough.bound, cutoff))
+        highs, x = self.lp.highs, self.model.x
+        highs.start_from(corner.highs)
+        unused = x.column[rough.values[counts.moves.find(x.arcs.type, x.arcs.tail, x.arcs.head)] <= 0]
+        highs.set_bounds(unused, self.lp.lower[unused], self.lp.lower[unused])
+        answer = self.lp.solve(self._monitor.remaining, math.inf)
+        highs.set_bounds(unused, self.lp.lower[unused], self.lp.upper[unused])
+        if answer.objective <= rough.bound + noise(rough.bound) / 2:
+            return replace(answer, bound=rough.bound)
+        answer = self.lp.solve(self._monitor.remaining, cutoff)
+        return replace(answer, bound=max(answer.bound, rough.bound))
+
+    def recover(self, assignment: Assignment) -> bool:
+        """Add the original rows of each conflict of a rejected candidate. False if none was absent."""
+        network = self.model.network
+        rows = 0
+        for outcome in certify_groups(rules_of(network.trips), coupled_trips(network, assignment)):
+            if isinstance(outcome, Conflict):
+                self.recovered.update(dict.fromkeys(outcome.requirements))
+                if not self._always:
+                    rows += self._add_events(outcome.requirements, "recovered", outcome.requirements[0].trip)
+        return rows > 0
+
+    def exclude(self, assignment: Assignment) -> None:
+        """The no-good cut."""
+        with self._adding() as more:
+            unit_events.no_good(more, self.model.x.column, self.model.taken(assignment, self.model.x))
+        self._record("no_good", None, 1)
+
+    def separate(self, values: Floats) -> bool:
+        """One round of cuts at a fractional point. False if there were none."""
+        rows = self._separate_cycles(values)
+        if self._deep and not self.model.plain:
+            events = unit_events.list_events(self.positions, values[self.model.x.column])
+            rows += self._add_events(events.requirements(), "deep", None)
+        return rows > 0
+
+    def _separate_cycles(self, values: Floats) -> int:
+        positions, parameters = self.positions, self._parameters
+        running = np.where(positions.s < 0, 0.0, values[positions.s])
+        # A cycle is shorter than 1 only if two of its units have s adding up to more than 1.
+        likely = np.sort(running, axis=1)[:, -2:].sum(axis=1) > 1 + parameters.cycle_tolerance
+
+        def behind(trip: int, one: Ints, other: Ints) -> Floats:
+            column = positions.u(trip, one, other)
+            return np.where(column < 0, np.inf, values[column])
+
+        with self._adding() as more:
+            for trip in np.flatnonzero(likely).tolist():
+                cycles = violated_cycles(
+                    running[trip],
+                    partial(behind, trip),
+                    threshold=parameters.cycle_threshold,
+                    most_units=parameters.cycle_units,
+                    most_cuts=parameters.cycle_cuts,
+                    tolerance=parameters.cycle_tolerance,
+                )
+                for cycle in cycles:
+                    unit_events.activated_cycle(more, positions, trip, np.array(cycle))
+                self._record("aci", trip, len(cycles))
+        return more.row_count
+
+    def _add_events(self, requirements: Sequence[Requirement], kind: str, trip: int | None) -> int:
+        absent = [need for need in requirements if need not in self._present]
+        if not absent:
+            return 0
+        self._present.update(absent)
+        events = Events.of(absent)
+        with self._adding() as more:
+            if not self.model.plain:
+                unit_events.add_positions_for(more, self.positions, events)
+            rows = unit_events.add_events(more, self.positions, events)
+        self._record(kind, trip, rows)
+        return rows
+
+    def _switch_template(self, deep: bool) -> None:
+        """As published, Deep has every ordering row. They are made once, and lose their bounds in Shallow."""
+        if self.model.plain and deep != self._deep:
+            if self._deep_rows is None:
+                first = self._row_count
+                more = BlockBuilder(self._column_count)
+                unit_events.add_events(more, self.positions, unit_events.list_events(self.positions))
+                self._deep_rows = np.arange(first, first + more.row_count), self._extend(more)
+            else:
+                rows, lower = self._deep_rows
+                self.lp.highs.set_row_bounds(rows, lower if deep else -np.inf, np.inf)
+        self._deep = deep
+
+    @contextmanager
+    def _adding(self) -> Iterator[BlockBuilder]:
+        more = BlockBuilder(self._column_count)
+        yield more
+        if more.row_count:
+            self._extend(more)
+
+    def _extend(self, more: BlockBuilder) -> Floats:
+        """Returns the new rows' lower bounds."""
+        program = more.build()
+        self.lp.highs.extend(program)
+        self._row_count, self._column_count = self._row_count + more.row_count, more.column_count
+        return program.row_lower
+
+    def _record(self, kind: str, trip: int | None, rows: int) -> None:
+        if rows:
+            self._monitor.log.cuts.append(Cut(self._monitor.seconds, self.node, kind, trip, rows))
