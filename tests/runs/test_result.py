@@ -6,7 +6,7 @@ import pytest
 from tests.runs.junction import BLOCKED, hostile, solved
 from tusou.errors import InputError
 from tusou.runs.certification import certify
-from tusou.runs.result import _gap
+from tusou.runs.result import _gap, check_result_folder
 from tusou.tables import read_parquet, read_schedule
 
 
@@ -108,6 +108,16 @@ def test_saving_keeps_a_file_that_is_not_ours(tmp_path):
         solved().save(tmp_path)
     assert (tmp_path / "schedule.csv").read_text() == "mine"
     assert not (tmp_path / "summary.json").exists()
+
+
+def test_the_early_check_knows_every_file_that_is_saved(runs, tmp_path):
+    names = [path.relative_to(runs / "plan") for path in (runs / "plan").rglob("[!.]*.*")]
+    (tmp_path / "instance").mkdir()
+    for name in names:
+        (tmp_path / name).write_text("mine")
+    with pytest.raises(InputError) as refusal:
+        check_result_folder(tmp_path)
+    assert len(refusal.value.faults) == len(names) > 20
 
 
 def test_a_failure_while_saving_leaves_the_earlier_run_whole(tmp_path, monkeypatch):

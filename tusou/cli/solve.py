@@ -36,14 +36,14 @@ def solve(
     options = Options(method, plain, time_limit, gap, seed, tidy and not plain)
 
     from tusou.instance import load_instance
+    from tusou.runs.result import check_result_folder
     from tusou.search.tree import Parameters
     from tusou.solving import solve_since
-    from tusou.tables import check_output_folder
 
     settings = Parameters.from_toml(parameters) if parameters else None
     loaded = load_instance(instance)
     if out:
-        check_output_folder(out)
+        check_result_folder(out)
     # A batch system's request to stop is treated as Ctrl-C, so that the plan is saved.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     with _live_progress() as show:

@@ -8,14 +8,16 @@ from typing import Any
 import polars as pl
 
 from tusou.instance import Instance, write_instance_tables
+from tusou.instance.instance import TABLES as INSTANCE_TABLES
 from tusou.ordering.events import list_events
 from tusou.runs import plans, recording
-from tusou.runs.reporting import write_report
+from tusou.runs.reporting import DIAGRAMS, PAGE, write_report
 from tusou.runs.run_row import run_row
+from tusou.runs.stored import TABLES
 from tusou.search.monitor import StopReason
 from tusou.search.options import Method
 from tusou.search.outcome import Outcome, Status
-from tusou.tables import output_folder, schema, write_csv, write_parquet
+from tusou.tables import check_output_folder, output_folder, schema, write_csv, write_parquet
 
 _SUMMARY = (
     "status",
@@ -136,6 +138,12 @@ class Result:
             "bounds": recording.bounds_table(log.marks),
             "phases": recording.phases_table(log.phases),
         }
+
+
+def check_result_folder(folder: str | Path) -> None:
+    """Refuse, before a long search, a folder that `save` would refuse after it."""
+    tables = [TABLES[name].file for name in (*_SEARCH_TABLES, *INSTANCE_TABLES, "runs", "events", "schedule")]
+    check_output_folder(folder, names=[*tables, "summary.json", "schedule.csv", PAGE, DIAGRAMS])
 
 
 def _gap(objective: float | None, bound: float | None) -> float | None:
