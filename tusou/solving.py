@@ -14,8 +14,8 @@ from tusou.search import tree
 from tusou.search.monitor import Monitor, StopReason, noise
 from tusou.search.options import Method, Options
 from tusou.search.outcome import Outcome, Status
-from tusou.search.tree import Parameters
-from tusou.search.watchdog import watch
+from tusou.search.tree import Parameters, ranks
+from tusou.search.watchdog import GRACE, watch
 
 DIAGNOSIS_SECONDS = 30.0
 """The longest that explaining an infeasible instance may take."""
@@ -80,7 +80,7 @@ def solve_since(
         if on_progress:
             on_progress(_progress(monitor))
 
-    watch(search, monitor, tick)
+    watch(search, monitor, tick, ranks.patience() if ranks.share(options.method) else GRACE)
     # A search that was left behind may still report, so everything is read once, here.
     plan, bound, closed, log = monitor.snapshot()
     status: Status = ("optimal" if closed else "feasible") if plan else ("infeasible" if closed else "unknown")

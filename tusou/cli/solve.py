@@ -33,21 +33,23 @@ def solve(
     as_json: JsonFlag = False,
 ) -> None:
     """Find the cheapest blockage-free plan, with a proven bound."""
-    options = Options(method, plain, time_limit, gap, seed, tidy and not plain)
-
+    from tusou.cli.mpi import first_rank_speaks, reading_together
     from tusou.instance import load_instance
     from tusou.runs.result import check_result_folder
     from tusou.search.tree import Parameters
     from tusou.solving import solve_since
 
-    settings = Parameters.from_toml(parameters) if parameters else None
-    loaded = load_instance(instance)
-    if out:
-        check_result_folder(out)
-    # A batch system's request to stop is treated as Ctrl-C, so that the plan is saved.
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
-    with _live_progress() as show:
-        result = solve_since(STARTED, loaded, options, settings, show)
+    with first_rank_speaks(method):
+        with reading_together(method):
+            options = Options(method, plain, time_limit, gap, seed, tidy and not plain)
+            settings = Parameters.from_toml(parameters) if parameters else None
+            loaded = load_instance(instance)
+            if out:
+                check_output_folder(out)
+        # A batch system's request to stop is treated as Ctrl-C, so that the plan is saved.
+        signal.signal(signal.SIGTERM, signal.default_int_handler)
+        with _live_progress() as show:
+            result = solve_since(STARTED, loaded, options, settings, show)
     conclude(result, out, as_json)
 
 

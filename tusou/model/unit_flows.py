@@ -37,7 +37,7 @@ class Moves:
 
     def _key(self, unit: Ints, tail: Ints, head: Ints) -> Ints:
         width = self.trip_count + 1
-        return (unit * width + tail + 1) * width + head + 1
+        return np.asarray((unit * width + tail + 1) * width + head + 1)
 
     @cached_property
     def _keys(self) -> Ints:
@@ -71,7 +71,7 @@ def objective(network: Network, arcs: UnitArcs) -> Floats:
     own = np.where(
         arcs.tail == DEPOT, network.fleet.unit_cost[arcs.type], network.run_cost[arcs.tail, arcs.type]
     )
-    return own + network.settings.empty_run_weight * arcs.empty
+    return np.asarray(own + network.settings.empty_run_weight * arcs.empty)
 
 
 def unit_used_once(builder: BlockBuilder, moves: Moves) -> None:

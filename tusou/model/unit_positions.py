@@ -3,7 +3,7 @@
 import numpy as np
 
 from tusou.arrays import Bools, Ints, join, locate, spread
-from tusou.model.unit_builder import BlockBuilder
+from tusou.model.unit_builder import BlockBuilder, Index
 from tusou.model.unit_model import UnitModel
 from tusou.network import DEPOT
 
@@ -61,7 +61,7 @@ class Positions:
         model = self.model
         missing = self.theta[trip, unit] < 0
         trip, unit = np.divmod(np.unique(trip[missing] * self.s.shape[1] + unit[missing]), self.s.shape[1])
-        index = ("trip", trip), ("unit", unit)
+        index: tuple[Index, Index] = ("trip", trip), ("unit", unit)
         self.s[trip, unit], rows = builder.sums("s", *index, upper=1, integer=False)
         owner, arc = spread(*model.x.leaving(unit, trip))
         builder.add_terms(rows[owner], model.x.column[arc])
@@ -109,4 +109,4 @@ class Positions:
 
     def _key(self, trip: Ints | int, one: Ints, other: Ints) -> Ints:
         width = self.s.shape[1]
-        return (trip * width + one) * width + other
+        return np.asarray((trip * width + one) * width + other)

@@ -59,7 +59,7 @@ class Diver:
             waiting += [(*here, *part) for part in reversed(parts)]
 
     def _round(self, here: tuple[Limit, ...], bound: float, values: Floats) -> list[list[Limit]]:
-        """On the trip that is nearest to one formation, try each in its mix, cheapest first, and then none."""
+        """On the trip nearest to one formation, try each in its mix, cheapest first, and then none."""
         shares, trip = values[self._counts.shares], self._counts.share_trip
         mixed = np.flatnonzero(fractionality(shares) > self._parameters.integrality_tolerance)
         if not len(mixed):

@@ -17,8 +17,9 @@ def solve_full(monitor: Monitor, options: Options, parameters: Parameters) -> No
         model = add_full_model(
             builder, monitor.network, plain=options.plain, size_limit=parameters.size_limit
         ).model
-        limits = {"mip_max_nodes": parameters.node_limit} if parameters.node_limit else {}
-        highs = Highs(builder.build(), seed=options.seed, **limits)
+        highs = Highs(builder.build(), seed=options.seed)
+        if parameters.node_limit:
+            highs.set_options(mip_max_nodes=parameters.node_limit)
         del builder
     offered = set()
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -110,7 +111,7 @@ class Heuristics:
         return rejected and len(relaxation.recovered) > known
 
     def _search_counts(self, program: Program, counts: Counts, source: str, deadline: float) -> None:
-        """If the best point is blocked, keep its formations outside the blocked groups and dive from there."""
+        """If the best point is blocked, keep its formations outside the blocked groups, and dive."""
         monitor, node = self._monitor, self._relaxation.node
         found = self._solve(program, deadline, mip_max_nodes=_MOST_NODES)
         for assignment in reversed(found):
@@ -122,7 +123,7 @@ class Heuristics:
             units = self._model.loads(found[-1])[loads.trip[kept], loads.type[kept]].tolist()
             self._diver.dive(list(map(Limit, loads.column[kept].tolist(), units, units)), source, node)
 
-    def _solve(self, program: Program, deadline: float, **options: int) -> list[Assignment]:
+    def _solve(self, program: Program, deadline: float, **options: Any) -> list[Assignment]:
         """The subproblem's improving points, the best last."""
         monitor = self._monitor
         if monitor.done or monitor.seconds >= deadline:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from tusou.arrays import Floats
 from tusou.model.unit_counts import Counts
 from tusou.search.log import Node
-from tusou.search.monitor import Monitor, Plan, noise
+from tusou.search.monitor import Monitor, Plan
 from tusou.search.options import Options
 from tusou.search.tree import ranks
 from tusou.search.tree.blockages import blocked_groups, escapes, offer_or_rename
@@ -47,12 +47,6 @@ class Explorer:
         self._deep_from = {"shallow": math.inf, "depth": threshold, "always": 0}[options.method]
         self._explored = self._fractional = self._failures = self._next_call = 0
 
-    @property
-    def cutoff(self) -> float:
-        """A node with this bound cannot improve the best plan by more than the gap."""
-        best = self.monitor.objective
-        return min(self.monitor.target + 2 * noise(best), best - noise(best)) if best < math.inf else best
-
     def explore(self, place: Place, bound: float, depth: int, phase: str) -> Verdict:
         number = self._explored * max(1, ranks.count() - 1) + max(1, ranks.rank())
         self._explored += 1
@@ -75,7 +69,7 @@ class Explorer:
             if solves == 1 and self._counting and place.split and answer.finished:
                 self._counting.learn(place.split, place.limits[-1], max(0.0, answer.bound - bound))
             bound = max(bound, answer.bound)
-            if bound >= self.cutoff:
+            if bound >= self.monitor.target:
                 return Verdict(bound, "infeasible" if answer.infeasible else "pruned")
             if answer.values is None:
                 break

@@ -16,8 +16,9 @@ from tusou.search.tree.team import Team
 
 def search_tree(monitor: Monitor, options: Options, parameters: Parameters) -> None:
     with Team(monitor) as team:
-        with monitor.phase("build"):
-            explorer = team.prepare(lambda: Explorer(monitor, options, parameters))
+        with monitor.phase("build"), ranks.all_or_none():
+            dispatches = ranks.count() > 1 and ranks.rank() == 0
+            explorer = None if dispatches else Explorer(monitor, options, parameters)
         with monitor.phase("tree"):
             _search(monitor, TreeProblem(monitor, explorer), team, parameters)
 
@@ -37,7 +38,7 @@ def _search(monitor: Monitor, problem: TreeProblem, team: Team, parameters: Para
             queue_tolerance=parameters.comparison_tolerance,
             objective_stop=math.inf if problem.phase == "depth_first" else None,
             # The root has a spell to itself, so that its bound and plan are known at once.
-            node_limit=1 if queue is None and not spell else limit and max(1, limit - len(monitor.log.nodes)),
+            node_limit=1 if not spell else limit and max(1, limit - len(monitor.log.nodes)),
             time_limit=min(spell, monitor.remaining) if spell else None,
             log=None,
             disable_signal_handlers=True,

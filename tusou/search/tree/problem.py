@@ -50,7 +50,7 @@ class TreeProblem(pybnb.Problem):  # type: ignore[misc]
         """A node that is not worth solving, or for which no time is left, ends with the bound that it had."""
         node, explorer = self._node, self._explorer
         assert explorer
-        if self._monitor.done or node.bound >= explorer.cutoff:
+        if self._monitor.done or node.bound >= self._monitor.target:
             self._verdict = Verdict(node.bound, "")
         else:
             self._verdict = explorer.explore(node.state.place, node.bound, node.tree_depth, self.phase)

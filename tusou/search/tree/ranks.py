@@ -1,6 +1,12 @@
-"""Whether `mpiexec` started this process as one of several, told without importing MPI."""
+"""Whether `mpiexec` started this process as one of several. Unless it did, MPI is never imported."""
 
+import math
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from tusou.errors import Fault, InputError
 
 # As set by MPICH and Intel MPI, Open MPI, and MVAPICH.
 _VARIABLES = (
@@ -18,6 +24,43 @@ def rank() -> int:
 def count() -> int:
     """The number of ranks; 1 without `mpiexec`."""
     return _launch()[1]
+
+
+def share(method: str) -> bool:
+    """Whether several ranks work on a solve by this method."""
+    return count() > 1 and method in ("shallow", "depth", "always")
+
+
+def patience() -> float:
+    """Seconds to wait for a shared search past its time limit. A rank that left early would end them all."""
+    return math.inf if rank() else 10.0
+
+
+def world() -> Any:
+    """The communicator of all ranks, or None if there is only one."""
+    if count() == 1:
+        return None
+    try:
+        from mpi4py import MPI
+    except (ImportError, RuntimeError) as error:
+        raise InputError(f"running on {count()} MPI ranks needs TUSOU's optional extra `mpi`") from error
+    if MPI.COMM_WORLD.size != count():
+        raise InputError("this mpiexec belongs to another MPI than mpi4py uses; run the one beside tusou")
+    return MPI.COMM_WORLD
+
+
+@contextmanager
+def all_or_none() -> Iterator[None]:
+    """If the block raises `InputError` on any rank, it does on all."""
+    comm = world()
+    faults: tuple[Fault, ...] = ()
+    try:
+        yield
+    except InputError as error:
+        faults = error.faults
+    for refusal in comm.allgather(faults) if comm else [faults]:
+        if refusal:
+            raise InputError(refusal)
 
 
 def _launch() -> tuple[int, int]:

@@ -2,9 +2,7 @@
 
 import sys
 import traceback
-from collections.abc import Callable
 from types import TracebackType
-from typing import Any, TypeVar
 
 from tusou.errors import InputError
 from tusou.search.log import SearchLog
@@ -12,15 +10,13 @@ from tusou.search.monitor import Monitor, StopReason
 from tusou.search.tree import ranks
 from tusou.search.tree.problem import SHARED
 
-T = TypeVar("T")
-
 
 class Team:
     """`comm` is None without MPI. Every rank must call the same methods in the same order."""
 
     def __init__(self, monitor: Monitor) -> None:
         self._monitor = monitor
-        self.comm: Any = _world() if ranks.count() > 1 else None
+        self.comm = ranks.world()
         self._told = (0, 0, 0)
 
     def __enter__(self) -> "Team":
@@ -32,20 +28,6 @@ class Team:
             traceback.print_exception(error, file=sys.stderr)
             self.comm.Abort(1)
 
-    def prepare(self, build: Callable[[], T]) -> T | None:
-        """What `build` makes, on the ranks that explore nodes. If any refuses its input, all do."""
-        if not self.comm:
-            return build()
-        built = refusal = None
-        try:
-            built = build() if self.comm.rank else None
-        except InputError as error:
-            refusal = error.faults
-        for faults in self.comm.allgather(refusal):
-            if faults:
-                raise InputError(faults)
-        return built
-
     def pool(self) -> None:
         """Bring the other ranks' new records to rank 0, which certifies each better plan for itself."""
         if not self.comm:
@@ -55,8 +37,12 @@ class Team:
             self._merge(news, halted)
 
     def agree(self, stop: bool) -> bool:
-        """Rank 0's decision."""
-        return bool(self.comm.bcast(stop)) if self.comm else stop
+        """Rank 0's decision whether to stop. Its reason, if it has halted, becomes every rank's."""
+        if self.comm:
+            stop, halted = self.comm.bcast((stop, self._monitor.halted))
+            if halted:
+                self._monitor.halt(halted)
+        return stop
 
     def _news(self) -> SearchLog:
         log, (candidates, nodes, cuts) = self._monitor.log, self._told
@@ -75,17 +61,3 @@ class Team:
                 monitor.log.candidates.append(candidate)
         if halted:
             monitor.halt(halted)
-
-
-def _world() -> Any:
-    try:
-        from mpi4py import MPI
-    except (ImportError, RuntimeError) as error:
-        raise InputError(
-            f"running on {ranks.count()} MPI ranks needs the mpi extra: pip install 'tusou[mpi]'"
-        ) from error
-    if MPI.COMM_WORLD.size != ranks.count():
-        raise InputError(
-            "this mpiexec does not belong to the MPI that mpi4py uses; use the one from the mpi extra"
-        )
-    return MPI.COMM_WORLD
