@@ -45,7 +45,7 @@ def solve(
             settings = Parameters.from_toml(parameters) if parameters else None
             loaded = load_instance(instance)
             if out:
-                check_output_folder(out)
+                check_result_folder(out)
         # A batch system's request to stop is treated as Ctrl-C, so that the plan is saved.
         signal.signal(signal.SIGTERM, signal.default_int_handler)
         with _live_progress() as show:
