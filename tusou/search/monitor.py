@@ -131,9 +131,9 @@ class Monitor:
 
 def certify(network: Network, assignment: Assignment, orders: Orders | None = None) -> Plan | Conflict:
     """The assignment as a plan, or why it is blocked."""
-    if breaches := check_assignment(network, assignment):
-        raise RuntimeError(f"a method proposed a plan that breaks the network rules: {breaches[0]}")
     outcome = certify_order(rules_of(network.trips), coupled_trips(network, assignment), orders)
+    if isinstance(outcome, Witness) and (breaches := check_assignment(network, assignment)):
+        raise RuntimeError(f"a method proposed a plan that breaks the network rules: {breaches[0]}")
     return (
         Plan(assignment, outcome.orders, assignment.cost(network))
         if isinstance(outcome, Witness)
