@@ -148,11 +148,18 @@ def continuation(builder: BlockBuilder, positions: Positions, lines: Ints) -> No
             builder.add_terms(rows, model.x.find(unit, tail, head), -big)
 
 
-def activated_cycle(builder: BlockBuilder, positions: Positions, trip: int, cycle: Ints) -> None:
-    """Σ u ≥ Σ s − (m − 1) around a cycle of m units."""
-    row = builder.add_rows(1, lower=1 - len(cycle))
-    builder.add_terms(row, positions.u(trip, cycle, np.roll(cycle, -1)))
-    builder.add_terms(row, positions.s[trip, cycle], -1)
+def activated_cycles(builder: BlockBuilder, positions: Positions, cycles: dict[int, list[list[int]]]) -> None:
+    """Σ u ≥ Σ s − (m − 1) around each cycle of m units, given by trip."""
+    listed = [(trip, cycle) for trip, own in cycles.items() for cycle in own]
+    rows = builder.add_rows(len(listed), lower=[1 - len(cycle) for _, cycle in listed])
+    steps = [
+        (row, trip, cycle[k - 1], cycle[k])
+        for row, (trip, cycle) in zip(rows, listed, strict=True)
+        for k in range(len(cycle))
+    ]
+    row, trip, unit, following = np.array(steps, dtype=np.int64).reshape(-1, 4).T
+    builder.add_terms(row, positions.u(trip, unit, following))
+    builder.add_terms(row, positions.s[trip, unit], -1)
 
 
 def no_good(builder: BlockBuilder, columns: Ints, taken: Ints) -> None:

@@ -32,7 +32,7 @@ def blocked_groups(network: Network, assignment: Assignment) -> list[list[int]]:
         for group in order_groups(circulation)
         if group.sequences is None
         and not group.gave_up
-        and all(_sequence_count(circulation.types(trip)) <= MOST_SEQUENCES for trip in group.trips)
+        and all(_sequence_count(circulation.outs[trip]) <= MOST_SEQUENCES for trip in group.trips)
     ]
     return sorted(blocked, key=len)
 
@@ -57,5 +57,6 @@ def escapes(
     return [[*(kept for kept, _ in conditions[:k]), broken] for k, (_, broken) in enumerate(conditions)]
 
 
-def _sequence_count(types: tuple[int, ...]) -> int:
-    return math.factorial(len(types)) // math.prod(map(math.factorial, Counter(types).values()))
+def _sequence_count(units: list[tuple[int, int]]) -> int:
+    by_type = Counter(unit_type for _, unit_type in units)
+    return math.factorial(len(units)) // math.prod(map(math.factorial, by_type.values()))

@@ -4,7 +4,6 @@ import math
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
@@ -123,27 +122,23 @@ class Relaxation:
 
     def _separate_cycles(self, values: Floats) -> int:
         positions, parameters = self.positions, self._parameters
-        running = np.where(positions.s < 0, 0.0, values[positions.s])
-        # A cycle is shorter than 1 only if two of its units have s adding up to more than 1.
-        likely = np.sort(running, axis=1)[:, -2:].sum(axis=1) > 1 + parameters.cycle_tolerance
 
-        def behind(trip: int, one: Ints, other: Ints) -> Floats:
+        def behind(trip: Ints, one: Ints, other: Ints) -> Floats:
             column = positions.u(trip, one, other)
             return np.where(column < 0, np.inf, values[column])
 
+        found = violated_cycles(
+            np.where(positions.s < 0, 0.0, values[positions.s]),
+            behind,
+            threshold=parameters.cycle_threshold,
+            most_units=parameters.cycle_units,
+            most_cuts=parameters.cycle_cuts,
+            tolerance=parameters.cycle_tolerance,
+        )
         with self._adding() as more:
-            for trip in np.flatnonzero(likely).tolist():
-                cycles = violated_cycles(
-                    running[trip],
-                    partial(behind, trip),
-                    threshold=parameters.cycle_threshold,
-                    most_units=parameters.cycle_units,
-                    most_cuts=parameters.cycle_cuts,
-                    tolerance=parameters.cycle_tolerance,
-                )
-                for cycle in cycles:
-                    unit_events.activated_cycle(more, positions, trip, np.array(cycle))
-                self._record("aci", trip, len(cycles))
+            unit_events.activated_cycles(more, positions, found)
+        for trip, cycles in found.items():
+            self._record("aci", trip, len(cycles))
         return more.row_count
 
     def _add_events(self, requirements: Sequence[Requirement], kind: str, trip: int | None) -> int:

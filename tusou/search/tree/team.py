@@ -17,6 +17,10 @@ class Team:
     def __init__(self, monitor: Monitor) -> None:
         self._monitor = monitor
         self.comm = ranks.world()
+        if self.comm:
+            from tusou.search.tree.communicator import Communicator
+
+            self.comm = Communicator(self.comm)
         self._told = (0, 0, 0)
 
     def __enter__(self) -> "Team":
@@ -32,6 +36,7 @@ class Team:
         """Bring the other ranks' new records to rank 0, which certifies each better plan for itself."""
         if not self.comm:
             return
+        self.comm.free_requests()
         reports = self.comm.gather((self._news(), self._monitor.halted) if self.comm.rank else None)
         for news, halted in reports[1:] if reports else ():
             self._merge(news, halted)
