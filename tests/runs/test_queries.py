@@ -35,7 +35,10 @@ ANSWERS = {
             ("plan", "candidate-1", 1, "East", "09:40", "t3", "B-1", "A-1"),
         ],
     ),
-    "rejection_rate": ("", [("instance", "shallow", False, 2, 1, 3, 1, 1 / 3)]),
+    "rejection_rate": (
+        "SELECT * EXCLUDE (instance_digest)",
+        [("instance", "shallow", False, 2, 1, 3, 1, 1 / 3)],
+    ),
     "blocking_stations": ("", [("instance", "East", 2, 2, 1)]),
     "blocking_trips": ("", [("instance", "t3", "East", "09:40", 2, 2)]),
     "cheapest_rejected": (

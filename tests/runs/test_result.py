@@ -1,12 +1,15 @@
 import json
+from dataclasses import replace
 
 import polars as pl
 import pytest
 
-from tests.runs.junction import BLOCKED, hostile, solved
+from tests.runs.junction import BLOCKED, hostile, junction, solved
 from tusou.errors import InputError
+from tusou.instance import Settings, load_instance
 from tusou.runs.certification import certify
 from tusou.runs.result import _gap, check_result_folder
+from tusou.runs.run_row import run_row
 from tusou.tables import read_parquet, read_schedule
 
 
@@ -139,6 +142,21 @@ def test_ids_in_the_csv_are_no_formulas_and_read_back(tmp_path):
         line.lstrip('"').startswith("=") for line in (tmp_path / "schedule.csv").read_text().split("\n")
     )
     assert read_schedule(tmp_path / "schedule.csv")["trip_id"].equals(result.schedule["trip_id"])
+
+
+def test_the_digest_follows_an_instance_s_rows_and_not_their_order(runs):
+    instance = junction()
+    alike = [
+        instance,
+        load_instance(runs / "plan/instance"),
+        replace(instance, trips=instance.trips.reverse()),
+    ]
+    others = [
+        replace(instance, trips=instance.trips[1:]),
+        replace(instance, settings=Settings(unit_weight=9.0)),
+    ]
+    digests = [run_row("solve", one)["instance_digest"].item() for one in (*alike, *others)]
+    assert [digests.index(digest) for digest in digests] == [0, 0, 0, 3, 4]
 
 
 def test_tables_are_frames_by_name():

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 def sql(
     folders: Annotated[
         list[Path] | None,
-        typer.Argument(metavar="DIR...", help="Folders that solve --out or certify --out wrote."),
+        typer.Argument(metavar="DIR", help="Folders that solve --out or certify --out wrote."),
     ] = None,
     query: Annotated[str | None, typer.Option("--query", "-q", help="One SELECT over the views.")] = None,
     analysis: Annotated[
