@@ -122,3 +122,5 @@ def test_the_page_goes_dark_on_screen_but_not_on_paper(visit, plan):
     page.emulate_media(media="print")
     assert page.evaluate(paper) == "rgb(255, 255, 255)"
     assert units_shown(page) == ["A-1", "B-1"] and not page.is_visible("#find")
+    hours, bars = (page.locator(f"{row} .track").first.bounding_box() for row in ("#hours", ".row"))
+    assert (hours["x"], hours["width"]) == (bars["x"], bars["width"])

@@ -11,6 +11,7 @@ from tusou.errors import InputError
 from tusou.report import verdicts
 from tusou.report.duties import Duties, Timetable
 from tusou.report.markup import percent
+from tusou.report.progress import search_chart
 from tusou.report.scale import Scale
 from tusou.report.standing import list_stations, list_waits
 from tusou.runs.reporting import redraw_report
@@ -104,6 +105,16 @@ def test_a_large_batch_lists_some_of_every_verdict(monkeypatch):
     monkeypatch.setattr(verdicts, "MOST_LISTED", 4)
     batch = pl.DataFrame({"verdict": ["certified"] * 9 + ["blocked"] * 9 + ["invalid"]}).with_row_index()
     assert verdicts.listed_verdicts(batch)["index"].to_list() == [9, 10, 18, 0]
+
+
+def test_the_chart_leaves_out_only_values_far_from_the_rest():
+    bounds = pl.DataFrame({"seconds": [0, 1, 2], "objective": [None, None, 110.0], "bound": [0, 100, 100]})
+    verdict = ["blocked", "blocked", "certified"]
+    candidates = pl.DataFrame({"seconds": [1, 1, 2], "cost": [900.0, 100.0, 110.0], "verdict": verdict})
+    chart = search_chart(bounds, candidates, 4)
+    assert (chart.blocked, chart.certified, chart.off_scale) == ([(250, 205)], [(500, 15)], True)
+    assert (chart.cost, chart.bound) == ("M500 15H1000", "M0 229H250V205H500V205H1000")
+    assert search_chart(bounds.clear(), candidates.clear(), 4) is None
 
 
 def test_an_open_gap_is_never_shown_as_none():

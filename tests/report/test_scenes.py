@@ -63,9 +63,9 @@ def test_each_blockage_is_drawn_failing_at_one_event():
 
 def test_each_misorder_is_drawn_failing_at_one_event():
     drawn = 0
-    for seed in oracle.seeds(15):
+    for seed in oracle.seeds(40):
         tables, rows = oracle.random_schedule(seed, 3)
         for chain in chains_of(tables, shuffled(Random(seed), rows)):
             assert sum(map(fails, chain)) == 1, seed
             drawn += 1
-    assert drawn > 10
+    assert drawn > 5

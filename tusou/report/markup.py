@@ -33,6 +33,10 @@ def number(value: float | None, places: int = 2) -> str:
     return text.rstrip("0").rstrip(".") if places else text
 
 
+def cost(value: float | None) -> str:
+    return "–" if value is None else f"{value:,.2f}"
+
+
 def percent(share: float | None) -> str:
     """A gap that is not quite zero is never shown as zero."""
     if share is None:

@@ -119,7 +119,11 @@ def _environment() -> jinja2.Environment:
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "ensure_ascii": False}
     environment.filters.update(
-        number=markup.number, percent=markup.percent, duration=markup.duration, counted=markup.counted
+        number=markup.number,
+        cost=markup.cost,
+        percent=markup.percent,
+        duration=markup.duration,
+        counted=markup.counted,
     )
     environment.globals.update(asset=markup.asset, zoom_styles=zoom_styles)
     return environment

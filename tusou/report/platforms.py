@@ -82,7 +82,7 @@ def _coupling_steps(table: Timetable, trip: int, members: list[Member], station:
     for other in sorted(bound, key=table.arrival_rank.__getitem__):
         yield _arrival(table, other, bound[other], station)
     for other, units in _groups(members, free=True).items():
-        words = "signs on" if other == DEPOT else f"shunted in, off {table.ids[other]}"
+        words = ["signs on"] if other == DEPOT else ["shunted in, after", table.ids[other]]
         yield _shunt("in", words, units)
     yield _departure(table, trip, dict(enumerate(member.position for member in members)), station)
 
@@ -90,7 +90,7 @@ def _coupling_steps(table: Timetable, trip: int, members: list[Member], station:
 def _decoupling_steps(table: Timetable, trip: int, members: list[Member], station: str) -> Iterator[Step]:
     yield _arrival(table, trip, dict(enumerate(member.position for member in members)), station)
     for other, units in _groups(members, free=True).items():
-        words = "signs off" if other == DEPOT else f"shunted out, for {table.ids[other]}"
+        words = ["signs off"] if other == DEPOT else ["shunted out, for", table.ids[other]]
         yield _shunt("out", words, units)
     # Trips are numbered in the order that they leave.
     for other, units in sorted(_groups(members, free=False).items()):
@@ -99,26 +99,36 @@ def _decoupling_steps(table: Timetable, trip: int, members: list[Member], statio
 
 def _arrival(table: Timetable, trip: int, units: dict[int, int | None], station: str) -> Step:
     there = table.destination[trip]
-    note = f"from {table.origin[trip]}" if there == station else f"ends at {there}, then empty"
+    notes = (
+        [f"from {table.origin[trip]}"]
+        if there == station
+        else [f"arrives at {there},", "then runs here empty"]
+    )
     if table.reverses[trip] and len(units) > 1:
-        note += ", reversed on the way"
-    return _move("in", table.ids[trip], table.arrival_clock[trip], table.entry_end[trip], note, units)
+        notes[1:] = ["reversed on the way" if there == station else "reversed, then here empty"]
+    return _move("in", table.ids[trip], table.arrival_clock[trip], table.entry_end[trip], notes, units)
 
 
 def _departure(table: Timetable, trip: int, units: dict[int, int | None], station: str) -> Step:
     there = table.origin[trip]
-    note = f"to {table.destination[trip]}" if there == station else f"empty first, starts at {there}"
-    return _move("out", table.ids[trip], table.departure_clock[trip], table.exit_end[trip], note, units)
+    notes = (
+        [f"to {table.destination[trip]}"]
+        if there == station
+        else [f"leaves {there},", "after an empty run from here"]
+    )
+    return _move("out", table.ids[trip], table.departure_clock[trip], table.exit_end[trip], notes, units)
 
 
-def _move(way: str, trip_id: str, time: str, end: str, note: str, units: dict[int, int | None]) -> Step:
-    step = {"way": way, "trip": trip_id, "time": time, "end": end, "note": note}
+def _move(
+    way: str, trip_id: str, time: str, end: str, notes: list[str], units: dict[int, int | None]
+) -> Step:
+    step = {"way": way, "trip": trip_id, "time": time, "end": end, "notes": notes}
     return step | {"moving": list(units), "positions": list(units.values())}
 
 
-def _shunt(way: str, note: str, units: dict[int, int | None]) -> Step:
+def _shunt(way: str, notes: list[str], units: dict[int, int | None]) -> Step:
     """A free unit passes by no end of the platform: it may stand anywhere."""
-    return {"way": way, "note": note, "moving": list(units)}
+    return {"way": way, "notes": notes, "moving": list(units)}
 
 
 def _follow(steps: list[Step]) -> None:

@@ -29,10 +29,9 @@ def search_chart(bounds: pl.DataFrame, candidates: pl.DataFrame, seconds: float)
     if not costs and not proven:
         return None
     # A first bound of zero, or one wild candidate, would flatten all that matters.
-    centre = proven[-1] if proven and proven[-1] else min(costs, default=0.0)
-    ends = [*proven[-1:], *bounds["objective"].drop_nulls().tail(1)]
-    near = [value for value in (*costs, *proven) if abs(value - centre) <= 0.3 * abs(centre)] + ends
-    margin = (max(near) - min(near)) * 0.08 or max(abs(centre) * 0.01, 1)
+    shown = [*proven[-1:], *bounds["objective"].drop_nulls().tail(1), *sorted(costs)[len(costs) // 2 :][:1]]
+    near = [value for value in (*costs, *proven) if 0.7 * min(shown) <= value <= 1.3 * max(shown)] + shown
+    margin = (max(near) - min(near)) * 0.08 or max(abs(shown[0]) * 0.01, 1)
     low, high = min(near) - margin, max(near) + margin
     span: float = max([seconds, 1e-3, *bounds["seconds"], *candidates["seconds"]])
 
@@ -40,7 +39,8 @@ def search_chart(bounds: pl.DataFrame, candidates: pl.DataFrame, seconds: float)
         return round(WIDTH * time / span)
 
     def y(value: float) -> int:
-        return round(HEIGHT * (high - min(max(value, low), high)) / (high - low))
+        # Just past the edge is enough for a line to be seen to leave the chart.
+        return min(max(round(HEIGHT * (high - value) / (high - low)), -9), HEIGHT + 9)
 
     def line(column: str) -> str:
         points = list(
@@ -51,7 +51,7 @@ def search_chart(bounds: pl.DataFrame, candidates: pl.DataFrame, seconds: float)
 
     def marks(verdict: str) -> list[tuple[int, int]]:
         rows = candidates.filter(verdict=verdict).select("seconds", "cost").rows()
-        return sorted({(x(time), y(cost)) for time, cost in rows})
+        return sorted({(x(time), y(cost)) for time, cost in rows if low <= cost <= high})
 
     return Chart(
         line("objective"),

@@ -16,12 +16,12 @@ HOUR = 3600
 
 
 class Scale:
-    """Whole hours that hold the timetable, with a margin for the first and last labels."""
+    """The timetable's day, with a margin for the first and last labels."""
 
     def __init__(self, timetable: Timetable) -> None:
         first, last = min(timetable.departure, default=0), max(timetable.arrival, default=HOUR)
-        margin = (last - first) // 40 + 1
-        self.start = (first - margin) // (HOUR // 2) * (HOUR // 2)
+        margin = (last - first) // 28 + 1
+        self.start = first - margin
         self.span = last + margin - self.start
 
     def at(self, seconds: float) -> float:

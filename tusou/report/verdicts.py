@@ -8,7 +8,7 @@ import polars as pl
 
 from tusou.report.blockages import conflict_scenes
 from tusou.report.duties import Timetable
-from tusou.report.markup import number
+from tusou.report.markup import cost, number
 
 VERDICTS = {
     "blocked": "keeps the network rules, but no order of its units works",
@@ -40,7 +40,7 @@ def verdict_entries(table: Timetable, listed: pl.DataFrame, conflicts: pl.DataFr
         {
             "id": row["schedule_id"],
             "verdict": row["verdict"],
-            "cost": number(row["cost"]),
+            "cost": cost(row["cost"]),
             "units": number(row["units"]),
             "where": "" if row["station"] is None else f"{row['station']}, {row['time']}",
             "reasons": row["reasons"] or [],

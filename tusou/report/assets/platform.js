@@ -1,6 +1,6 @@
 // Lays out a scene. Who stands where, which end a train uses and who is in its way are all given.
 const drawScene = (() => {
-  const TIME = 70, WORDS = 190, LEAD = 56, GAP = 6, STEP = 58, TOP = 24, CAR = 28;
+  const TIME = 64, WORDS = 230, LEAD = 56, GAP = 6, STEP = 64, TOP = 24, CAR = 28;
   const TITLES = { coupling: "Coupling onto", decoupling: "Decoupling from", continuation: "Turn-round together from" };
 
   // The end of an id is often what tells it from the next, so it is the middle that gives way.
@@ -15,7 +15,7 @@ const drawScene = (() => {
     const longest = Math.max(...scene.units.map((unit) => unit.length));
     const car = Math.min(Math.max(longest * 7.3 + 16, 84), 150);
     const cars = scene.units.length * (car + GAP) - GAP;
-    const left = TIME + WORDS, right = left + Math.max(cars + 2 * LEAD, 380);
+    const left = TIME + WORDS, right = left + Math.max(cars + 2 * LEAD, 360);
     return { car, left, right, width: right + WORDS, x: (place) => (left + right - cars) / 2 + place * (car + GAP) };
   }
 
@@ -46,14 +46,12 @@ const drawScene = (() => {
 
   function drawWords(step, frame) {
     const left = step.end !== "right", x = left ? frame.left - 10 : frame.right + 10, side = left ? "right" : "";
-    if (!step.end) return [text({ class: "note right", x, y: 22 }, step.note, 40)];
-    const verb = step.in_the_way ? (step.way === "in" ? "cannot get in" : "cannot leave") : step.way === "in" ? "arrives" : "leaves";
-    const name = text({ class: side, x, y: 16, "font-weight": 600 }, step.trip, 22 - verb.length);
-    name.append(svg("tspan", { "font-weight": 400 }, ` ${verb}`));
+    const notes = (top) => step.notes.map((note, line) => text({ class: `note ${side}`, x, y: top + 14 * line }, note, 35));
+    if (!step.end) return notes(29 - 7 * step.notes.length);
     return [
       svg("text", { x: 0, y: 22, "font-weight": 600 }, step.time),
-      name,
-      text({ class: `note ${side}`, x, y: 32 }, step.note, 29),
+      text({ class: `mono ${side}`, x, y: 15, "font-weight": 700 }, step.trip, 29),
+      ...notes(30),
     ];
   }
 
@@ -82,7 +80,7 @@ const drawScene = (() => {
 
   // A `link` is one event in the chain of a conflict.
   return (scene, { link } = {}) => {
-    const frame = layout(scene), height = TOP + scene.steps.length * STEP, [fails, words] = finding(scene, link);
+    const frame = layout(scene), height = TOP + scene.steps.length * STEP - 6, [fails, words] = finding(scene, link);
     return html("figure", { class: fails ? "scene fails" : "scene", "data-event": scene.event, "data-trip": scene.trip },
       html("figcaption", {}, html("b", {}, `${scene.station}, ${scene.time}`), ` · ${TITLES[scene.event]} `, html("span", { class: "id" }, scene.trip)),
       svg("svg", { viewBox: `0 0 ${frame.width} ${height}`, role: "img", "aria-label": `From left to right: ${scene.units.join(", ")}` },
@@ -90,6 +88,6 @@ const drawScene = (() => {
         svg("text", { class: "end", x: frame.left + 8, y: 16 }, "LEFT END"),
         svg("text", { class: "end right", x: frame.right - 8, y: 16 }, "RIGHT END"),
         scene.steps.map((step, turn) => drawStep(scene, step, turn, frame))),
-      html("p", {}, html("b", { class: fails ? "blocked" : "certified" }, fails ? "✕ Blocked. " : "✓ Clear. "), words));
+      html("p", {}, html("b", { class: fails ? "blocked" : "certified" }, scene.fault ? "✕ Impossible. " : fails ? "✕ Blocked. " : "✓ Clear. "), words));
   };
 })();

@@ -19,7 +19,7 @@
     const details = html("details", { class: "verdict" }, html("summary", {},
       html("span", { class: "id" }, entry.id),
       html("b", { class: entry.verdict }, `${SIGNS[entry.verdict] ?? ""} ${entry.verdict}`),
-      html("span", {}, entry.where), html("span", { class: "n" }, entry.units), html("span", { class: "n" }, entry.cost)));
+      html("span", { class: "where" }, entry.where || entry.reasons[0]), html("span", { class: "n" }, entry.units), html("span", { class: "n" }, entry.cost)));
     details.ontoggle = () => details.children.length === 1 && details.append(body(entry));
     return details;
   }
