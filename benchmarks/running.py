@@ -30,7 +30,10 @@ def run_job(job: Job) -> Measurement:
             return Measurement(row, schema("phases").empty())
         marks = read_parquet(folder / "bounds.parquet", "bounds")
         phases = read_parquet(folder / "phases.parquet", "phases")
-    plans = marks.drop_nulls("objective")
+    # The solve's own clock starts before the imports and the reading of the instance.
+    startup = phases.filter(phase="startup")["seconds"].item()
+    row["solver_seconds"] -= startup
+    plans = marks.drop_nulls("objective").with_columns(pl.col("seconds") - startup)
     row["first_plan_seconds"] = plans["seconds"].min()
     row["one_percent_seconds"] = plans.filter(pl.col("bound") >= 0.99 * pl.col("objective"))["seconds"].min()
     return Measurement(row, phases)

@@ -3,6 +3,7 @@
 import heapq
 from collections import Counter, defaultdict
 from itertools import count, permutations, product
+from math import inf
 from typing import NamedTuple
 
 from tests.oracle.platform import can_disperse, can_form
@@ -25,9 +26,13 @@ class State(NamedTuple):
     owed: frozenset  # ((station, type), units that started there less those that ended there)
 
 
-def optimum(railway, *, ordering=True):
+class TooManyStates(Exception):
+    """The search ran out of patience, and has proved nothing."""
+
+
+def optimum(railway, *, ordering=True, patience=inf):
     """The cheapest schedule and its cost, or None. Without `ordering` it has no positions."""
-    return Search(railway, ordering).run()
+    return Search(railway, ordering).run(patience)
 
 
 class Search:
@@ -40,7 +45,7 @@ class Search:
         for first, second in railway.arcs:
             self.last_chance[first] = max(self.last_chance[first], index[second])
 
-    def run(self):
+    def run(self, patience):
         if not all(self.formations):
             return None
         least = [
@@ -54,6 +59,8 @@ class Search:
             if state in seen:
                 continue
             seen.add(state)
+            if len(seen) + len(queue) > patience:
+                raise TooManyStates
             if state.done == len(self.trips):
                 if not state.owed:
                     return Optimum(spent, self.name_units(history))

@@ -107,13 +107,13 @@ class Case:
         )
 
 
-def sample(count, longest):
-    return [Case((seed, longest), *oracle.random_schedule(seed, longest)) for seed in oracle.seeds(count)]
+def sample(seeds, longest):
+    return [Case((seed, longest), *oracle.random_schedule(seed, longest)) for seed in seeds]
 
 
 @pytest.fixture(scope="module")
 def cases():
-    return sample(30, 3) + sample(100, 5)
+    return sample(oracle.seeds(30), 3) + sample(oracle.seeds(100), 5)
 
 
 @pytest.mark.parametrize("listed", [consistency.MOST_UNITS_LISTED, 0], ids=["listing", "highs"])
@@ -124,7 +124,8 @@ def test_witnesses_run_and_conflicts_are_real_and_irreducible(cases, listed, mon
 
 
 def test_formations_of_seven_and_eight():
-    met = Counter(feature for case in sample(25, 8) for feature in case.check())
+    # These take far longer each, so they get a tenth of the seeds.
+    met = Counter(feature for case in sample(oracle.seeds(200)[7::10], 8) for feature in case.check())
     assert met["long"] > met["long_conflict"] > 0, met
 
 

@@ -1,0 +1,173 @@
+"""The benchmark suite's generators and machinery. Times in these tests are made up, or not judged."""
+
+import subprocess
+import sys
+from pathlib import Path
+
+import polars as pl
+import pytest
+
+from benchmarks.generators.corridors import SIZES, corridor
+from benchmarks.generators.demand import redraw_demand
+from benchmarks.generators.regions import regions
+from benchmarks.jobs import COMPARED, SETTINGS, Job, Target, setting_jobs, target_jobs
+from benchmarks.running import Measurement, metered
+from benchmarks.store import PHASES, RUNS, Batch, read_table
+from benchmarks.subjects import Subject, find_subjects, generate_subjects
+from benchmarks.tables import markdown, tabulate
+from tests import oracle
+from tusou.network import build_network
+from tusou.network.formations import list_formations
+from tusou.tables import schema
+
+
+def suite(*arguments):
+    command = [sys.executable, "-m", "benchmarks", *map(str, arguments)]
+    return subprocess.run(command, capture_output=True, text=True, check=False, cwd=Path(__file__).parents[1])
+
+
+def every_trip_has_a_formation(instance):
+    return len(set(list_formations(build_network(instance)).trip)) == len(instance.trips)
+
+
+@pytest.fixture(scope="module")
+def corridors(tmp_path_factory):
+    return generate_subjects(tmp_path_factory.mktemp("corridors"), (), 1, [])
+
+
+def test_corridors_have_the_sizes_of_the_papers_instances(corridors):
+    for subject, size in zip(corridors, SIZES.values(), strict=True):
+        assert [subject.sizes[name] for name in ("stations", "trips", "fleet")] == [
+            *size[:2],
+            sum(size.fleet),
+        ]
+        assert subject.sizes["unit_arcs"] == pytest.approx(size.unit_arcs, rel=0.02)
+
+
+@pytest.mark.parametrize(
+    "make", [lambda s: corridor(SIZES["corridor-32-heavy"], s), lambda s: regions(101, s)]
+)
+def test_the_seed_decides_the_instance(make):
+    assert make(1).trips.equals(make(1).trips)
+    assert not make(1).trips.equals(make(2).trips)
+
+
+def test_the_series_has_its_size_and_peaks():
+    instance = regions(999, 3)
+    assert len(instance.trips) == 999
+    assert every_trip_has_a_formation(instance)
+    seats = dict(instance.trips.group_by(pl.col("departure").str.head(2)).agg(pl.sum("demand")).iter_rows())
+    assert min(seats["08"], seats["17"]) > 2 * seats["12"]
+
+
+def test_redrawing_changes_demand_alone_and_keeps_it_servable():
+    before = corridor(SIZES["corridor-32-heavy"], 1)
+    after = redraw_demand(before, 5)
+    assert after.trips.drop("demand").equals(before.trips.drop("demand"))
+    assert (after.trips["demand"] != before.trips["demand"]).mean() > 0.8
+    assert after.trips["demand"].sum() == pytest.approx(before.trips["demand"].sum(), rel=0.1)
+    assert after.trips.equals(redraw_demand(before, 5).trips)
+    assert every_trip_has_a_formation(after)
+
+
+def test_settings_choose_their_runs(corridors):
+    quick = list(setting_jobs(SETTINGS["quick"], corridors[:2], [], 0.001))
+    assert [job.method for job in quick] == [*COMPARED, "auto"]
+    jobs = target_jobs([*corridors, Subject("ter-mixed", Path()), Subject("other", Path())], [])
+    assert [job.target and job.target.name for job in jobs].count("corridors-seed1") == 5
+    assert [(job.gap, job.cap) for job in jobs if job.subject.name == "ter-mixed"] == [(0.01, 300)]
+    assert len(jobs) == 5 * 3 + 2
+
+
+@pytest.mark.parametrize(
+    ("script", "limit", "outcome"),
+    [
+        ("import time; time.sleep(60)", 0.2, "killed"),
+        ("raise ValueError", 60, "failed"),
+        ("import sys; print('error: no trips', file=sys.stderr); sys.exit(2)", 60, "failed"),
+        ("""print('{"stop_reason": "time_limit", "seconds": 1}')""", 60, "capped"),
+    ],
+)
+def test_how_a_process_ends(script, limit, outcome):
+    assert metered([sys.executable, "-c", script], limit)["outcome"] == outcome
+
+
+def test_peak_memory_is_the_runs_own():
+    small, large = (metered([sys.executable, "-c", f"b'x' * {n}"], 60)["peak_megabytes"] for n in (1, 10**8))
+    assert small < 50 < 100 < large < 150
+
+
+def record(batch, subject, method, outcome, seconds, target=None, **more):
+    row = {"outcome": outcome, "solver_seconds": seconds, "wall_seconds": (seconds or 0) + 1, **more}
+    batch.add(Job(subject, method, 0.001, 120, target), Measurement(row, schema("phases").empty()))
+
+
+def test_ratios_stay_within_a_batch_and_caps_and_refusals_show(corridors, tmp_path):
+    first, second = Batch(tmp_path / "a", "first"), Batch(tmp_path / "b", "second")
+    record(first, corridors[0], "auto", "finished", 0.5)
+    record(first, corridors[0], "shallow", "finished", 20.0)
+    record(first, corridors[0], "shallow-plain", "capped", 119.0)
+    record(first, corridors[0], "depth", "killed", None)
+    record(first, corridors[0], "always", "refused", None, message="a | b")
+    record(first, corridors[0], "full", "finished", 7.0)
+    record(second, corridors[0], "full", "finished", 9.0)
+    tables = tabulate([tmp_path / "a", tmp_path / "b"])
+    assert tables["comparison"].select("Method", "Time (s)", "Ratio").rows() == [
+        ("auto", "0.50", "1.0"),
+        ("shallow", "20.0", "40.0"),
+        ("shallow --plain", "> 119.0 (capped)", "more than 238.0"),
+        ("depth", "> 119.0 (killed)", "more than 238.0"),
+        ("always", "refused (too large)", None),
+        ("full", "9.00", None),
+    ]
+    assert r"| a \| b |" in markdown(tables)
+
+
+@pytest.mark.parametrize(
+    ("seconds", "megabytes", "status", "met"),
+    [
+        (20, 900, "optimal", "yes"),
+        (30, 900, "optimal", "no"),
+        (20, 1100, "optimal", "no"),
+        (1, 1, "feasible", "no"),
+    ],
+)
+def test_a_shared_target_adds_up_its_runs(corridors, tmp_path, seconds, megabytes, status, met):
+    batch, target = Batch(tmp_path, ""), Target("both", 60, 1000)
+    for subject in corridors[:2]:
+        record(batch, subject, "auto", "finished", seconds, target, peak_megabytes=megabytes, status=status)
+    assert tabulate([tmp_path])["targets"].select("Runs", "Met").rows() == [(2, met)]
+
+
+def test_a_bound_above_a_known_plan_is_a_contradiction(tmp_path):
+    for name in ("right", "wrong"):
+        oracle.write_folder(oracle.mixed_instance(0), tmp_path / name)
+    (tmp_path / "expected.csv").write_text("instance,lower,upper\nright,,100\nwrong,,99\n")
+    batch = Batch(tmp_path / "out", "")
+    for subject in find_subjects([tmp_path], []):
+        record(batch, subject, "auto", "finished", 1.0, objective=100.0, bound=100.0)
+    assert tabulate([tmp_path / "out"])["contradictions"]["Instance"].to_list() == ["wrong"]
+
+
+def test_real_runs_from_the_command_line(tmp_path):
+    tables = oracle.mixed_instance(0)
+    tiny, out = oracle.write_folder(tables, tmp_path / "in/tiny"), tmp_path / "out"
+    done = suite("quick", tiny.parent, "--method", "auto", "--method", "full", "--gap", 0, "--out", out)
+    assert done.returncode == 0, done.stderr
+    runs = read_table([out], RUNS)
+    assert runs["objective"].to_list() == pytest.approx([oracle.optimum(oracle.Railway(tables)).cost] * 2)
+    assert (runs["first_plan_seconds"] <= runs["solver_seconds"]).all()
+    assert (runs["solver_seconds"] < runs["wall_seconds"]).all()
+    assert set(read_table([out], PHASES)["run"]) == {0, 1}
+    assert (out / "tables.md").read_text().strip() == done.stdout.strip()
+    assert "<svg" in (out / "growth.svg").read_text()
+
+
+def test_a_real_refusal_for_size(tmp_path):
+    done = suite("quick", "--only", "regions-1000", "--method", "full", "--out", tmp_path)
+    assert (done.returncode, "refused (too large)" in done.stdout) == (0, True), done.stderr
+
+
+def test_a_folder_without_instances_is_refused(tmp_path):
+    done = suite("targets", tmp_path, "--out", tmp_path / "out")
+    assert (done.returncode, done.stderr) == (2, f"error: {tmp_path}: is not an instance, and holds none\n")
