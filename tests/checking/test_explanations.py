@@ -48,6 +48,11 @@ def test_wrong_positions_are_told_at_each_event_that_they_break():
     ]
 
 
+def test_a_unit_with_only_a_number_is_called_a_unit():
+    [reason] = verdict_row(railway(), "1:U p m y, 2:U q m x")["reasons"]
+    assert reason.startswith("At A, 07:45: unit 2 must leave first on x but unit 1,")
+
+
 def test_events_carry_the_positions_that_satisfy_them():
     events = check(railway(), schedule(GOOD)).events
     columns = ("event", "case", "trip_end", "unit_a", "position_a", "unit_b", "position_b", "empty_a")

@@ -120,15 +120,10 @@ class Findings:
 
 
 def certify(
-    instance: InstanceSource,
-    schedules: object,
-    *,
-    repair: bool = False,
-    workers: int | None = None,
-    on_progress: OnProgress | None = None,
+    instance: InstanceSource, schedules: object, *, repair: bool = False, workers: int | None = None
 ) -> Findings:
     """`tusou.certify`, with results that are not to be saved."""
-    return Findings._check(instance, schedules, repair, workers, on_progress)
+    return Findings._check(instance, schedules, repair, workers, None)
 
 
 def _unique_ids(sheet: Sheet, taken: set[str]) -> Iterator[str]:

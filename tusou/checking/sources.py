@@ -6,20 +6,11 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 
 from tusou.errors import Fault, InputError
+from tusou.instance.instance import REQUIRED_TABLES, TABLES
 from tusou.tables.names import match
 from tusou.tables.parquet import open_parquet
 
 SUFFIXES = (".parquet", ".csv", ".tsv", ".xlsx", ".xlsm")
-_INSTANCE_TABLES = (
-    "trips",
-    "unit_types",
-    "families",
-    "trip_types",
-    "stations",
-    "empty_runs",
-    "connections",
-    "settings",
-)
 
 
 def list_sources(schedules: object) -> list[object]:
@@ -81,11 +72,11 @@ def _in_folder(folder: Path, *, named: bool = True) -> Iterator[Path]:
         wanted = ["schedule.parquet", *(["witnesses.parquet", "repaired.parquet"] if named else [])]
         yield from (folder / name for name in wanted if name in names and _has_rows(folder / name))
         return
-    is_instance = {"trips", "unit_types"} <= {match(entry.stem, _INSTANCE_TABLES) for entry in entries}
+    is_instance = set(REQUIRED_TABLES) <= {match(entry.stem, TABLES) for entry in entries}
     for entry in entries:
         if entry.is_dir():
             yield from () if entry.is_symlink() else _in_folder(entry, named=False)
-        elif entry.suffix.lower() in SUFFIXES and not (is_instance and match(entry.stem, _INSTANCE_TABLES)):
+        elif entry.suffix.lower() in SUFFIXES and not (is_instance and match(entry.stem, TABLES)):
             yield entry
 
 

@@ -6,10 +6,16 @@ each worker. loky starts fresh interpreters that do neither.
 
 import gc
 import os
+import pickle
 import signal
+import sys
+import tempfile
 import threading
 import time
-from collections.abc import Generator, Sequence
+from collections.abc import Generator, Iterator, Sequence
+from contextlib import contextmanager
+from multiprocessing import resource_tracker
+from pathlib import Path
 
 from tusou.checking.jobs import Job, Sheet, do_job
 from tusou.network import Network
@@ -34,14 +40,35 @@ def do_jobs(
         return
     from loky import ProcessPoolExecutor
 
-    pool = ProcessPoolExecutor(
-        min(workers, len(jobs)), initializer=_start, initargs=(network, os.getpid()), env=_ONE_THREAD
-    )
+    with tempfile.TemporaryDirectory(prefix="tusou-") as scratch:
+        # The network would fill a worker's pipe, and so make the workers start one after another.
+        stored = Path(scratch, "network")
+        stored.write_bytes(pickle.dumps(network))
+        pool = ProcessPoolExecutor(
+            min(workers, len(jobs)), initializer=_start, initargs=(stored, os.getpid()), env=_ONE_THREAD
+        )
+        try:
+            with _deaf_children():
+                futures = [pool.submit(_work, job, mend) for job in jobs]
+            for future in futures:
+                yield future.result()
+        finally:
+            pool.shutdown(kill_workers=True)
+
+
+@contextmanager
+def _deaf_children() -> Iterator[None]:
+    """A process started here does not hear Ctrl-C, even while it is still importing."""
+    if sys.platform == "win32":
+        yield
+        return
+    # Started first, because starting it lets the signal through again.
+    resource_tracker.ensure_running()
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
     try:
-        for future in [pool.submit(_work, job, mend) for job in jobs]:
-            yield future.result()
+        yield
     finally:
-        pool.shutdown(kill_workers=True)
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 def _cores() -> int:
@@ -50,9 +77,9 @@ def _cores() -> int:
     return int(cpu_count())
 
 
-def _start(network: Network, parent: int) -> None:
+def _start(stored: Path, parent: int) -> None:
     global _network
-    _network = network
+    _network = pickle.loads(stored.read_bytes())
     # A job makes millions of small tuples and no cycles; collecting as usual takes a tenth of its time.
     gc.set_threshold(100_000)
     # Ctrl-C reaches the whole process group, and is for the parent to answer.

@@ -47,6 +47,7 @@ def explain(network: Network, conflict: Conflict, unit_ids: UnitIds) -> str:
 
 def explain_rows(rows: Sequence[_Row]) -> str:
     """`explain`, from the result of `conflict_rows`."""
+    rows = _spoken(rows)
     first, last = rows[0], rows[-1]
     pairs = {frozenset((row["unit_a"], row["unit_b"])) for row in rows}
     if len(pairs) == 1 and (first["event"], last["event"]) == ("coupling", "decoupling"):
@@ -68,6 +69,7 @@ def explain_rows(rows: Sequence[_Row]) -> str:
 
 def explain_positions(rows: Sequence[_Row]) -> str:
     """Why a schedule's own positions fail, from conflict rows that carry those positions."""
+    rows = _spoken(rows)
     placed: dict[str, dict[int, str]] = defaultdict(dict)
     for row, side in product(rows, "ab"):
         for position, trip in ((f"position_{side}", "trip_id"), (f"next_position_{side}", "trip_a")):
@@ -104,6 +106,12 @@ def _moment(network: Network, need: Requirement) -> tuple[int, int]:
 def _trapped(need: Precedence) -> int:
     """In the wrong order, it is the first to leave that cannot. Trips are numbered by departure."""
     return need.ahead if need.ahead_via < need.behind_via else need.behind
+
+
+def _spoken(rows: Sequence[_Row]) -> list[_Row]:
+    """A bare number in a sentence would not be taken for a unit."""
+    names = ("unit_a", "unit_b", "first_out")
+    return [row | {n: f"unit {row[n]}" for n in names if row[n] and row[n].isdigit()} for row in rows]
 
 
 def _trap(row: _Row) -> str:
