@@ -13,6 +13,7 @@ import tempfile
 import threading
 import time
 from collections.abc import Generator, Iterator, Sequence
+from concurrent.futures import wait
 from contextlib import contextmanager
 from multiprocessing import resource_tracker
 from pathlib import Path
@@ -51,6 +52,9 @@ def do_jobs(
             with _deaf_children():
                 futures = [pool.submit(_work, job, mend) for job in jobs]
             for future in futures:
+                # Once Polars is imported, Ctrl-C no longer breaks a wait that has no timeout.
+                while not wait([future], timeout=0.2).done:
+                    pass
                 yield future.result()
         finally:
             pool.shutdown(kill_workers=True)
