@@ -14,11 +14,12 @@ EXPANSION = "expansion"
 
 
 class Target(NamedTuple):
-    """Runs that share a `name` must be done in `seconds` together."""
+    """So many `runs` share the `name`, and must be done in `seconds` together."""
 
     name: str
     seconds: float
     megabytes: float | None = None
+    runs: int = 1
 
 
 class Job(NamedTuple):
@@ -79,7 +80,9 @@ def target_jobs(subjects: Sequence[Subject], methods: Sequence[str]) -> list[Job
             stem, marker, seed = subject.name.partition("-seed")
             if stem != kind:
                 continue
-            target = Target(f"corridors{marker}{seed}" if kind in SIZES else subject.name, seconds, megabytes)
+            target = Target(subject.name, seconds, megabytes)
+            if kind in SIZES:
+                target = target._replace(name=f"corridors{marker}{seed}", runs=len(SIZES))
             jobs.append(Job(subject, "auto", gap, max(seconds, _LEAST_CAP), target))
             if kind == "corridor-130":
                 jobs.append(Job(subject, EXPANSION, 0, _LEAST_CAP, Target(f"{subject.name} expansion", 0.2)))

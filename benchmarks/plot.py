@@ -4,7 +4,7 @@ from pathlib import Path
 
 import polars as pl
 from matplotlib.figure import Figure
-from matplotlib.ticker import NullFormatter, StrMethodFormatter
+from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
 _PANELS = {"wall_seconds": "Whole process (s)", "peak_megabytes": "Peak memory (MB)"}
 
@@ -28,6 +28,7 @@ def plot_growth(points: pl.DataFrame, path: Path) -> None:
         axes.set_ylim(0.1 * min(points[column]), 2 * max(points[column]))
         axes.set_xlim(0.3 * min(points["trips"]), 2 * max(points["trips"]))
         for axis in (axes.xaxis, axes.yaxis):
+            axis.set_major_locator(LogLocator(subs=(1, 3)))
             axis.set_major_formatter(StrMethodFormatter("{x:,g}"))
             axis.set_minor_formatter(NullFormatter())
         axes.grid(alpha=0.3)

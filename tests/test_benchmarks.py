@@ -133,9 +133,11 @@ def test_ratios_stay_within_a_batch_and_caps_and_refusals_show(corridors, tmp_pa
     ],
 )
 def test_a_shared_target_adds_up_its_runs(corridors, tmp_path, seconds, megabytes, status, met):
-    batch, target = Batch(tmp_path, ""), Target("both", 60, 1000)
+    batch, target = Batch(tmp_path, ""), Target("both", 60, 1000, runs=2)
     for subject in corridors[:2]:
         record(batch, subject, "auto", "finished", seconds, target, peak_megabytes=megabytes, status=status)
+        if subject is corridors[0]:
+            assert tabulate([tmp_path])["targets"]["Met"].item() != "yes"
     assert tabulate([tmp_path])["targets"].select("Runs", "Met").rows() == [(2, met)]
 
 

@@ -5,7 +5,7 @@ WITH runs AS (
     QUALIFY row_number() OVER (PARTITION BY target_name, path ORDER BY batch DESC) = 1
 ),
 totals AS (
-    SELECT target_name, count(*) AS runs, min(trips) AS trips,
+    SELECT target_name, count(*) AS runs, max(target_runs) AS needed, min(trips) AS trips,
            bool_and(outcome = 'finished' AND coalesce(status, 'optimal') = 'optimal') AS proven,
            bool_or(outcome IN ('capped', 'killed')) AS stopped,
            max(wanted_gap) FILTER (method <> 'expansion') AS wanted_gap,
@@ -19,6 +19,8 @@ SELECT target_name AS "Target", runs AS "Runs", percent_text(wanted_gap) AS "Gap
        printf('%g', target_seconds) AS "Time allowed (s)",
        time_text(CASE WHEN stopped THEN 'capped' ELSE 'finished' END, spent) AS "Time (s)",
        count_text(room) AS "Memory allowed (MB)", count_text(peak) AS "Memory (MB)",
-       CASE WHEN proven AND spent <= target_seconds AND peak <= coalesce(room, peak) THEN 'yes' ELSE 'no' END AS "Met"
+       CASE WHEN proven AND spent <= target_seconds AND peak <= coalesce(room, peak)
+            THEN CASE WHEN runs < needed THEN 'incomplete' ELSE 'yes' END
+            ELSE 'no' END AS "Met"
 FROM totals
 ORDER BY trips, target_name
