@@ -47,7 +47,7 @@ class Parameters:
     local_branching_radius: int = _whole(24, 0)
     rins_tolerance: float = _number(1e-6, 0, 0.5)
     node_limit: int | None = _whole(None, 1, 2**31 - 1)
-    size_limit: int = _whole(15_000_000, 1, 2**31 - 1)
+    size_limit: int = _whole(13_000_000, 1, 2**31 - 1)
     """The most coefficients that a model may have."""
 
     def __post_init__(self) -> None:

@@ -54,7 +54,8 @@ class TreeProblem(pybnb.Problem):  # type: ignore[misc]
             self._verdict = Verdict(node.bound, "")
         else:
             self._verdict = explorer.explore(node.state.place, node.bound, node.tree_depth, self.phase)
-        return self._verdict.bound
+        # A bound that this rank proved for the whole tree reaches the others only through its nodes.
+        return max(self._verdict.bound, self._monitor.bound)
 
     def objective(self) -> float:
         self._node.state = self._node.state._replace(plan=self._monitor.plan)

@@ -56,15 +56,14 @@ class Relaxation:
         self._corner: NodeLp | None = None
         if counts := self.model.counts:
             self._corner = NodeLp(self.program.corner(counts.row_count, counts.column_count), options.seed)
-        else:
-            with self._adding() as more:
-                self.positions.add_all(more)
-            self._switch_template(self._always)
 
     def move_to(self, node: int, limits: Sequence[Limit], *, deep: bool) -> None:
+        if self.node is None and self.model.plain:
+            self._add_linking_layer()
         self.node, self._limits = node, limits
         self.lp.move_to(limits)
-        self._switch_template(deep)
+        if not self._monitor.done:
+            self._switch_template(deep)
         self._fresh = True
 
     def solve(self, cutoff: float) -> Answer:
@@ -72,6 +71,13 @@ class Relaxation:
         if fresh and self._corner and self.model.counts:
             return self._solve_from_counts(self._corner, self.model.counts, cutoff)
         return self.lp.solve(self._monitor.remaining, cutoff)
+
+    def _add_linking_layer(self) -> None:
+        """The network layer is solved first: it gives an early bound, and a basis that saves most pivots."""
+        self._monitor.raise_bound(self.lp.solve(self._monitor.remaining, math.inf).bound)
+        if not self._monitor.done:
+            with self._monitor.phase("build"), self._adding() as more:
+                self.positions.add_all(more)
 
     def _solve_from_counts(self, corner: NodeLp, counts: Counts, cutoff: float) -> Answer:
         """Like units make the simplex method stall, so it starts from the optimum of the rows without x.
