@@ -80,11 +80,16 @@ class Explorer:
                 if verdict := self._judge(place, bound, values, rejections):
                     return verdict
                 rejections += 1
-            elif rounds < self._parameters.cut_rounds and self.relaxation.separate(values):
-                rounds += 1
-            else:
+                continue
+            # Cuts can be slow in the strengthened tree, so there the heuristics do not wait for them.
+            if self._counting and not rounds:
                 self._call_heuristics(place, values, depth, phase)
-                return self._branch(place, bound, split)
+            if rounds < self._parameters.cut_rounds and self.relaxation.separate(values):
+                rounds += 1
+                continue
+            if not self._counting:
+                self._call_heuristics(place, values, depth, phase)
+            return self._branch(place, bound, split)
         return Verdict(bound, "stopped")
 
     def _split(self, values: Floats) -> Split | None:
