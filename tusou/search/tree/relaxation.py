@@ -27,6 +27,9 @@ from tusou.search.options import Options
 from tusou.search.tree.bounding import Limit, NodeLp
 from tusou.search.tree.parameters import Parameters
 
+_INTERIOR_POINT_FROM = 20_000
+"""With so many x, the interior point method solves the first LP faster than the simplex method does."""
+
 
 class Relaxation:
     """`program` is the network layer; `recovered` lists the ordering instances that have joined it."""
@@ -74,7 +77,10 @@ class Relaxation:
 
     def _add_linking_layer(self) -> None:
         """The network layer is solved first: it gives an early bound, and a basis that saves most pivots."""
+        large = len(self.model.x.column) >= _INTERIOR_POINT_FROM
+        self.lp.highs.set_options(solver="ipm" if large else "simplex")
         self._monitor.raise_bound(self.lp.solve(self._monitor.remaining, math.inf).bound)
+        self.lp.highs.set_options(solver="simplex")
         if not self._monitor.done:
             with self._monitor.phase("build"), self._adding() as more:
                 self.positions.add_all(more)
