@@ -11,14 +11,19 @@ from tusou.instance import Instance, load_instance
 from tusou.network import build_network
 from tusou.runs.result import Result
 from tusou.search import tree
-from tusou.search.monitor import Monitor, StopReason, noise
+from tusou.search.auto.search import run as run_auto
+from tusou.search.diagnosis import diagnose
+from tusou.search.monitor import Monitor, Plan, StopReason, noise
 from tusou.search.options import Method, Options
-from tusou.search.outcome import Outcome, Status
+from tusou.search.outcome import Outcome, Status, relative_gap
+from tusou.search.tidying import tidy_plan
 from tusou.search.tree import Parameters, ranks
 from tusou.search.watchdog import GRACE, watch
 
 DIAGNOSIS_SECONDS = 30.0
 """The longest that explaining an infeasible instance may take."""
+TIDY_SECONDS_PER_TRIP = 0.003
+"""Kept back from a time limit for tidying, up to a tenth of it."""
 
 
 class Progress(NamedTuple):
@@ -61,61 +66,85 @@ def solve_since(
     on_progress: Callable[[Progress], None] | None = None,
 ) -> Result:
     """`solve`, on a clock that began at `started`."""
-    tree_parameters = parameters or Parameters()
+    parameters = parameters or Parameters()
+    search = _load_search(options, parameters)
     building = time.monotonic()
     network = build_network(instance)
-    monitor = Monitor(network, gap=options.gap, time_limit=options.seconds, started=started)
-    monitor.log.phases["startup"] = building - started
-    monitor.log.phases["network"] = time.monotonic() - building
-
-    def search() -> None:
-        if options.method == "auto":
-            from tusou.search.auto.search import run
-
-            run(monitor, options.seed)
-        else:
-            tree.run(monitor, options, tree_parameters)
+    tidying = min(0.1 * options.seconds, TIDY_SECONDS_PER_TRIP * len(network.trips)) if options.tidy else 0.0
+    monitor = Monitor(network, gap=options.gap, time_limit=options.seconds - tidying, started=started)
+    monitor.log.phases.update(startup=building - started, network=time.monotonic() - building)
 
     def tick() -> None:
         if on_progress:
             on_progress(_progress(monitor))
 
-    watch(search, monitor, tick, ranks.patience() if ranks.share(options.method) else GRACE)
+    watch(lambda: search(monitor), monitor, tick, ranks.patience() if ranks.share(options.method) else GRACE)
     # A search that was left behind may still report, so everything is read once, here.
     plan, bound, closed, log = monitor.snapshot()
-    status: Status = ("optimal" if closed else "feasible") if plan else ("infeasible" if closed else "unknown")
-    stop_reason: StopReason = "finished" if closed else monitor.halted or "time_limit"
-    reasons = _explain(monitor, options, tick) if status == "infeasible" else ()
+    status: Status = (
+        ("optimal" if closed else "feasible") if plan else ("infeasible" if closed else "unknown")
+    )
+    stop_reason: StopReason = "finished"
+    if not closed and monitor.remaining <= 0:
+        stop_reason = monitor.halted or "time_limit"
     if plan and bound >= plan.cost - noise(plan.cost):
         bound = plan.cost
+
+    reasons: list[str] = []
+    if status == "infeasible" and ranks.rank() == 0:
+        reasons = _explain(monitor, options, tick)
+    if plan and options.tidy and ranks.rank() == 0:
+        searched = monitor.seconds
+        plan = _tidy(plan, monitor, options, tick)
+        log.phases["tidying"] = monitor.seconds - searched
     return Result(
         Outcome(
             instance=instance,
             network=network,
             options=options,
-            parameters={} if options.method == "auto" else asdict(tree_parameters),
+            parameters={} if options.method == "auto" else asdict(parameters),
             status=status,
             stop_reason=stop_reason,
             plan=plan,
             bound=bound if math.isfinite(bound) else None,
             seconds=monitor.seconds,
-            reasons=reasons,
+            reasons=tuple(reasons),
             log=log,
         )
     )
 
 
+def _load_search(options: Options, parameters: Parameters) -> Callable[[Monitor], None]:
+    if options.method == "auto":
+        return lambda monitor: run_auto(monitor, options.seed)
+    search = tree.load(options.method)
+    return lambda monitor: search(monitor, options, parameters)
+
+
 def _progress(monitor: Monitor) -> Progress:
-    objective, bound = (value if math.isfinite(value) else None for value in (monitor.objective, monitor.bound))
-    gap = None if objective is None or bound is None else (objective - bound) / objective if objective else 0.0
-    return Progress(monitor.seconds, objective, bound, gap)
+    objective, bound = (x if math.isfinite(x) else None for x in (monitor.objective, monitor.bound))
+    return Progress(monitor.seconds, objective, bound, relative_gap(objective, bound))
 
 
-def _explain(monitor: Monitor, options: Options, tick: Callable[[], None]) -> tuple[str, ...]:
-    from tusou.search.diagnosis import diagnose
+def _clock(monitor: Monitor, options: Options, seconds: float) -> Monitor:
+    """For work after the search: it gets at most so long, and stays within the time limit."""
+    limit = min(options.seconds, monitor.seconds + seconds)
+    return Monitor(monitor.network, time_limit=limit, started=monitor.started)
 
-    limit = min(options.seconds, monitor.seconds + DIAGNOSIS_SECONDS)
-    clock = Monitor(monitor.network, time_limit=limit, started=monitor.started)
+
+def _tidy(plan: Plan, monitor: Monitor, options: Options, tick: Callable[[], None]) -> Plan:
+    clock = _clock(monitor, options, 1.0 if monitor.halted == "interrupted" else math.inf)
+    plans = [plan]
+    watch(
+        lambda: plans.append(tidy_plan(monitor.network, plan, lambda: clock.remaining, options.seed)),
+        clock,
+        tick,
+    )
+    return plans[-1]
+
+
+def _explain(monitor: Monitor, options: Options, tick: Callable[[], None]) -> list[str]:
+    clock = _clock(monitor, options, DIAGNOSIS_SECONDS)
     reasons: list[str] = []
     watch(lambda: reasons.extend(diagnose(monitor.network, lambda: clock.remaining)), clock, tick)
-    return tuple(reasons) or ("No plan exists with this fleet; time ran out before the cause was found.",)
+    return reasons[:] or ["No plan exists with this fleet; time ran out before the cause was found."]

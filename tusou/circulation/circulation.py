@@ -3,6 +3,9 @@
 from collections.abc import Iterable, Iterator
 from functools import cached_property
 
+import numpy as np
+
+from tusou.arrays import Ints
 from tusou.network import DEPOT, Network
 from tusou.network.assignment import Assignment
 from tusou.ordering.rules import rules_of
@@ -51,9 +54,8 @@ class Circulation:
             yield from ((DEPOT, trip, unit_type) for tail, unit_type in ins if tail == DEPOT)
             yield from ((trip, head, unit_type) for head, unit_type in outs)
 
-    def types(self, trip: int) -> tuple[int, ...]:
-        """The trip's formation, sorted by type."""
-        return tuple(sorted([unit_type for _, unit_type in self.outs[trip]]))
+    def link_array(self) -> Ints:
+        return np.array(list(self.links()), dtype=np.int64).reshape(-1, 3)
 
     def is_mixed(self, trip: int) -> bool:
         units = self.outs[trip]

@@ -109,8 +109,12 @@ def swaps_between(
     return [Swap(tail, head, other_tail, other_head, types) for types in parcels if len(types) >= least]
 
 
-def operations_at(circulation: Circulation, swap: Swap) -> int:
-    """The part of the operations count that a swap can change, plus a constant."""
-    ends = [circulation.outs[tail] for tail in (swap.tail, swap.other_tail) if tail != DEPOT]
-    ends += [circulation.ins[head] for head in (swap.head, swap.other_head) if head != DEPOT]
-    return sum([len({other for other, _ in end}) for end in ends])
+def added_operations(circulation: Circulation, swap: Swap) -> int:
+    """How a swap would change the operations count."""
+    tail, head, other_tail, other_head, types = swap
+    change = 0
+    for i, j in (tail, head), (other_tail, other_head):
+        change -= ((i != DEPOT) + (j != DEPOT)) * (len(carried(circulation, i, j)) == len(types))
+    for i, j in (tail, other_head), (other_tail, head):
+        change += ((i != DEPOT) + (j != DEPOT)) * (not carried(circulation, i, j))
+    return change

@@ -6,9 +6,12 @@ from collections.abc import Callable, Iterable
 from tusou.circulation.circulation import Circulation
 from tusou.circulation.naming import Named, name_units
 from tusou.circulation.sequences import Group, group_of, order_group, order_groups
-from tusou.circulation.swaps import Swap, arcs_at, make, operations_at, partners, swaps_between
+from tusou.circulation.swaps import Swap, added_operations, arcs_at, make, partners, swaps_between
 from tusou.network import Network
 from tusou.network.assignment import Assignment
+
+SWAPS_PER_ARC = 12
+"""At a busy station most swaps of an arc are alike, so only a sample is tried."""
 
 
 def unblock_assignment(network: Network, assignment: Assignment) -> Named | None:
@@ -62,23 +65,30 @@ def unblock(
 
 
 def _best_swap(circulation: Circulation, group: list[int], rng: random.Random) -> Swap | None:
-    """A swap that clears a blocked group, else any that blocks no more of them."""
-    arcs = sorted({arc for trip in group if circulation.is_mixed(trip) for arc in arcs_at(circulation, trip)})
-    rng.shuffle(arcs)
+    """The tidiest swap that clears a blocked group, else any that blocks no more of them."""
+    swaps: list[Swap] = []
+    for arc in sorted(
+        {arc for trip in group if circulation.is_mixed(trip) for arc in arcs_at(circulation, trip)}
+    ):
+        found = [
+            s
+            for other in sorted(partners(circulation, *arc))
+            for s in swaps_between(circulation, *arc, *other)
+        ]
+        rng.shuffle(found)
+        found.sort(key=lambda swap: added_operations(circulation, swap))
+        swaps += found[: SWAPS_PER_ARC // 2] + rng.sample(
+            rest := found[SWAPS_PER_ARC // 2 :], min(len(rest), SWAPS_PER_ARC // 2)
+        )
+    rng.shuffle(swaps)
     level = []
-    for arc in arcs:
-        others = sorted(partners(circulation, *arc))
-        swaps = [swap for other in others for swap in swaps_between(circulation, *arc, *other)]
-        for swap in rng.sample(swaps, min(len(swaps), SAMPLE)):
-            before = len(blocked_near(circulation, swap.trips))
-            make(circulation, swap)
-            after = len(blocked_near(circulation, swap.trips))
-            make(circulation, swap.inverse)
-            if after < before:
-                return swap
-            if after == before:
-                level.append(swap)
+    for swap in sorted(swaps, key=lambda swap: added_operations(circulation, swap)):
+        before = len(blocked_near(circulation, swap.trips))
+        make(circulation, swap)
+        after = len(blocked_near(circulation, swap.trips))
+        make(circulation, swap.inverse)
+        if after < before:
+            return swap
+        if after == before:
+            level.append(swap)
     return rng.choice(level) if level else None
-
-
-SAMPLE = 12

@@ -1,5 +1,6 @@
 """The `tusou` program: its commands, and how errors become exit statuses."""
 
+import io
 import sys
 import warnings
 
@@ -30,6 +31,9 @@ def _program() -> None:
 
 
 def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # A name that the terminal cannot spell must not end the run.
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         app()
     except InputError as error:

@@ -24,10 +24,16 @@ def demo(out: OutFolder = None, as_json: JsonFlag = False) -> None:
     if not as_json:
         show = console().print
         blocked = result.candidates.filter(pl.col("verdict") == "blocked").sort("cost").row(0, named=True)
-        show(f"A made-up line, Harbour – Market – Moor, with {len(result.instance.trips)} trips and two unit types.\n")
-        show(f"On paper, {blocked['units']} units would do, at a cost of {blocked['cost']:,.2f}. But that plan is blocked:")
+        show(
+            f"A made-up line, Harbour – Market – Moor, with {len(result.instance.trips)} trips and two unit types.\n"
+        )
+        show(
+            f"On paper, {blocked['units']} units would do, at a cost of {blocked['cost']:,.2f}. But that plan is blocked:"
+        )
         show(blocked["reason"], style="italic", soft_wrap=False)
-        show("\nThe cheapest plan that works. H2:1/2 is position 1 of 2 on trip H2, counted from the front.\n")
+        show(
+            "\nThe cheapest plan that works. H2:1/2 is position 1 of 2 on trip H2, counted from the front.\n"
+        )
         for line in _diagrams(result.schedule):
             show(line)
         show()
@@ -48,7 +54,12 @@ def _diagrams(schedule: "pl.DataFrame") -> list["Text"]:
     def column(minute: int) -> int:
         return margin + round((minute - 60 * first) / MINUTES_PER_COLUMN)
 
-    lines = [Text(" " * margin + "".join(f"{h:02}:00".ljust(60 // MINUTES_PER_COLUMN) for h in range(first, last + 1)))]
+    lines = [
+        Text(
+            " " * margin
+            + "".join(f"{h:02}:00".ljust(60 // MINUTES_PER_COLUMN) for h in range(first, last + 1))
+        )
+    ]
     for (unit,), duty in rows.group_by("unit_id", maintain_order=True):
         line = Text(str(unit))
         for trip in duty.iter_rows(named=True):

@@ -24,7 +24,9 @@ def solve(
     instance: Annotated[Path, typer.Argument(help="A folder of tables, or an .xlsx workbook.")],
     out: OutFolder = None,
     method: Annotated[Method, typer.Option(help="auto, or one of the paper's methods.")] = "auto",
-    plain: Annotated[bool, typer.Option("--plain", help="Run a paper's method exactly as published.")] = False,
+    plain: Annotated[
+        bool, typer.Option("--plain", help="Run a paper's method exactly as published.")
+    ] = False,
     time_limit: Annotated[float | None, typer.Option(help="Seconds, for the whole process.")] = None,
     gap: Annotated[float, typer.Option(help="Stop once proven within this share of the optimum.")] = 0.001,
     seed: Annotated[int, typer.Option(help="The same input and seed give the same plan.")] = 0,
@@ -75,7 +77,9 @@ def conclude(result: "Result", out: Path | None, as_json: bool) -> None:
 
 
 def _summary(result: "Result", out: Path | None) -> Iterator[str]:
-    stopped = "" if result.stop_reason == "finished" else f" (stopped: {result.stop_reason.replace('_', ' ')})"
+    stopped = (
+        "" if result.stop_reason == "finished" else f" (stopped: {result.stop_reason.replace('_', ' ')})"
+    )
     yield {
         "optimal": "optimal: certified blockage-free, and proven within the gap",
         "feasible": "feasible: certified blockage-free, with the gap still open",
@@ -94,7 +98,9 @@ def _summary(result: "Result", out: Path | None) -> Iterator[str]:
 
 def _figures(objective: float | None, bound: float | None, gap: float | None) -> str:
     figures = ("cost", objective, ",.2f"), ("bound", bound, ",.2f"), ("gap", gap, ".3%")
-    return ", ".join(f"{name} {'none' if value is None else format(value, form)}" for name, value, form in figures)
+    return ", ".join(
+        f"{name} {'none' if value is None else format(value, form)}" for name, value, form in figures
+    )
 
 
 @contextmanager

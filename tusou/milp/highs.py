@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NewType
 
 import highspy
 import numpy as np
@@ -16,6 +16,8 @@ _Status = highspy.HighsModelStatus
 # Our programs are bounded below, so HiGHS's doubt between the two is infeasibility.
 _INFEASIBLE = (_Status.kInfeasible, _Status.kUnboundedOrInfeasible)
 _FEASIBLE_POINT = 2
+
+Basis = NewType("Basis", object)
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +61,16 @@ class Highs:
         low, high = (np.full(len(columns), side, dtype=np.float64) for side in (lower, upper))
         _check(self.native.changeColsBounds(len(columns), columns, low, high))
 
+    def set_costs(self, columns: Ints, costs: Floats) -> None:
+        _check(self.native.changeColsCost(len(columns), columns, costs))
+
+    def basis(self) -> Basis:
+        return Basis(self.native.getBasis())
+
+    def resume(self, basis: Basis) -> None:
+        """Start the next solve from a basis of the same program."""
+        _check(self.native.setBasis(basis))
+
     def set_row_bounds(self, rows: Ints, lower: ArrayLike, upper: ArrayLike) -> None:
         low, high = (np.full(len(rows), side, dtype=np.float64) for side in (lower, upper))
         _check(self.native.changeRowsBounds(len(rows), rows, low, high))
@@ -98,7 +110,8 @@ class Highs:
         """Solve for at most about `seconds`.
 
         For a MIP, `on_solution` gets each improving point, and `on_progress` gets the proven bound and
-        returns whether to stop.
+        returns whether to stop. `start` must give every column: HiGHS would complete a partial one by a
+        search of its own, and report that search's bounds as if they were the program's.
         """
         native = self.native
         if seconds <= 0:
@@ -108,7 +121,7 @@ class Highs:
         if self._is_mip:
             self.set_options(mip_rel_gap=float(gap))
             if start is not None:
-                _check(native.setSolution(len(start), np.arange(len(start)), start))
+                _check(native.setSolution(len(start), np.arange(native.getNumCol()), start))
             if on_solution:
                 native.cbMipImprovingSolution.subscribe(
                     lambda event: on_solution(np.array(event.data_out.mip_solution))

@@ -5,6 +5,7 @@ Each end of a trip has a port for each kind of parcel that it can handle, and a 
 """
 
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
@@ -42,10 +43,14 @@ class Scope:
 
     formations: Formations
     arcs: Arcs
-    ordered: Bools
-    """By trip: whether its positions are modelled, for which its arcs get columns of their own."""
+    ordered: Ints = field(default_factory=lambda: np.zeros(0, dtype=np.int64))
+    """The options, sorted, whose positions are modelled. Their trips' arcs get columns of their own."""
     kept: Ints = field(default_factory=lambda: np.zeros((0, 3), dtype=np.int64))
     """A row (tail, head, type) for each unit's move that is decided already."""
+
+    @cached_property
+    def ordered_trips(self) -> Bools:
+        return np.bincount(self.formations.trip[self.ordered], minlength=self.arcs.trip_count) > 0
 
 
 class FlowModel:
@@ -54,7 +59,7 @@ class FlowModel:
     def __init__(self, network: Network, scope: Scope) -> None:
         self.network, self.scope, self.formations = network, scope, scope.formations
         self.builder = Builder()
-        self.queues = make_queues(network, scope.arcs, scope.ordered)
+        self.queues = make_queues(network, scope.arcs, scope.ordered_trips)
         self.parcels: Ints = np.vstack([np.eye(len(network.fleet), dtype=np.int64), self.formations.shapes])
         # (columns, their parcels, their stations) of the moves that start and end a day.
         self._starts: list[tuple[Ints, Ints, Ints]] = []
@@ -97,7 +102,9 @@ class FlowModel:
         banned = ~self.network.coupling[station] & ~np.isin(np.arange(len(station)), kept_trip)
         option, parcel, count = self._unpack(banned[options.trip], len(self.network.fleet) + options.shape)
         keys, port = np.unique(options.trip[option] * width + parcel, return_inverse=True)
-        kept = np.bincount(locate(keys, kept_trip * width + self.scope.kept[:, 2]) + 1, minlength=len(keys) + 1)
+        kept = np.bincount(
+            locate(keys, kept_trip * width + self.scope.kept[:, 2]) + 1, minlength=len(keys) + 1
+        )
         rows = self.builder.add_rows(len(keys), lower=-kept[1:], upper=-kept[1:])
         self.builder.add_terms(rows[port], self.choice[option], -count)
         return Ports(keys // width, keys % width, rows, banned)
@@ -137,10 +144,14 @@ class FlowModel:
         m, out_of = join(arcs.tail[by_tail], self.outward.trip)
         arc = np.concatenate([by_head[k], by_tail[m]])
         parcel = np.concatenate([self.inward.parcel[into], self.outward.parcel[out_of]])
-        fits = self._fits(self.outward, arcs.tail[arc], parcel) & self._fits(self.inward, arcs.head[arc], parcel)
+        fits = self._fits(self.outward, arcs.tail[arc], parcel) & self._fits(
+            self.inward, arcs.head[arc], parcel
+        )
         arc, parcel = arc[fits], parcel[fits]
-        ordered = self.scope.ordered[arcs.tail[arc]] | self.scope.ordered[arcs.head[arc]]
-        column = self._add_moves(parcel, arcs.empty[arc], integer=ordered | (parcel >= len(self.network.fleet)))
+        ordered = self.scope.ordered_trips[arcs.tail[arc]] | self.scope.ordered_trips[arcs.head[arc]]
+        column = self._add_moves(
+            parcel, arcs.empty[arc], integer=ordered | (parcel >= len(self.network.fleet))
+        )
         for ports, trip in ((self.outward, arcs.tail[arc]), (self.inward, arcs.head[arc])):
             index, port, count = self._find(ports, trip, parcel)
             self.builder.add_terms(ports.row[port], column[index], count)

@@ -41,7 +41,9 @@ def _used(moves: Moves, values: Floats) -> Iterator[list[int]]:
     return iter(np.column_stack([moves.trip, moves.place, moves.parcel, counts])[counts > 0].tolist())
 
 
-def _match_queues(model: FlowModel, values: Floats, like: Circulation | None) -> Iterator[tuple[int, int, int, int]]:
+def _match_queues(
+    model: FlowModel, values: Floats, like: Circulation | None
+) -> Iterator[tuple[int, int, int, int]]:
     joining: dict[int, list[list[int]]] = defaultdict(list)
     for moves in (model.stocked, model.joining):
         for tail, place, parcel, count in _used(moves, values):
@@ -52,12 +54,13 @@ def _match_queues(model: FlowModel, values: Floats, like: Circulation | None) ->
 
     # Whatever joins a queue is taken before it ends, so one stock serves them all.
     stock: dict[int, Load] = defaultdict(Counter)
+    arrival = model.network.trips.arrival_rank.tolist()
     for place, head in enumerate(model.queues.head.tolist()):
-        for tail, parcel, count in joining.get(place, ()):
+        for tail, parcel, count in sorted(joining.get(place, ()), key=lambda entry: arrival[entry[0]]):
             stock[tail][parcel] += count
         need = wanted.get(place)
         while need:
-            tail = _best_tail(stock, need, head, like)
+            tail = _best_tail(stock, need, head, like, len(model.network.fleet))
             load = stock[tail] & need
             yield from ((tail, head, parcel, count) for parcel, count in load.items())
             need -= load
@@ -66,16 +69,23 @@ def _match_queues(model: FlowModel, values: Floats, like: Circulation | None) ->
                 del stock[tail]
 
 
-def _best_tail(stock: dict[int, Load], need: Load, head: int, like: Circulation | None) -> int:
-    def merit(tail: int) -> tuple[bool, bool, int, int]:
+def _best_tail(
+    stock: dict[int, Load], need: Load, head: int, like: Circulation | None, type_count: int
+) -> int:
+    """The stock is in order of arrival, so equals are served first in, first out, and the depot last."""
+
+    def merit(tail: int) -> tuple[int, int, int, bool]:
         load = stock[tail]
         given = sum([min(count, load[parcel]) for parcel, count in need.items()])
         if not given:
-            return False, False, 0, 0
+            return 0, 0, 0, False
         if like and any(other == tail for other, _ in like.ins[head]):
-            return True, True, given, 0
-        promised = bool(like and tail != DEPOT and any(other > head for other, _ in like.outs[tail]))
-        # Splitting the depot's stock is no operation.
-        return True, False, given - 2 * promised, 0 if tail == DEPOT else given - load.total()
+            return 2, given, 0, tail != DEPOT
+        if tail == DEPOT:
+            return 1, given, 0, False
+        promised = bool(like and any(other > head for other, _ in like.outs[tail]))
+        # Loose units are better taken all together. Larger parcels have been divided as they should be.
+        left_behind = load.total() - given if min(need) < type_count else 0
+        return 1, given - 2 * promised, -left_behind, True
 
     return max(stock, key=merit)

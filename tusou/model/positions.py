@@ -1,7 +1,7 @@
-"""Order on flows by type: positions for the trips that a scope orders, and no crossing on their arcs.
+"""Order on flows by type: positions for the formations that a scope orders, and no crossing on their arcs.
 
-Every row holds for every certified plan, so a model with them still gives a bound. A group of trips that
-are all ordered is modelled exactly. Free arcs need no rows: their units take the positions that are left.
+Every row holds for every certified plan, so a model with them still gives a bound. A group of trips whose
+formations are all ordered is modelled exactly. Free arcs need no rows: their units take the positions that are left.
 """
 
 from typing import NamedTuple
@@ -46,7 +46,7 @@ class Positions:
 
     def __init__(self, model: FlowModel) -> None:
         self._model, self._builder = model, model.builder
-        self._option = np.flatnonzero(model.scope.ordered[model.formations.trip])
+        self._option = model.scope.ordered
         self._trip, self._counts = model.formations.trip[self._option], model.formations.counts[self._option]
         rules, arcs = rules_of(model.network.trips), model.queues.direct
         rows_before = self._builder.row_count
@@ -54,15 +54,21 @@ class Positions:
         self.slots = self._fill_slots()
         pairs, rides = self._pair_slots(), self._ride_arcs()
         self._keep_spacing(rides, rules.carries(arcs.tail, arcs.head))
-        self._forbid_crossing(pairs, rides, rides.target, arcs.head, rules.coupling_ranks(arcs.tail, arcs.head))
-        self._forbid_crossing(pairs, rides, rides.source, arcs.tail, rules.decoupling_ranks(arcs.tail, arcs.head))
+        self._forbid_crossing(
+            pairs, rides, rides.target, arcs.head, rules.coupling_ranks(arcs.tail, arcs.head)
+        )
+        self._forbid_crossing(
+            pairs, rides, rides.source, arcs.tail, rules.decoupling_ranks(arcs.tail, arcs.head)
+        )
         self.row_count = self._builder.row_count - rows_before
 
     def sequences(self, values: Floats) -> dict[int, tuple[int, ...]]:
         """Each ordered trip's types from front to rear, in an integral solution."""
         found: dict[int, tuple[int, ...]] = {}
         taken = values[self.slots.column] > 0.5
-        for trip, unit_type in zip(self.slots.trip[taken].tolist(), self.slots.type[taken].tolist(), strict=True):
+        for trip, unit_type in zip(
+            self.slots.trip[taken].tolist(), self.slots.type[taken].tolist(), strict=True
+        ):
             found[trip] = (*found.get(trip, ()), unit_type)
         return found
 
@@ -94,7 +100,12 @@ class Positions:
         """Products of slots. Without them, half of each order of a mixed pair would pass any platform."""
         builder, slots, family = self._builder, self.slots, self._model.network.fleet.family
         ahead, behind = join(slots.trip, slots.trip)
-        keep = (slots.place[ahead] < slots.place[behind]) & (family[slots.type[ahead]] == family[slots.type[behind]])
+        keep = (slots.place[ahead] < slots.place[behind]) & (
+            family[slots.type[ahead]] == family[slots.type[behind]]
+        )
+        most = np.zeros(self._model.network.allowed.shape, dtype=np.int64)
+        np.maximum.at(most, self._trip, self._counts)
+        keep &= (slots.type[ahead] != slots.type[behind]) | (most[slots.trip[ahead], slots.type[ahead]] > 1)
         ahead, behind = ahead[keep], behind[keep]
         column = builder.add_columns(len(ahead), upper=1)
         longest, types = int(slots.place.max(initial=0)) + 1, len(family)
@@ -107,7 +118,9 @@ class Positions:
 
         unlike = np.flatnonzero(slots.type[ahead] != slots.type[behind])
         low, high = np.sort([slots.type[ahead[unlike]], slots.type[behind[unlike]]], axis=0)
-        keys, row_of = np.unique((slots.trip[ahead[unlike]] * types + low) * types + high, return_inverse=True)
+        keys, row_of = np.unique(
+            (slots.trip[ahead[unlike]] * types + low) * types + high, return_inverse=True
+        )
         rows = builder.add_rows(len(keys), lower=0, upper=0)
         builder.add_terms(rows[row_of], column[unlike])
         key, option = join(keys // types**2, self._trip)
@@ -116,28 +129,50 @@ class Positions:
         return Pairs(column, ahead, behind)
 
     def _ride_arcs(self) -> Rides:
-        """The flow of each type on a bound arc is shared among the slots at its ordered ends."""
-        model, slots, arcs = self._model, self.slots, self._model.queues.direct
-        types, ordered = len(model.network.fleet), model.scope.ordered
-        watched = ~arcs.free & (ordered[arcs.tail] | ordered[arcs.head])
-        move = np.flatnonzero(watched[model.direct.place])
-        index, unit_type = np.nonzero(model.parcels[model.direct.parcel[move]])
-        move = move[index]
-        keys, row_of = np.unique(model.direct.place[move] * types + unit_type, return_inverse=True)
-        rows = self._builder.add_rows(len(keys), lower=0, upper=0)
-        counts = model.parcels[model.direct.parcel[move], unit_type]
-        self._builder.add_terms(rows[row_of], model.direct.column[move], -counts)
+        """The flow of each type on a bound arc is shared among the slots at its two ends."""
+        model, builder, slots, arcs = self._model, self._builder, self.slots, self._model.queues.direct
+        types = len(model.network.fleet)
+        move, unit_type = np.nonzero(
+            model.parcels[model.direct.parcel] * ~arcs.free[model.direct.place, None]
+        )
+        arc, kinds = model.direct.place[move], slots.trip * types + slots.type
+        watched = np.isin(arcs.tail[arc] * types + unit_type, kinds) | np.isin(
+            arcs.head[arc] * types + unit_type, kinds
+        )
+        move, unit_type = move[watched], unit_type[watched]
+        keys, row_of = np.unique(arc[watched] * types + unit_type, return_inverse=True)
+        rows = builder.add_rows(len(keys), lower=0, upper=0)
+        builder.add_terms(
+            rows[row_of], model.direct.column[move], -model.parcels[model.direct.parcel[move], unit_type]
+        )
 
-        def stand(trip: Ints, unit_type: Ints) -> tuple[Ints, Ints]:
-            index, slot = join(trip * types + unit_type, slots.trip * types + slots.type)
-            loose = np.flatnonzero(~ordered[trip])
-            return np.concatenate([index, loose]), np.concatenate([slot, np.full(len(loose), ANYWHERE)])
+        def stand(kind: Ints) -> tuple[Ints, Ints]:
+            index, slot = join(kind, kinds)
+            return np.append(index, np.arange(len(kind))), np.append(slot, np.full(len(kind), ANYWHERE))
 
-        key, source = stand(arcs.tail[keys // types], keys % types)
-        index, target = stand(arcs.head[keys[key] // types], keys[key] % types)
-        column = self._builder.add_columns(len(index), upper=1, integer=True)
-        self._builder.add_terms(rows[key[index]], column)
-        return Rides(column, keys[key[index]] // types, source[index], target)
+        leaving, entering = (trip[keys // types] * types + keys % types for trip in (arcs.tail, arcs.head))
+        key, source = stand(leaving)
+        index, target = stand(entering[key])
+        key, source = key[index], source[index]
+        column = builder.add_columns(
+            len(key), upper=np.where(np.maximum(source, target) == ANYWHERE, np.inf, 1), integer=True
+        )
+        builder.add_terms(rows[key], column)
+        for kind, slot in (leaving[key], source), (entering[key], target):
+            self._limit_unplaced(column[slot == ANYWHERE], kind[slot == ANYWHERE])
+        return Rides(column, keys[key] // types, source, target)
+
+    def _limit_unplaced(self, rides: Ints, kind_of: Ints) -> None:
+        """Only the units of a formation that is not ordered may pass an end of its trip without a slot."""
+        options, types = self._model.formations, len(self._model.network.fleet)
+        kinds = np.unique(self.slots.trip * types + self.slots.type)
+        rows = self._builder.add_rows(len(kinds), upper=0)
+        row = locate(kinds, kind_of)
+        self._builder.add_terms(rows[row[row >= 0]], rides[row >= 0])
+        others = np.setdiff1d(np.flatnonzero(self._model.scope.ordered_trips[options.trip]), self._option)
+        row, index = join(kinds // types, options.trip[others])
+        counts = options.counts[others[index], kinds[row] % types]
+        self._builder.add_terms(rows[row], self._model.choice[others[index]], -counts)
 
     def _keep_spacing(self, rides: Rides, carry: Ints) -> None:
         """All units on an arc move by one shift of position, after any reversal."""

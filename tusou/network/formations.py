@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import product
 
 import numpy as np
 
@@ -22,6 +23,15 @@ class Formations:
     shapes: Ints
     trip: Ints
     shape: Ints
+
+    @classmethod
+    def of(cls, counts: Ints) -> "Formations":
+        """One option for each trip, from its counts by type. `shapes` also has every part of these."""
+        used, shape = np.unique(counts, axis=0, return_inverse=True)
+        parts = {part for row in used.tolist() for part in product(*(range(n + 1) for n in row)) if any(part)}
+        index = {part: k for k, part in enumerate(sorted(parts))}
+        place = np.array([index[tuple(row)] for row in used.tolist()], dtype=np.int64)
+        return cls(np.array(list(index), dtype=np.int64), np.arange(len(counts)), place[shape.ravel()])
 
     def __len__(self) -> int:
         return len(self.trip)

@@ -19,7 +19,7 @@ def violated_cycles(
 ) -> dict[int, list[list[int]]]:
     """By trip: cycles of units whose inequality an LP point breaks, the most violated first.
 
-    `running` is s by trip and unit. `behind(trip, p, q)` gives u for arrays, and infinity where there is none.
+    `running` is s by trip and unit. `behind(trip, p, q)` gives u for arrays; infinity if there is none.
     """
     trips = np.arange(len(running))[:, None]
     units = np.argsort(-running, axis=1, kind="stable")[:, :most_units]

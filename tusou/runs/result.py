@@ -16,7 +16,7 @@ from tusou.runs.run_row import run_row
 from tusou.runs.stored import TABLES
 from tusou.search.monitor import StopReason
 from tusou.search.options import Method
-from tusou.search.outcome import Outcome, Status
+from tusou.search.outcome import Outcome, Status, relative_gap
 from tusou.tables import check_output_folder, output_folder, schema, write_csv, write_parquet
 
 _SUMMARY = (
@@ -52,7 +52,7 @@ class Result:
         self.stop_reason: StopReason = outcome.stop_reason
         self.objective: float | None = float(plan.cost) if plan else None
         self.bound: float | None = None if outcome.bound is None else float(outcome.bound)
-        self.gap: float | None = _gap(self.objective, self.bound)
+        self.gap: float | None = relative_gap(self.objective, self.bound)
         self.units: int | None = plan.assignment.unit_count if plan else None
         self.operations: int | None = plan.assignment.operations() if plan else None
         self.method: Method = outcome.options.method
@@ -144,9 +144,3 @@ def check_result_folder(folder: str | Path) -> None:
     """Refuse, before a long search, a folder that `save` would refuse after it."""
     tables = [TABLES[name].file for name in (*_SEARCH_TABLES, *INSTANCE_TABLES, "runs", "events", "schedule")]
     check_output_folder(folder, names=[*tables, "summary.json", "schedule.csv", PAGE, DIAGRAMS])
-
-
-def _gap(objective: float | None, bound: float | None) -> float | None:
-    if objective is None or bound is None:
-        return None
-    return max(0.0, (objective - bound) / objective) if objective else 0.0

@@ -8,7 +8,6 @@ import numpy as np
 
 from tusou import clock
 from tusou.arrays import Floats, Ints
-from tusou.circulation.sequences import order_groups
 from tusou.circulation.unblocking import unblock
 from tusou.milp import Builder, Highs
 from tusou.model.flows import Scope
@@ -47,11 +46,15 @@ def _why_unserved(network: Network, trip: int) -> str:
     one = slice(trip, trip + 1)
     alone = replace(trips, ids=trips.ids[one], demand=np.zeros(1), max_cars=trips.max_cars[one])
     unlimited = replace(fleet, size=fleet.max_units[fleet.family])
-    counts = list_formations(replace(network, trips=alone, fleet=unlimited, allowed=network.allowed[one])).counts
+    counts = list_formations(
+        replace(network, trips=alone, fleet=unlimited, allowed=network.allowed[one])
+    ).counts
     opening = f"No formation can serve {_trip(network, trip)}"
     if not len(counts):
         shortest = fleet.cars[network.allowed[trip]].min()
-        return f"{opening}: it takes {trips.max_cars[trip]:g} cars, and its shortest unit type has {shortest:g}."
+        return (
+            f"{opening}: it takes {trips.max_cars[trip]:g} cars, and its shortest unit type has {shortest:g}."
+        )
     largest = counts[(counts @ fleet.capacity).argmax()]
     return (
         f"{opening}: it needs {trips.demand[trip]:g} seats, and the largest formation allowed on it, "
@@ -62,7 +65,7 @@ def _why_unserved(network: Network, trip: int) -> str:
 
 def _shortage(network: Network, formations: Formations, remaining: Seconds) -> Iterator[str]:
     """The fewest extra units with which a plan exists, found by the same loop of solving and recovering."""
-    relaxation = Relaxation(network, Scope(formations, network.arcs, np.zeros(len(network.trips), dtype=np.bool_)))
+    relaxation = Relaxation(network, Scope(formations, network.arcs))
     types, said = len(network.fleet), False
     while True:
         values, proven = _least_slack(relaxation, relaxation.model.fleet_rows, [-1.0], remaining)
@@ -74,16 +77,21 @@ def _shortage(network: Network, formations: Formations, remaining: Seconds) -> I
         if not extra.any() and not said:
             said = True
             yield "The fleet suffices only if order is ignored: every plan with it blocks a platform."
-        if not unblock(relaxation.read(values), random.Random(0), stop=lambda: remaining() <= 0):
+        blocked = unblock(relaxation.read(values), random.Random(0), stop=lambda: remaining() <= 0)
+        if not blocked:
             wanted = [
                 f"{n} more unit{'s' * (n > 1)} of type {name} (it has {size})"
-                for n, name, size in zip(extra.tolist(), network.fleet.type_ids, network.fleet.size, strict=True)
+                for n, name, size in zip(
+                    extra.tolist(), network.fleet.type_ids, network.fleet.size, strict=True
+                )
                 if n
             ]
             yield f"The fleet is too small: {' and '.join(wanted)} would do."
             return
-        groups = order_groups(relaxation.read(values))
-        relaxation = with_order(relaxation, [group.trips for group in groups if group.sequences is None])
+        finer = with_order(relaxation, values, [group.trips for group in blocked])
+        if finer is relaxation:
+            return
+        relaxation = finer
 
 
 def _least_slack(
@@ -96,7 +104,9 @@ def _least_slack(
     for sign in signs:
         more.add_terms(rows, more.add_columns(len(rows), cost=1, integer=True), sign)
     slack = more.build()
-    wide = program.extended(replace(slack, matrix=slack.matrix[:0], row_lower=np.zeros(0), row_upper=np.zeros(0)))
+    wide = program.extended(
+        replace(slack, matrix=slack.matrix[:0], row_lower=np.zeros(0), row_upper=np.zeros(0))
+    )
     cost = np.concatenate([np.zeros(len(program.cost)), slack.cost])
     answer = Highs(replace(wide, cost=cost, matrix=wide.matrix + slack.matrix)).solve(remaining())
     return answer.values, answer.infeasible

@@ -27,3 +27,9 @@ class Outcome:
     reasons: tuple[str, ...]
     """Why an infeasible instance is so."""
     log: SearchLog
+
+
+def relative_gap(objective: float | None, bound: float | None) -> float | None:
+    if objective is None or bound is None:
+        return None
+    return max(0.0, (objective - bound) / objective) if objective else 0.0

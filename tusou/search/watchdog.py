@@ -14,7 +14,9 @@ GRACE = 0.5
 _stragglers: list[threading.Thread] = []
 
 
-def watch(work: Callable[[], None], monitor: Monitor, on_tick: Callable[[], None], grace: float = GRACE) -> None:
+def watch(
+    work: Callable[[], None], monitor: Monitor, on_tick: Callable[[], None], grace: float = GRACE
+) -> None:
     """Return when `work` does, or soon after the monitor's time is up. Ctrl-C halts the monitor."""
     outcome: Future[None] = Future()
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tusou.arrays import Floats
+from tusou.arrays import Floats, Ints
 from tusou.search.auto.relaxation import Relaxation, is_fractional
 
 COLUMN = -1
@@ -24,11 +24,13 @@ Decision = tuple[Split, bool]
 
 
 def bounds_of(relaxation: Relaxation, decisions: Iterable[Decision]) -> tuple[Floats, Floats]:
-    lower, upper = relaxation.program.lower.copy(), relaxation.program.upper.copy()
+    lower, upper = relaxation.bounds()
     for (trip, trait, threshold), at_least in decisions:
         if trip != COLUMN:
             options = relaxation.options_of(trip)
-            upper[relaxation.choice[options][(relaxation.traits[options, trait] >= threshold) != at_least]] = 0
+            upper[
+                relaxation.choice[options][(relaxation.traits[options, trait] >= threshold) != at_least]
+            ] = 0
         elif at_least:
             lower[trait] = threshold
         else:
@@ -61,14 +63,15 @@ def open_splits(relaxation: Relaxation, values: Floats) -> dict[Split, float]:
                     splits[Split(int(trip[options[0]]), trait, threshold)] = share
     if not splits and relaxation.positions:
         splits = _column_splits(relaxation.positions.slots.column, values)
-    return splits or _column_splits(np.flatnonzero(relaxation.whole_program.integer & _after_choice(relaxation)), values)
+    if not splits:
+        splits = _column_splits(relaxation.model.flows, values)
+    if not splits:
+        integers = np.flatnonzero(relaxation.program.integer)
+        splits = _column_splits(integers[integers > relaxation.choice[-1]], values)
+    return splits
 
 
-def _after_choice(relaxation: Relaxation):
-    return np.arange(len(relaxation.program.cost)) > relaxation.choice[-1]
-
-
-def _column_splits(columns: np.ndarray, values: Floats) -> dict[Split, float]:
+def _column_splits(columns: Ints, values: Floats) -> dict[Split, float]:
     columns = columns[is_fractional(values[columns])]
     return {
         Split(COLUMN, column, int(value) + 1): value % 1

@@ -2,9 +2,10 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 
 from tusou.arrays import Floats
-from tusou.milp import Highs
+from tusou.milp import Answer, Highs
 from tusou.search.auto.judge import Judge
 from tusou.search.auto.recovery import examine
 from tusou.search.auto.relaxation import Relaxation
@@ -12,48 +13,63 @@ from tusou.search.log import Node
 from tusou.search.monitor import noise
 
 
-def close_gap(relaxation: Relaxation, judge: Judge, seed: int) -> None:
-    """Each pass proves a bound, and either closes the gap or orders more trips, so the passes end."""
-    monitor, whole = judge.monitor, False
+def close_gap(relaxation: Relaxation, judge: Judge) -> None:
+    """Each pass proves a bound, and either closes the gap or orders more formations, so the passes end."""
+    monitor, careful = judge.monitor, False
     while not monitor.done:
-        cutoff = monitor.objective + noise(monitor.objective)
-        program = relaxation.whole_program if whole else relaxation.program
-        offer, report = _callbacks(relaxation, judge, cutoff)
-        answer = Highs(program, seed=seed, objective_bound=cutoff).solve(
-            monitor.remaining, gap=0.999 * monitor.gap, on_solution=offer, on_progress=report
-        )
-        report(answer.bound)
-        monitor.log.solver_nodes += answer.nodes
-        outcome = "solved" if answer.finished else "stopped"
-        bound = answer.bound if math.isfinite(answer.bound) else None
-        monitor.log.nodes.append(Node(monitor.seconds, len(monitor.log.nodes), 0, "mip", "types", bound, outcome))
+        answer = _solve(relaxation, judge, careful)
         if monitor.done or not answer.finished or answer.values is None:
             return
-        if not relaxation.is_whole(answer.values):
-            if whole:
-                raise RuntimeError("HiGHS returned fractional flows for integer columns")
-            whole = True
-            continue
-        finer = examine(relaxation, answer.values, judge, "mip")
-        if finer is relaxation:
-            raise RuntimeError("a plan is blocked on trips whose order was modelled")
-        if finer is None:
+        finer: Relaxation | None = relaxation
+        if relaxation.is_whole(answer.values):
+            finer = examine(relaxation, answer.values, judge, "mip")
+        if finer is not None and finer is not relaxation:
+            relaxation = finer
+        elif careful:
             return
-        relaxation = finer
+        else:
+            # Fractional flows or HiGHS's tolerances have left something open.
+            careful = True
+
+
+def _solve(relaxation: Relaxation, judge: Judge, careful: bool) -> Answer:
+    monitor, nodes = judge.monitor, judge.monitor.log.nodes
+    program = relaxation.whole_program if careful else relaxation.program
+    start = None
+    if judge.best:
+        lower = program.lower.copy()
+        lower[relaxation.choice] = relaxation.options_in(judge.best)
+        start = (
+            Highs(replace(program, lower=lower), mip_max_nodes=100).solve(monitor.remaining, gap=1e-6).values
+        )
+    offer, report = _callbacks(relaxation, judge)
+    highs = Highs(program, seed=judge.seed, mip_feasibility_tolerance=1e-9 if careful else 1e-6)
+    answer = highs.solve(
+        monitor.remaining, gap=0.999 * monitor.gap, start=start, on_solution=offer, on_progress=report
+    )
+    report(answer.bound)
+    monitor.log.solver_nodes += answer.nodes
+    bound = answer.bound if math.isfinite(answer.bound) else None
+    nodes.append(
+        Node(
+            monitor.seconds, len(nodes), 0, "mip", "types", bound, "solved" if answer.finished else "stopped"
+        )
+    )
+    return answer
 
 
 def _callbacks(
-    relaxation: Relaxation, judge: Judge, cutoff: float
+    relaxation: Relaxation, judge: Judge
 ) -> tuple[Callable[[Floats], None], Callable[[float], bool]]:
     monitor = judge.monitor
 
     def offer(values: Floats) -> None:
-        if relaxation.program.cost @ values < monitor.objective and relaxation.is_whole(values):
-            judge.consider(relaxation.read(values, judge.best), "mip")
+        cost = float(relaxation.program.cost @ values)
+        if cost + noise(cost) < monitor.objective and relaxation.is_whole(values):
+            judge.consider(relaxation.read(values), "mip")
 
     def report(bound: float) -> bool:
-        # HiGHS looks only below the cutoff, so what it says above it is not proven.
-        monitor.raise_bound(min(bound, cutoff))
+        monitor.raise_bound(bound)
         return monitor.done
 
     return offer, report

@@ -7,12 +7,15 @@ from tusou.circulation.naming import name_units
 from tusou.circulation.unblocking import unblock
 from tusou.search.monitor import Monitor, Plan
 
+PATIENCE = 30
+"""Swaps are far cheaper than rows on order, so a blocked group gets many."""
+
 
 class Judge:
     """Keeps the circulation behind the monitor's plan."""
 
     def __init__(self, monitor: Monitor, seed: int) -> None:
-        self.monitor = monitor
+        self.monitor, self.seed = monitor, seed
         self.best: Circulation | None = None
         self._rng = random.Random(seed)
 
@@ -20,7 +23,7 @@ class Judge:
         """Unblock in place at no cost, name and certify. Returns the groups of trips that stay blocked."""
         monitor = self.monitor
         with monitor.phase("ordering"):
-            blocked = unblock(circulation, self._rng, stop=lambda: monitor.remaining <= 0)
+            blocked = unblock(circulation, self._rng, patience=PATIENCE, stop=lambda: monitor.remaining <= 0)
             assignment, orders = name_units(circulation)
         with monitor.phase("certifying"):
             outcome = monitor.offer(assignment, source, node=node, orders=orders)

@@ -8,6 +8,7 @@ from scipy import sparse
 
 from tusou.arrays import Bools, Floats, Ints
 from tusou.circulation.circulation import Circulation
+from tusou.circulation.links import count_units, is_empty_run
 from tusou.milp import Program
 from tusou.model.flows import FlowModel, Scope
 from tusou.model.matching import read_circulation
@@ -27,13 +28,21 @@ class Relaxation:
     def __init__(self, network: Network, scope: Scope) -> None:
         self.network, self.scope, self.formations = network, scope, scope.formations
         self.model = FlowModel(network, scope)
-        self.positions = Positions(self.model) if scope.ordered.any() else None
+        self.positions = Positions(self.model) if len(scope.ordered) else None
         self.choice = self.model.choice
         self.order_rows = self.positions.row_count if self.positions else 0
 
     @cached_property
     def program(self) -> Program:
         return self.model.builder.build()
+
+    @cached_property
+    def kept_cost(self) -> float:
+        """What a plan costs beyond the program's objective: kept empty runs, and trips outside the scope."""
+        network, kept = self.network, self.scope.kept
+        outside = ~np.isin(np.arange(len(network.trips)), self.formations.trip)
+        running = (count_units(network, kept[:, 0], kept[:, 2]) * network.run_cost)[outside].sum()
+        return float(running + network.settings.empty_run_weight * is_empty_run(network, kept).sum())
 
     @cached_property
     def whole_program(self) -> Program:
@@ -49,16 +58,43 @@ class Relaxation:
         families = counts @ (family[:, None] == np.arange(family.max() + 1)) > 0
         return np.column_stack([counts, families, counts.sum(axis=1)])
 
+    def bounds(self) -> tuple[Floats, Floats]:
+        """A copy of the program's bounds, to tighten."""
+        return self.program.lower.copy(), self.program.upper.copy()
+
+    def family_shares(self, values: Floats) -> Floats:
+        """By option: the weight that a solution gives its family on its trip."""
+        families = slice(len(self.network.fleet), -1)
+        shares = self.mean_traits(values)[self.formations.trip, families] * self.traits[:, families]
+        return np.asarray(shares.sum(axis=1))
+
     def mean_traits(self, values: Floats) -> Floats:
         """By trip: `traits`, weighted by a solution's choice of formations."""
         return np.asarray(self._by_trip @ (self.traits * values[self.choice, None]))
 
-    def undecided(self, values: Floats) -> Bools:
+    def undecided(self, values: Floats, outright: Bools | None = None) -> Bools:
         """By trip: whether its formation is fractional.
 
         Whole counts within one family are a formation, even as the mean of others: its rules are linear.
+        That would dodge a ban or the rows on order, so ordered trips and those marked must choose outright.
         """
-        return np.asarray(is_fractional(self.mean_traits(values)).any(axis=1))
+        strict = self.scope.ordered_trips if outright is None else self.scope.ordered_trips | outright
+        undecided: Bools = is_fractional(self.mean_traits(values)).any(axis=1)
+        if strict.any():
+            undecided |= strict & (self._by_trip @ is_fractional(values[self.choice]) > 0)
+        return undecided
+
+    def chosen(self, values: Floats) -> Bools:
+        """By option: whether it is its trip's formation, in a solution with no undecided trip."""
+        return np.asarray(
+            (self.traits == np.rint(self.mean_traits(values))[self.formations.trip]).all(axis=1)
+        )
+
+    def options_in(self, circulation: Circulation) -> Bools:
+        """By option: whether it is its trip's formation in a plan."""
+        tail, _, unit_type = circulation.link_array().T
+        counts = count_units(self.network, tail, unit_type)
+        return np.asarray((self.formations.counts == counts[self.formations.trip]).all(axis=1))
 
     def is_whole(self, values: Floats) -> bool:
         """Whether a solution is a plan by type."""
@@ -66,7 +102,10 @@ class Relaxation:
 
     def read(self, values: Floats, like: Circulation | None = None) -> Circulation:
         circulation = read_circulation(self.model, values, like)
-        circulation.hints = {**(like.hints if like else {}), **(self.positions.sequences(values) if self.positions else {})}
+        circulation.hints = {
+            **(like.hints if like else {}),
+            **(self.positions.sequences(values) if self.positions else {}),
+        }
         return circulation
 
     def options_of(self, trip: int) -> slice:

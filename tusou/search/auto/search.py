@@ -1,54 +1,92 @@
-import math, os
-from concurrent.futures import ThreadPoolExecutor
+"""The default method, from the first LP to the closed gap.
+
+Work is shared out by counts of LPs, never by the clock, so that a seed decides the plan.
+"""
+
+import math
+from concurrent.futures import Executor, ThreadPoolExecutor
+from contextlib import suppress
 
 import numpy as np
 
 from tusou.model.flows import Scope
 from tusou.network.formations import list_formations
-from tusou.search.auto.first_plans import dive_for_plan
+from tusou.search.auto.closing import close_gap
 from tusou.search.auto.judge import Judge
-from tusou.search.auto.lp import Lp, Unsolved
-from tusou.search.auto.neighbourhoods import Neighbourhoods, FREE
+from tusou.search.auto.lp import Lp, Unsolved, Vertex
+from tusou.search.auto.neighbourhoods import FIRST_SIZE, Neighbourhoods
 from tusou.search.auto.relaxation import Relaxation
+from tusou.search.auto.rounding import offer_rounded_plan, offer_simple_plan
 from tusou.search.auto.tree import Tree
+from tusou.search.log import Node
 from tusou.search.monitor import Monitor
+
+LARGE = 30_000
+"""With more columns than this, the first LP is slow and HiGHS's own search has little hope."""
+TURN = 3_000_000
+"""The tree's turn, in LPs times columns."""
+PROGRESS, PROGRESS_IF_LARGE = 0.08, 0.005
+"""Turns go on while each closes this share of what is left of the gap."""
 
 
 def run(monitor: Monitor, seed: int) -> None:
-    network = monitor.network
-    formations = list_formations(network)
-    if len(np.unique(formations.trip)) < len(network.trips):
-        monitor.raise_bound(math.inf); return
-    base = Relaxation(network, Scope(formations, network.arcs, np.zeros(len(network.trips), dtype=np.bool_)))
-    judge = Judge(monitor, seed)
-    lp = Lp(base, monitor, seed)
-    V=os.environ.get("V")
-    try:
-      with ThreadPoolExecutor(1) as pool:
-        root = lp.solve(*lp.bounds())
-        monitor.raise_bound(root.bound)
-        if root.values is None: return
-        hoods = Neighbourhoods(base, lp.reduced_costs(), judge, seed)
-        tree = Tree(lp, judge, pool, seed)
-        with monitor.phase("diving"):
-            dive_for_plan(lp, *lp.bounds(), judge)
-        guide = root.values[base.choice]
-        for _ in range(int(os.environ.get("ROUNDS", 30))):
-            fails = 0
-            with monitor.phase("lns"):
-              while judge.best and not monitor.done and fails < hoods.sweep:
-                fails = 0 if hoods.improve(guide, FREE) else fails + 1
-            with monitor.phase("tree"):
-                tree.grow(int(os.environ.get("GROW",200)))
-            if V: print("tree", round(monitor.seconds,2), monitor.bound, monitor.objective, tree.relaxation.scope.ordered.sum())
-            if monitor.done: break
-            with monitor.phase("diving"):
-                lp, lo, up = tree.best_node()
-                values = lp.solve(lo, up).values
-                if values is not None:
-                    guide = values[base.choice]
-                    dive_for_plan(lp, lo, up, judge)
-    except Unsolved:
-        pass
-    from tusou.search.auto.closing import close_gap
-    close_gap(base, judge, seed)
+    network, judge = monitor.network, Judge(monitor, seed)
+    with monitor.phase("model"):
+        formations = list_formations(network)
+        if len(np.unique(formations.trip)) < len(network.trips):
+            monitor.raise_bound(math.inf)
+            return
+        relaxation = Relaxation(network, Scope(formations, network.arcs))
+    with ThreadPoolExecutor(1) as pool, suppress(Unsolved):
+        root = _solve_root(relaxation, judge, pool)
+        if not monitor.done:
+            with monitor.phase("rounding"):
+                offer_rounded_plan(relaxation, root, judge)
+        if not monitor.done:
+            relaxation = _take_turns(relaxation, root, judge, pool)
+    with monitor.phase("closing"):
+        close_gap(relaxation, judge)
+
+
+def _solve_root(base: Relaxation, judge: Judge, pool: Executor) -> Vertex:
+    monitor = judge.monitor
+    with monitor.phase("root"):
+        slow = len(base.program.cost) > LARGE and len(base.network.fleet) > 1
+        simple = pool.submit(offer_simple_plan, base, judge) if slow else None
+        root = Lp(base, monitor, judge.seed).solve(*base.bounds())
+        monitor.raise_bound(root.cost)
+        if simple:
+            simple.result()
+    return root
+
+
+def _take_turns(base: Relaxation, root: Vertex, judge: Judge, pool: Executor) -> Relaxation:
+    """Neighbourhoods and the tree in turn, while they pay. Returns the relaxation with the order recovered."""
+    monitor = judge.monitor
+    neighbourhoods, tree = Neighbourhoods(base, judge, pool), Tree(base, root, judge, pool, "tree")
+    solves, idle = TURN / len(base.program.cost), 0
+    progress = PROGRESS_IF_LARGE if len(base.program.cost) > LARGE else PROGRESS
+    while not monitor.done and idle < 3:
+        before = monitor.objective, monitor.bound
+        if len(base.network.trips) > 2 * FIRST_SIZE or idle:
+            with monitor.phase("neighbourhoods"):
+                neighbourhoods.sweep()
+        with monitor.phase("tree"):
+            _grow(tree, monitor, tree.solves + solves)
+        gained = (before[0] - monitor.objective if judge.best else 0) + monitor.bound - before[1]
+        idle = 0 if gained > progress * (monitor.target - monitor.bound) else idle + 1
+    return tree.relaxation
+
+
+def _grow(tree: Tree, monitor: Monitor, solves: float) -> None:
+    """Share the LPs among raising the bound, seeking a plan that would close the gap, and seeking any better one."""
+    shares, spent = np.array([0.45, 0.4, 0.15]), np.zeros(3)
+    while tree.solves < solves and not monitor.done:
+        near = monitor.bound / (1 - max(monitor.gap, 0.0005))
+        wide = (monitor.bound + monitor.objective) / 2
+        aim, before, nodes = int(np.argmin(spent / shares)), tree.solves, monitor.log.nodes
+        step = tree.step(min(monitor.target, (-math.inf, near, wide)[aim]), len(nodes))
+        spent[aim] += tree.solves - before
+        bound = step.bound if math.isfinite(step.bound) else None
+        nodes.append(Node(monitor.seconds, len(nodes), step.depth, "tree", "types", bound, step.outcome))
+        monitor.raise_bound(tree.bound)

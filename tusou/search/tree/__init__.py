@@ -1,5 +1,6 @@
 """The paper's methods on named units: its branch-and-bound-and-cut, and its full model as a MIP."""
 
+from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 from tusou.search.tree.parameters import Parameters
@@ -8,17 +9,20 @@ if TYPE_CHECKING:
     from tusou.search.monitor import Monitor
     from tusou.search.options import Options
 
-__all__ = ["Parameters", "run"]
+__all__ = ["Parameters", "load", "run"]
+
+
+def load(method: str) -> Callable[["Monitor", "Options", Parameters], None]:
+    """A method's search. It is imported only now, so that reading parameters does not load the solvers."""
+    if method == "full":
+        from tusou.search.tree.full import solve_full
+
+        return solve_full
+    from tusou.search.tree.phases import search_tree
+
+    return search_tree
 
 
 def run(monitor: "Monitor", options: "Options", parameters: Parameters) -> None:
     """Search by `options.method` until `monitor` is done. Raises `InputError` if the model is too large."""
-    # Imported here, so that reading parameters does not load the solvers.
-    if options.method == "full":
-        from tusou.search.tree.full import solve_full
-
-        solve_full(monitor, options, parameters)
-    else:
-        from tusou.search.tree.phases import search_tree
-
-        search_tree(monitor, options, parameters)
+    load(options.method)(monitor, options, parameters)
