@@ -8,8 +8,9 @@ from tests.runs.junction import BLOCKED, hostile, junction, solved
 from tusou.errors import InputError
 from tusou.instance import Settings, load_instance
 from tusou.runs.certification import certify
-from tusou.runs.result import _gap, check_result_folder
+from tusou.runs.result import check_result_folder
 from tusou.runs.run_row import run_row
+from tusou.search.outcome import relative_gap
 from tusou.tables import read_parquet, read_schedule
 
 
@@ -170,4 +171,4 @@ def test_tables_are_frames_by_name():
     ("objective", "bound", "gap"), [(0.0, 0.0, 0.0), (200.0, 150.0, 0.25), (5.0, None, None)]
 )
 def test_the_gap_is_relative_to_the_cost(objective, bound, gap):
-    assert _gap(objective, bound) == gap
+    assert relative_gap(objective, bound) == gap

@@ -91,7 +91,7 @@ def is_neutral(circulation: Circulation, tail: int, head: int, other_tail: int, 
 def swaps_between(
     circulation: Circulation, tail: int, head: int, other_tail: int, other_head: int
 ) -> list[Swap]:
-    """For two arcs that `is_neutral` accepts: all the units that they have in common, then each type alone."""
+    """For two arcs that `is_neutral` accepts: all the units that they share, then each type alone."""
     mine, theirs = sorted(carried(circulation, tail, head)), carried(circulation, other_tail, other_head)
     sizes = len(mine), len(theirs)
     common = []

@@ -66,20 +66,8 @@ def unblock(
 
 def _best_swap(circulation: Circulation, group: list[int], rng: random.Random) -> Swap | None:
     """The tidiest swap that clears a blocked group, else any that blocks no more of them."""
-    swaps: list[Swap] = []
-    for arc in sorted(
-        {arc for trip in group if circulation.is_mixed(trip) for arc in arcs_at(circulation, trip)}
-    ):
-        found = [
-            s
-            for other in sorted(partners(circulation, *arc))
-            for s in swaps_between(circulation, *arc, *other)
-        ]
-        rng.shuffle(found)
-        found.sort(key=lambda swap: added_operations(circulation, swap))
-        swaps += found[: SWAPS_PER_ARC // 2] + rng.sample(
-            rest := found[SWAPS_PER_ARC // 2 :], min(len(rest), SWAPS_PER_ARC // 2)
-        )
+    arcs = {arc for trip in group if circulation.is_mixed(trip) for arc in arcs_at(circulation, trip)}
+    swaps = [swap for arc in sorted(arcs) for swap in _sample_swaps(circulation, *arc, rng)]
     rng.shuffle(swaps)
     level = []
     for swap in sorted(swaps, key=lambda swap: added_operations(circulation, swap)):
@@ -92,3 +80,13 @@ def _best_swap(circulation: Circulation, group: list[int], rng: random.Random) -
         if after == before:
             level.append(swap)
     return rng.choice(level) if level else None
+
+
+def _sample_swaps(circulation: Circulation, tail: int, head: int, rng: random.Random) -> list[Swap]:
+    """An arc's tidiest swaps, and as many others at random."""
+    others = sorted(partners(circulation, tail, head))
+    swaps = [swap for other in others for swap in swaps_between(circulation, tail, head, *other)]
+    rng.shuffle(swaps)
+    swaps.sort(key=lambda swap: added_operations(circulation, swap))
+    tidiest, rest = swaps[: SWAPS_PER_ARC // 2], swaps[SWAPS_PER_ARC // 2 :]
+    return tidiest + rng.sample(rest, min(len(rest), len(tidiest)))

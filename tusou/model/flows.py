@@ -1,6 +1,6 @@
 """Flows by type: the model without unit names, whose optimum bounds every plan from below.
 
-Units travel in parcels. Where coupling is allowed a parcel is one unit; where it is banned, a whole formation.
+Units travel in parcels: one unit where coupling is allowed, and a whole formation where it is banned.
 Each end of a trip has a port for each kind of parcel that it can handle, and a row that balances it.
 """
 
@@ -127,7 +127,7 @@ class FlowModel:
 
     def _fits(self, ports: Ports, trip: Ints, parcel: Ints) -> Bools:
         index, port, _ = self._find(ports, trip, parcel)
-        return np.bincount(index[port < 0], minlength=len(trip)) == 0
+        return np.isin(np.arange(len(trip)), index[port < 0], invert=True)
 
     def _add_moves(self, parcel: Ints, empty: Bools | bool = False, *, integer: Bools | bool = False) -> Ints:
         """Once formations are whole, each type is a network flow, and only side constraints need integers."""
@@ -173,8 +173,7 @@ class FlowModel:
         keys = (step * width + parcel)[order]
 
         def row_at(place: Ints, parcel: Ints) -> Ints:
-            found = locate(keys, step_of[place] * width + parcel)
-            return np.where(found < 0, -1, rows[order[found]])
+            return np.append(rows[order], -1)[locate(keys, step_of[place] * width + parcel)]
 
         first = np.diff(stock, prepend=-1) != 0
         waiting = self._add_moves(parcel)

@@ -36,9 +36,9 @@ def read_circulation(model: FlowModel, values: Floats, like: Circulation | None 
     return circulation
 
 
-def _used(moves: Moves, values: Floats) -> Iterator[list[int]]:
+def _used(moves: Moves, values: Floats) -> list[list[int]]:
     counts = np.rint(values[moves.column]).astype(np.int64)
-    return iter(np.column_stack([moves.trip, moves.place, moves.parcel, counts])[counts > 0].tolist())
+    return list(np.column_stack([moves.trip, moves.place, moves.parcel, counts])[counts > 0].tolist())
 
 
 def _match_queues(

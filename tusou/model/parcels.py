@@ -1,4 +1,4 @@
-"""The tidiest way to run given formations: each end of a trip in as few parcels of units as the day allows."""
+"""The tidiest way to run given formations: each end of a trip in as few parcels as the day allows."""
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from tusou.network import Network
 class ParcelModel(FlowModel):
     """Flows in which any part of a formation may travel as one parcel. The scope has one formation per trip.
 
-    A parcel at a trip's end is an arc there, so the number of parcels is the operations count plus a constant.
+    A parcel at a trip's end is an arc there, so parcels count operations, up to a constant.
     """
 
     def __init__(self, network: Network, scope: Scope) -> None:

@@ -1,7 +1,7 @@
 """Order on flows by type: positions for the formations that a scope orders, and no crossing on their arcs.
 
 Every row holds for every certified plan, so a model with them still gives a bound. A group of trips whose
-formations are all ordered is modelled exactly. Free arcs need no rows: their units take the positions that are left.
+formations are all ordered is modelled exactly. Free arcs need no rows: their units take the places left.
 """
 
 from typing import NamedTuple
@@ -33,7 +33,7 @@ class Pairs(NamedTuple):
 
 
 class Rides(NamedTuple):
-    """Columns: a unit on direct arc `arc` leaves slot `source` for slot `target`; either may be `ANYWHERE`."""
+    """Columns: units on direct arc `arc` leave slot `source` for slot `target`. Either may be `ANYWHERE`."""
 
     column: Ints
     arc: Ints

@@ -1,8 +1,8 @@
-"""Arcs without listing them: a unit joins a queue of a station's departures, and may take any from there on.
+"""Arcs without listing them: a unit joins a queue of a station's departures, and takes any from there on.
 
-Where waiting is unrestricted a station has one queue. A limit on waiting cuts its day into blocks, each with a
-forward queue, joined at a departure and running to the block's end, and a backward one that runs to its start.
-The queues are derived from the arcs themselves, so they stand for exactly those arcs, whatever rule made them.
+Where waiting is unrestricted a station has one queue. A limit on waiting cuts its day into blocks, each with
+a forward queue, which runs from the departure joined to the block's end, and a backward one to its start.
+Queues are derived from the arcs themselves, so they stand for exactly those arcs, whatever rule made them.
 """
 
 from dataclasses import dataclass

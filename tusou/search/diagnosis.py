@@ -53,7 +53,7 @@ def _why_unserved(network: Network, trip: int) -> str:
     if not len(counts):
         shortest = fleet.cars[network.allowed[trip]].min()
         return (
-            f"{opening}: it takes {trips.max_cars[trip]:g} cars, and its shortest unit type has {shortest:g}."
+            f"{opening}: max_cars is {trips.max_cars[trip]:g}, and its shortest unit type has {shortest:g}."
         )
     largest = counts[(counts @ fleet.capacity).argmax()]
     return (
@@ -127,8 +127,8 @@ def _imbalance(relaxation: Relaxation, remaining: Seconds) -> str:
         return f"{opening}."
     short, spare = values[-2 * rows.size :].reshape(2, *rows.shape).sum(axis=2)
     parts = [
-        f"{network.station_ids[station]} ends the day with {abs(surplus):.0f} too {'many' if surplus > 0 else 'few'}"
-        for station, surplus in enumerate(spare - short)
+        f"{station} ends the day with {abs(surplus):.0f} too {'many' if surplus > 0 else 'few'}"
+        for station, surplus in zip(network.station_ids, spare - short, strict=True)
         if abs(surplus) > 0.5
     ]
     return f"{opening}: at best, {', '.join(parts)}." if parts else f"{opening} for every type."

@@ -126,7 +126,9 @@ class Monitor:
                 raise RuntimeError(f"a bound of {bound} contradicts a certified plan that costs {plan.cost}")
             bound = plan.cost
         self.plan, self.bound = plan, bound
-        self.log.marks.append(Mark(self.seconds, plan and plan.cost, bound if math.isfinite(bound) else None))
+        self.log.marks.append(
+            Mark(self.seconds, plan.cost if plan else None, bound if math.isfinite(bound) else None)
+        )
 
 
 def certify(network: Network, assignment: Assignment, orders: Orders | None = None) -> Plan | Conflict:

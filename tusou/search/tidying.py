@@ -53,7 +53,7 @@ def tidy_plan(network: Network, plan: Plan, remaining: Seconds, seed: int = 0) -
 
 
 def _repack(before: Circulation, remaining: Seconds, rng: random.Random) -> Circulation | None:
-    """Turn units anew at every station. Where that blocks, trips get their old arcs back and the rest turn again."""
+    """Turn units anew. Trips that this blocks get their old arcs back, and their stations turn again."""
     network, trips = before.network, before.network.trips
     old = before.link_array()
     group_of = {
@@ -89,7 +89,7 @@ def _repack(before: Circulation, remaining: Seconds, rng: random.Random) -> Circ
 
 
 def _turn(network: Network, old: Ints, kept: Ints, stations: Bools, remaining: Seconds) -> Circulation | None:
-    """The formations of `old`, turned at `stations` in as few parcels as can be found, around the `kept` links."""
+    """The formations of `old`, turned at `stations` in few parcels, around the `kept` links."""
     arcs, trips = network.arcs, network.trips
     counts = count_units(network, old[:, 0], old[:, 2])
     formations = Formations.of(counts)
@@ -114,7 +114,7 @@ def _turn(network: Network, old: Ints, kept: Ints, stations: Bools, remaining: S
 
 
 def _round(program: Program, coupled: Ints, remaining: Seconds) -> Floats | None:
-    """A good whole solution. Giving up a coupled parcel never makes the model infeasible, so dive that way."""
+    """A good whole solution. Giving up a coupled parcel keeps the model feasible, so dive that way."""
     if len(program.cost) > SMALL_MODEL:
         lp = Highs(program, relax=True)
         while True:

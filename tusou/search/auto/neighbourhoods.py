@@ -1,4 +1,4 @@
-"""Large-neighbourhood search: the tree, on one region of the incumbent at a time. It gives plans, never bounds."""
+"""The tree on one region of the incumbent at a time. This gives plans, never bounds."""
 
 import math
 from concurrent.futures import Executor
@@ -17,7 +17,7 @@ from tusou.search.auto.tree import Tree
 from tusou.search.monitor import noise
 
 FIRST_SIZE, LEAST_SIZE, MOST_SIZE = 120, 40, 800
-"""Trips whose formations are free. The size grows while regions are solved, and shrinks while they are not."""
+"""Trips whose formations are free. The size grows when a region is solved, and shrinks when one is not."""
 SOLVES = 150
 """LPs that a region gets; three times as many while it may yet save a unit."""
 

@@ -21,7 +21,7 @@ def examine(
     node: int | None = None,
     like: Circulation | None = None,
 ) -> Relaxation | None:
-    """Offer a whole solution. None if it is certified; else a relaxation with more order, if more would help."""
+    """Offer a whole solution. None if it is certified, and otherwise the result of `with_order`."""
     blocked = judge.consider(relaxation.read(values, like), source, node)
     if not blocked:
         return None
@@ -38,8 +38,8 @@ def with_order(
 ) -> Relaxation:
     """The relaxation with a blocked solution's formations ordered; the same object if they are already.
 
-    `blocked` are the groups that swaps could not clear. Their mixed formations are the likely cause, then their
-    others. Failing those, a group that blocks the solution as it stands is ordered; there must be a new one.
+    `blocked` are the groups that swaps could not clear. Their mixed formations are the likely cause, then
+    their others. Failing those, any group that blocks the solution as it stands is ordered, which is exact.
     """
     scope, options, chosen = relaxation.scope, relaxation.formations, relaxation.chosen(values)
     chosen[scope.ordered] = False

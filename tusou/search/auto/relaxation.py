@@ -79,7 +79,7 @@ class Relaxation:
         That would dodge a ban or the rows on order, so ordered trips and those marked must choose outright.
         """
         strict = self.scope.ordered_trips if outright is None else self.scope.ordered_trips | outright
-        undecided: Bools = is_fractional(self.mean_traits(values)).any(axis=1)
+        undecided: Bools = np.asarray(is_fractional(self.mean_traits(values)).any(axis=1))
         if strict.any():
             undecided |= strict & (self._by_trip @ is_fractional(values[self.choice]) > 0)
         return undecided

@@ -19,7 +19,7 @@ MOST_BANS = 10
 
 
 def offer_simple_plan(base: Relaxation, judge: Judge) -> None:
-    """Give each trip its cheapest unmixed formation. That is a network flow: quick, dear and never blocked."""
+    """Give each trip its cheapest unmixed formation. That leaves network flows: quick, but dear."""
     options = base.formations
     price = base.program.cost[base.choice] + options.counts @ base.network.fleet.unit_cost
     order = np.lexsort((price, options.mixed, options.trip))

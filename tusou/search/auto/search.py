@@ -61,7 +61,7 @@ def _solve_root(base: Relaxation, judge: Judge, pool: Executor) -> Vertex:
 
 
 def _take_turns(base: Relaxation, root: Vertex, judge: Judge, pool: Executor) -> Relaxation:
-    """Neighbourhoods and the tree in turn, while they pay. Returns the relaxation with the order recovered."""
+    """Neighbourhoods and the tree in turn, while they pay. Returns the relaxation that the tree reached."""
     monitor = judge.monitor
     neighbourhoods, tree = Neighbourhoods(base, judge, pool), Tree(base, root, judge, pool, "tree")
     solves, idle = TURN / len(base.program.cost), 0
@@ -79,7 +79,7 @@ def _take_turns(base: Relaxation, root: Vertex, judge: Judge, pool: Executor) ->
 
 
 def _grow(tree: Tree, monitor: Monitor, solves: float) -> None:
-    """Share the LPs among raising the bound, seeking a plan that would close the gap, and seeking any better one."""
+    """Share LPs among three aims: a higher bound, a plan that would close the gap, and any better plan."""
     shares, spent = np.array([0.45, 0.4, 0.15]), np.zeros(3)
     while tree.solves < solves and not monitor.done:
         near = monitor.bound / (1 - max(monitor.gap, 0.0005))

@@ -1,0 +1,52 @@
+"""The models by type: queues stand for exactly the arcs, and order rows are exact."""
+
+from collections import Counter
+
+import numpy as np
+import pytest
+
+from tests import oracle
+from tests.auto.days import busy_day
+from tests.properties.bridge import network_of
+from tests.properties.test_auto import solved_cases
+from tusou.circulation.sequences import order_groups
+from tusou.milp import Highs
+from tusou.model.flows import Scope
+from tusou.network.formations import list_formations
+from tusou.network.queues import make_queues
+from tusou.search.auto.relaxation import Relaxation
+
+pytestmark = pytest.mark.filterwarnings("ignore")
+
+
+def test_queues_hold_every_arc_once_and_no_other():
+    backward = 0
+    for seed in oracle.seeds(25):
+        network = network_of(busy_day(seed, diagrams=12))
+        alone = np.random.default_rng(seed).random(len(network.trips)) < 0.1 * (seed % 2)
+        queues = make_queues(network, network.arcs, alone)
+        found = Counter(zip(queues.direct.tail, queues.direct.head, queues.direct.empty, strict=True))
+        for tail, place, empty in zip(queues.tail, queues.joins, queues.empty, strict=True):
+            heads = queues.head[place:][queues.queue[place:] == queues.queue[place]]
+            found.update((tail, head, empty) for head in heads)
+            assert not alone[[tail, *heads]].any()
+            backward += heads[0] > heads[-1]
+        arcs = network.arcs
+        assert found == Counter(zip(arcs.tail, arcs.head, arcs.empty, strict=True)), seed
+    assert backward
+
+
+@pytest.mark.parametrize("generate", [oracle.random_instance, oracle.mixed_instance, oracle.tangled_instance])
+def test_the_model_gives_the_optimum_without_order_and_with_all_of_it(generate):
+    for seed, tables, best, relaxed in solved_cases(generate, 8):
+        network = network_of(tables)
+        formations = list_formations(network)
+        if len(set(formations.trip)) < len(network.trips):
+            assert relaxed is None
+            continue
+        for ordered, expected in (np.arange(0), relaxed), (np.arange(len(formations)), best):
+            relaxation = Relaxation(network, Scope(formations, network.arcs, ordered))
+            answer = Highs(relaxation.whole_program).solve()
+            assert answer.bound == pytest.approx(np.inf if expected is None else expected, abs=1e-3), seed
+        if best is not None:
+            assert all(group.sequences for group in order_groups(relaxation.read(answer.values))), seed

@@ -1,0 +1,87 @@
+import pytest
+
+import tusou
+from tests import oracle
+from tests.auto.days import busy_day
+from tests.oracle import Railway
+from tusou.search import tidying
+
+pytestmark = pytest.mark.filterwarnings("ignore")
+
+
+@pytest.mark.parametrize("small_model", [0, tidying.SMALL_MODEL], ids=["dive", "mip"])
+def test_tidying_keeps_the_cost_and_the_certificate(monkeypatch, small_model):
+    monkeypatch.setattr(tidying, "SMALL_MODEL", small_model)
+    saved = 0
+    for seed in oracle.seeds(8):
+        tables = busy_day(seed, diagrams=8)
+        rough, tidy = (tusou.solve(oracle.to_frames(tables), gap=0.2, tidy=flag) for flag in (False, True))
+        assert (tidy.objective, tidy.bound, tidy.units) == (rough.objective, rough.bound, rough.units), seed
+        if tidy.objective is not None:
+            railway, schedule = Railway(tables), tidy.schedule.to_dicts()
+            assert oracle.verdict(railway, schedule) == "certified", seed
+            assert oracle.cost(railway, schedule) == pytest.approx(rough.objective), seed
+            assert tidy.operations <= rough.operations, seed
+            saved += rough.operations - tidy.operations
+    assert saved
+
+
+def shuttle(*trips):
+    """(id, origin, departure, units needed): each takes 30 minutes, from or to the station `Hub`."""
+    rows = [
+        {
+            "trip_id": name,
+            "origin": origin,
+            "destination": f"end of {name}" if origin == "Hub" else "Hub",
+            "departure": f"{hour}:00",
+            "arrival": f"{hour}:30",
+            "direction": 1,
+            "demand": 100 * units,
+            "distance": 10,
+        }
+        for name, origin, hour, units in trips
+    ]
+    return oracle.to_frames(
+        {"trips": rows, "unit_types": [{"type_id": "U", "fleet_size": 6, "capacity": 100}]}
+    )
+
+
+def duties(result):
+    return sorted(map(tuple, result.schedule.group_by("unit_id").agg("trip_id")["trip_id"].to_list()))
+
+
+@pytest.mark.parametrize("method", ["auto", "shallow", "full"])
+def test_a_pair_stays_together_rather_than_lend_a_unit(method):
+    day = shuttle(("pair", "A", 6, 2), ("one", "B", 7, 1), ("single", "Hub", 8, 1), ("double", "Hub", 9, 2))
+    result = tusou.solve(day, method=method)
+    assert result.operations == 0
+    assert duties(result) == [("one", "single"), ("pair", "double"), ("pair", "double")]
+
+
+def test_turn_rounds_are_first_in_first_out():
+    day = shuttle(
+        *[(f"in{k}", "A", 6 + k, 1) for k in range(3)], *[(f"out{k}", "Hub", 10 + k, 1) for k in range(3)]
+    )
+    assert duties(tusou.solve(day)) == [("in0", "out0"), ("in1", "out1"), ("in2", "out2")]
+
+
+def test_a_unit_signs_off_rather_than_wait_and_signs_on_late():
+    assert duties(
+        tusou.solve(shuttle(("early", "A", 6, 1), ("late", "A", 11, 1), ("out", "Hub", 12, 1)))
+    ) == [
+        ("early",),
+        ("late", "out"),
+    ]
+    assert duties(tusou.solve(shuttle(("in", "A", 6, 1), ("soon", "Hub", 7, 1), ("late", "Hub", 12, 1)))) == [
+        ("in", "soon"),
+        ("late",),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("name", "most"), [("caltrain-mixed", 48), ("septa-mixed", 210), ("metro-north-mixed", 270)]
+)
+def test_operations_on_real_timetables(shared, name, most):
+    result = tusou.solve(shared / "instances" / name)
+    assert result.status == "optimal"
+    assert result.operations <= most

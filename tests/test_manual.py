@@ -1,0 +1,45 @@
+"""The manual's samples, each page in an empty folder. `console` blocks need a checkout, and are left out."""
+
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+
+
+def samples(page):
+    return re.findall(r"^```(sh|python)\n(.*?)^```", page.read_text(encoding="utf-8"), re.M | re.S)
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="the samples are for a POSIX shell")
+@pytest.mark.parametrize("page", filter(samples, PAGES), ids=lambda page: page.name)
+def test_samples_run_as_written(page, tmp_path):
+    environment = {**os.environ, "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
+    for language, code in samples(page):
+        command = ["bash", "-ec", code] if language == "sh" else [sys.executable, "-c", code]
+        run = subprocess.run(
+            command, cwd=tmp_path, env=environment, capture_output=True, text=True, timeout=300
+        )
+        # `certify` exits 1 for the blocked schedules that its samples show.
+        assert run.returncode in ((0, 1) if "tusou certify" in code else (0,)), f"{code}\n{run.stderr}"
+        assert "Traceback" not in run.stderr, f"{code}\n{run.stderr}"
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for target, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")):
+        file = page.parent / target if target else page
+        assert file.exists(), target
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", file.read_text(encoding="utf-8"), re.M)
+            assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings], anchor
+
+
+def test_the_readme_picture_is_what_the_product_draws(tusou_cli, tmp_path):
+    tusou_cli("demo", "--out", tmp_path)
+    assert (tmp_path / "diagrams.svg").read_text("utf-8") == (ROOT / "docs/demo.svg").read_text("utf-8")
