@@ -17,7 +17,7 @@ def samples(page):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="the samples are for a POSIX shell")
-@pytest.mark.parametrize("page", filter(samples, PAGES), ids=lambda page: page.name)
+@pytest.mark.parametrize("page", [page for page in PAGES if samples(page)], ids=lambda page: page.name)
 def test_samples_run_as_written(page, tmp_path):
     environment = {**os.environ, "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
     for language, code in samples(page):
