@@ -10,7 +10,7 @@ from tests import oracle
 from tests.oracle.judging import Movements
 from tests.oracle.platform import can_disperse, can_form
 from tests.properties.bridge import assignment_of, network_of
-from tusou.ordering import consistency
+from tusou.ordering import certifier, consistency, placing
 from tusou.ordering.certifier import Witness, certify_order
 from tusou.ordering.requirements import Precedence, coupled_trips, list_requirements, unmet
 from tusou.ordering.rules import Rules
@@ -116,9 +116,25 @@ def cases():
     return sample(oracle.seeds(30), 3) + sample(oracle.seeds(100), 5)
 
 
-@pytest.mark.parametrize("listed", [consistency.MOST_UNITS_LISTED, 0], ids=["listing", "highs"])
-def test_witnesses_run_and_conflicts_are_real_and_irreducible(cases, listed, monkeypatch):
-    monkeypatch.setattr(consistency, "MOST_UNITS_LISTED", listed)
+@pytest.fixture(autouse=True)
+def forget_shapes():
+    """Or an outcome found by one search would stand in for another's."""
+    certifier._decide_shape.cache_clear()
+
+
+def give_up(*_):
+    raise consistency.TooHard
+
+
+@pytest.fixture(params=["listing", "placing", "highs"])
+def each_search(request, monkeypatch):
+    if request.param != "listing":
+        monkeypatch.setattr(consistency, "MOST_UNITS_LISTED", 0)
+    if request.param == "highs":
+        monkeypatch.setattr(consistency, "place_units", give_up)
+
+
+def test_witnesses_run_and_conflicts_are_real_and_irreducible(cases, each_search):
     met = Counter(feature for case in cases for feature in case.check())
     assert all(met[feature] for feature in ("witness", "free_between", "pair", "chain", "spacing")), met
 
@@ -147,8 +163,37 @@ def test_given_positions_are_judged_as_the_platform_judges_them(cases):
 
 
 def test_the_search_hands_over_to_highs_when_it_gives_up(cases, monkeypatch):
-    def give_up(*_):
-        raise consistency.TooHard
-
     monkeypatch.setattr(consistency, "choose", give_up)
     assert "witness" in {feature for case in cases[:10] for feature in case.check()}
+
+
+def test_positions_that_are_given_are_kept(cases, each_search):
+    met = Counter()
+    for case in cases[:80]:
+        rng = Random(str(case.seed))
+        for units, needs in certifier.list_groups(case.rules, case.coupled):
+            pins = {
+                trip: dict(zip(rng.sample(own, rng.randint(0, 2)), rng.sample(range(1, len(own) + 1), 2)))  # noqa: B905
+                for trip, own in units.items()
+            }
+            places = {(trip, unit): p - 1 for trip in pins for unit, p in pins[trip].items()}
+            orders = consistency.find_orders(units, needs, pins)
+            assert (orders is not None) == case.can_meet(needs, places), case.seed
+            if orders:
+                assert not unmet(needs, orders), case.seed
+                assert all(sorted(orders[trip]) == sorted(own) for trip, own in units.items()), case.seed
+                assert all(orders[trip][p] == unit for (trip, unit), p in places.items()), case.seed
+            met[orders is None] += 1
+    assert min(met[True], met[False]) > 10
+
+
+def test_a_conflict_among_eight_units_needs_no_solver_unless_placing_gives_up(monkeypatch):
+    (case,) = sample([1], 8)
+    with monkeypatch.context() as patch:
+        patch.delattr(consistency, "_by_position_model")
+        needs = certify_order(case.rules, case.coupled).requirements
+    units = {trip: tuple(member.unit for member in members) for trip, members in case.coupled.items()}
+    monkeypatch.setattr(placing, "MOST_DEAD_ENDS", 0)
+    with pytest.raises(consistency.TooHard):
+        placing.place_units(units, needs, {})
+    assert consistency.find_orders(units, needs) is None

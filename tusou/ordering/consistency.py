@@ -7,10 +7,11 @@ from itertools import permutations
 import numpy as np
 
 from tusou.ordering.matching import Agreement, TooHard, choose
+from tusou.ordering.placing import place_units
 from tusou.ordering.requirements import Continuation, Orders, Precedence, Requirement
 
 MOST_UNITS_LISTED = 6
-"""Up to this length a formation's orders are listed; a longer one goes to HiGHS."""
+"""Up to this length a formation's orders are listed; a longer one has its units placed one by one."""
 
 Units = Mapping[int, tuple[int, ...]]
 Pins = Mapping[int, Mapping[int, int]]
@@ -19,12 +20,11 @@ Pins = Mapping[int, Mapping[int, int]]
 
 def find_orders(units: Units, requirements: Sequence[Requirement], pins: Pins | None = None) -> Orders | None:
     """Orders for the trips of `units` that meet the requirements, or None if there are none."""
-    if all(len(members) <= MOST_UNITS_LISTED for members in units.values()):
-        try:
-            return _by_listing(units, requirements, pins or {})
-        except TooHard:
-            pass
-    return _by_position_model(units, requirements, pins or {})
+    short = all(len(members) <= MOST_UNITS_LISTED for members in units.values())
+    try:
+        return (_by_listing if short else place_units)(units, requirements, pins or {})
+    except TooHard:
+        return _by_position_model(units, requirements, pins or {})
 
 
 def _by_listing(units: Units, requirements: Sequence[Requirement], pins: Pins) -> Orders | None:
