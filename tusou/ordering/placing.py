@@ -59,7 +59,7 @@ def _rules(
             together[need.trip, need.onto, need.sign].append((need.first, need.second))
     for (trip, onto, sign), pairs in together.items():
         members = units[trip]
-        graph: rx.PyGraph[int, None] = rx.PyGraph()
+        graph: rx.PyGraph[None, None] = rx.PyGraph()
         graph.extend_from_edge_list([(members.index(a), members.index(b)) for a, b in pairs])
         for rake in rx.connected_components(graph):
             if len(rake) > 1:
