@@ -16,6 +16,7 @@ from tusou.search.tree import Parameters, blockages
 from tusou.search.tree.bounding import Limit
 from tusou.search.tree.branching import split_on_selectors, split_on_x
 from tusou.search.tree.heuristics import Heuristics
+from tusou.search.tree.relaxation import Relaxation
 
 BOTH = pytest.mark.parametrize("plain", [True, False], ids=["plain", "strengthened"])
 
@@ -67,6 +68,25 @@ def test_published_recovered_rows_cut_the_candidate_off_only_where_u_is_whole():
     assert relaxation.recover(BLOCKED)
     assert not has_whole_u()
     assert pin(relaxation, BLOCKED).bound == 2000
+
+
+def test_the_published_tree_branches_on_u_so_that_recovered_rows_cut_the_candidate_off(monkeypatch):
+    # Without the no-good cut, only the recovered rows can remove the candidate.
+    monkeypatch.setattr(Relaxation, "exclude", lambda *_: None)
+    monitor = search(trap(), plain=True, heuristic_seconds=0, time_limit=20)
+    assert (monitor.objective, monitor.closed) == (TRAP_OPTIMUM, True)
+    assert "recovered" in kinds(monitor)
+
+
+def test_a_branch_on_u_is_undone_at_the_next_node():
+    _, relaxation = relax(trap(), plain=True)
+    (u,) = relaxation.positions.u(2, np.array([0]), np.array([2]))
+    for value in (1, 0):
+        relaxation.move_to(2, [Limit(u, value, value)], deep=False)
+        assert relaxation.solve(math.inf).values[u] == value
+    relaxation.move_to(3, (), deep=False)
+    lp = relaxation.lp.highs.native.getLp()
+    assert (lp.col_lower_[u], lp.col_upper_[u]) == (0, 1)
 
 
 def test_the_no_good_cut_removes_its_assignment_alone():

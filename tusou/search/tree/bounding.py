@@ -39,6 +39,11 @@ class NodeLp:
         self.lower: Floats = program.lower
         self.upper: Floats = program.upper
 
+    def allow_branching(self, more: Program) -> None:
+        """On the columns that come next in the LP, too."""
+        self._root = np.append(self._root[0], more.lower), np.append(self._root[1], more.upper)
+        self.lower, self.upper = np.append(self.lower, more.lower), np.append(self.upper, more.upper)
+
     def move_to(self, limits: Sequence[Limit]) -> None:
         lower, upper = self._root[0].copy(), self._root[1].copy()
         for column, low, high in limits:

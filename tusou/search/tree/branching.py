@@ -8,7 +8,9 @@ import numpy as np
 from tusou.arrays import Floats, Ints
 from tusou.model.unit_counts import Counts
 from tusou.model.unit_model import UnitModel
+from tusou.model.unit_positions import Positions
 from tusou.network import DEPOT
+from tusou.ordering.certifier import Conflict
 from tusou.search.tree.bounding import Limit, at_least, at_most
 
 _TIE = 1e-9
@@ -62,6 +64,16 @@ def split_on_selectors(model: UnitModel, values: Floats) -> Split | None:
         return None
     best = columns[np.argmax(fractionality(values[columns]))]
     return Split(int(best), float(values[best]))
+
+
+def split_on_order(
+    positions: Positions, conflict: Conflict, values: Floats, tolerance: float
+) -> Split | None:
+    """The most fractional u of two units in a conflict. Its published rows bind only where u is whole."""
+    trip, one, other = np.array([(need.trip, *need[2:4]) for need in conflict.requirements]).T
+    columns = positions.u(trip, one, other)
+    best = columns[np.argmax(fractionality(values[columns]))]
+    return Split(int(best), float(values[best])) if fractionality(values[best]) > tolerance else None
 
 
 class CountBranching:

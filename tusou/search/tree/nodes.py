@@ -11,7 +11,7 @@ from tusou.search.options import Options
 from tusou.search.tree import ranks
 from tusou.search.tree.blockages import blocked_groups, escapes, offer_or_rename
 from tusou.search.tree.bounding import Limit
-from tusou.search.tree.branching import CountBranching, Split, split_on_selectors, split_on_x
+from tusou.search.tree.branching import CountBranching, Split, split_on_order, split_on_selectors, split_on_x
 from tusou.search.tree.heuristics import Heuristics
 from tusou.search.tree.parameters import Parameters
 from tusou.search.tree.relaxation import Relaxation
@@ -104,15 +104,18 @@ class Explorer:
         """Certify an integer candidate. None means that rows were added, and the node is solved again."""
         if counts := self._model.counts:
             return self._judge_counts(counts, place, bound, values, rejections)
-        assignment = self._model.assignment(values)
+        relaxation, assignment, split = self.relaxation, self._model.assignment(values), None
         if self._model.is_sound(assignment):
-            outcome = self.monitor.offer(assignment, "tree", node=self.relaxation.node)
+            outcome = self.monitor.offer(assignment, "tree", node=relaxation.node)
             if isinstance(outcome, Plan):
                 return Verdict(max(bound, outcome.cost), "certified")
-            if self.relaxation.recover(assignment):
+            if relaxation.recover(assignment):
                 return None
-        self.relaxation.exclude(assignment)
-        return None
+            # The no-good cut removes one assignment. With u whole, the rows remove all with its conflict.
+            tolerance = self._parameters.integrality_tolerance
+            split = split_on_order(relaxation.positions, outcome, values, tolerance)
+        relaxation.exclude(assignment)
+        return split and self._branch(place, bound, split)
 
     def _judge_counts(
         self, counts: Counts, place: Place, bound: float, values: Floats, rejections: int

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from tusou.arrays import Floats, Ints
-from tusou.milp import Answer
+from tusou.milp import Answer, Program
 from tusou.model import unit_events
 from tusou.model.unit_builder import BlockBuilder
 from tusou.model.unit_counts import Counts
@@ -82,8 +82,10 @@ class Relaxation:
         self._monitor.raise_bound(self.lp.solve(self._monitor.remaining, math.inf).bound)
         self.lp.highs.set_options(solver="simplex")
         if not self._monitor.done:
-            with self._monitor.phase("build"), self._adding() as more:
+            with self._monitor.phase("build"):
+                more = BlockBuilder(self._column_count)
                 self.positions.add_all(more)
+                self.lp.allow_branching(self._extend(more))
 
     def _solve_from_counts(self, corner: NodeLp, counts: Counts, cutoff: float) -> Answer:
         """Like units make the simplex method stall, so it starts from the optimum of the rows without x.
@@ -173,7 +175,7 @@ class Relaxation:
                 first = self._row_count
                 more = BlockBuilder(self._column_count)
                 unit_events.add_events(more, self.positions, unit_events.list_events(self.positions))
-                self._deep_rows = np.arange(first, first + more.row_count), self._extend(more)
+                self._deep_rows = np.arange(first, first + more.row_count), self._extend(more).row_lower
             else:
                 rows, lower = self._deep_rows
                 self.lp.highs.set_row_bounds(rows, lower if deep else -np.inf, np.inf)
@@ -186,12 +188,11 @@ class Relaxation:
         if more.row_count:
             self._extend(more)
 
-    def _extend(self, more: BlockBuilder) -> Floats:
-        """Returns the new rows' lower bounds."""
+    def _extend(self, more: BlockBuilder) -> Program:
         program = more.build()
         self.lp.highs.extend(program)
         self._row_count, self._column_count = self._row_count + more.row_count, more.column_count
-        return program.row_lower
+        return program
 
     def _record(self, kind: str, trip: int | None, rows: int) -> None:
         if rows:
