@@ -35,6 +35,9 @@ def each_line(change):
         pytest.param(each_file(lambda text: text.encode("utf-8-sig")), id="BOM"),
         pytest.param(each_file(lambda text: text.encode("utf-16")), id="UTF-16"),
         pytest.param(each_line(" , ".join), id="padded"),
+        pytest.param(each_line(lambda cells: ";".join(cells).replace(".", ",")), id="semicolons"),
+        pytest.param(each_line(lambda cells: "\t".join(f'"{cell}" ' for cell in cells)), id="tabs"),
+        pytest.param({name.replace(".txt", ".csv"): text for name, text in gtfs().items()}, id="csv"),
         pytest.param(each_line(lambda cells: ",".join(f'"{cell}"' for cell in cells)), id="quoted"),
         pytest.param(each_line(lambda cells: " , ".join(f'"{cell}"' for cell in cells)), id="both"),
         pytest.param(each_line(lambda cells: ",".join(cells[::-1]) + ",,"), id="other columns"),
@@ -297,3 +300,27 @@ def test_distance_from_shapes_and_coordinates(tmp_path):
     result = imported(tmp_path, gtfs(places=dict.fromkeys("ABC")))
     assert result.column("distance") == {"up": 0, "down": 0}
     assert result.report["guessed"] == {"no_distance": 2}
+
+
+@pytest.mark.parametrize("filler", ["0", "NULL", "network"])
+def test_a_filler_for_the_parent_joins_no_stations(tmp_path, filler):
+    stops = "stop_id,stop_name,stop_lat,stop_lon,parent_station\n"
+    stops += "".join(f"{name},{name},{lat_lon(10 * km, 0)},{filler}\n" for km, name in enumerate("ABC"))
+    assert essentials(imported(tmp_path, gtfs(stops=stops))) == PLAIN
+
+
+@pytest.mark.parametrize(
+    "names",
+    [("Cove (Ashby bound)", "Cove (Dale-bound)"), ("Cove to Ashby", "Cove to Dale"), ("Cove", "Cove Stn")],
+)
+def test_platforms_named_for_where_they_lead_are_one_station(tmp_path, names):
+    stops = f"stop_id,stop_name,stop_lat,stop_lon\nA,A,{lat_lon(0, 0)}\n"
+    stops += f"C,{names[0]},{lat_lon(9, 0)}\nD,{names[1]},{lat_lon(9, 0.03)}\n"
+    result = imported(tmp_path, gtfs({"up": "AC", "down": "DA"}, stops=stops))
+    assert result.column("origin", "destination") == {"up": ("A", "Cove"), "down": ("Cove", "A")}
+
+
+@pytest.mark.parametrize(("latitude", "distance"), [(0, 22.24), (50, 7.15)])
+def test_zero_zero_is_a_place_only_among_its_neighbours(tmp_path, latitude, distance):
+    stops = f"stop_id,stop_name,stop_lat,stop_lon\nA,A,0,0\nB,B,{latitude},0.1\nC,C,{latitude},0.2\n"
+    assert imported(tmp_path, gtfs(stops=stops)).column("distance")["up"] == distance

@@ -12,8 +12,9 @@ from tusou.feeds.source import GtfsSource
 from tusou.feeds.text import read_text
 from tusou.tables.limits import MAX_COLUMNS, MAX_FAULTS, check_count
 
-_FIELD = r'(?:[^",]*|"(?:[^"]|"")*")'
-_TIDY_LINE = f"^{_FIELD}(?:,{_FIELD})*$"
+_DELIMITERS = ",;\t"
+"""GTFS has commas, but a feed that was mended in a spreadsheet may not."""
+_NEAR_ZERO_DEGREES = 2
 
 
 class GtfsFiles:
@@ -42,13 +43,15 @@ class GtfsFiles:
                 )
             return no_rows(wanted)
         header_row = data.count(b"\n", 0, len(data) - len(content)) + 1
-        check_count(header.count(b","), MAX_COLUMNS, "columns", label)
-        names = [name.strip(' \t"\ufeff').lower() for name in header.decode().split(",")]
+        titles = header.decode()
+        delimiter = next((mark for mark in _DELIMITERS if mark in titles), ",")
+        check_count(titles.count(delimiter), MAX_COLUMNS, "columns", label)
+        names = [name.strip(' \t"\ufeff').lower() for name in titles.split(delimiter)]
         if missing := [name for name in required if name not in names]:
             raise InputError(Fault("this column is missing", label, header_row, name) for name in missing)
         places = {name: names.index(name) for name in wanted if name in names}
         try:
-            rows = _parse(body, len(names), places, label, header_row)
+            rows = _parse(body, delimiter, len(names), places, label, header_row)
         except pl.exceptions.PolarsError as error:
             raise InputError(Fault(f"cannot be read as CSV: {str(error).splitlines()[0]}", label)) from None
         trimmed = pl.col(list(places)).str.strip_chars()
@@ -77,13 +80,16 @@ def no_rows(columns: Sequence[str]) -> pl.DataFrame:
     return pl.DataFrame(schema={"row": pl.Int64} | dict.fromkeys(columns, pl.String))
 
 
-def _parse(body: bytes, width: int, places: dict[str, int], label: str, header_row: int) -> pl.DataFrame:
-    if b'"' in body and not _is_tidy(body):
-        return _parse_leniently(body.decode(), places, label, header_row)
+def _parse(
+    body: bytes, delimiter: str, width: int, places: dict[str, int], label: str, header_row: int
+) -> pl.DataFrame:
+    if b'"' in body and not _is_tidy(body, delimiter):
+        return _parse_leniently(body.decode(), delimiter, places, label, header_row)
     # A header of our own, since the feed's may repeat a name or be padded.
-    header = ",".join(map(str, range(width))).encode()
+    header = delimiter.join(map(str, range(width))).encode()
     rows = pl.read_csv(
         header + b"\n" + body,
+        separator=delimiter,
         infer_schema=False,
         columns=[str(place) for place in sorted(places.values())],
         truncate_ragged_lines=True,
@@ -92,24 +98,29 @@ def _parse(body: bytes, width: int, places: dict[str, int], label: str, header_r
     return renamed.with_row_index("row", header_row + 1)
 
 
-def _is_tidy(body: bytes) -> bool:
+def _is_tidy(body: bytes, delimiter: str) -> bool:
     """Whether quotes only ever enclose whole fields. If not, a fast parser could silently merge rows."""
     lines = pl.Series([body.decode()]).str.split("\n").explode()
-    return bool(lines.str.contains(_TIDY_LINE).all())
+    field = f'(?:[^"{delimiter}]*|"(?:[^"]|"")*")'
+    return bool(lines.str.contains(f"^{field}(?:{delimiter}{field})*$").all())
 
 
-def _parse_leniently(body: str, places: dict[str, int], label: str, header_row: int) -> pl.DataFrame:
+def _parse_leniently(
+    body: str, delimiter: str, places: dict[str, int], label: str, header_row: int
+) -> pl.DataFrame:
     """Copes with spaces around quotes, quotes inside a field, and line breaks inside quotes."""
     lines = io.StringIO(body, newline="\n").readlines()
-    reader = csv.reader(lines, skipinitialspace=True)
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
     columns: dict[str, list[str | None]] = {name: [] for name in places}
     numbers, start = [], 0
     try:
         for record in reader:
             if reader.line_num > start + 1:
                 # A quote that is never closed swallows the rows below; read strictly, it is an error.
-                unpadded = (re.sub(r'" +(?=,|$)', '"', line) for line in lines[start : reader.line_num])
-                list(csv.reader(unpadded, skipinitialspace=True, strict=True))
+                unpadded = (
+                    re.sub(f'" +(?={delimiter}|$)', '"', line) for line in lines[start : reader.line_num]
+                )
+                list(csv.reader(unpadded, delimiter=delimiter, skipinitialspace=True, strict=True))
             for name, place in places.items():
                 columns[name].append(record[place] if place < len(record) else None)
             numbers.append(header_row + start + 1)
@@ -137,7 +148,15 @@ def day(column: str) -> pl.Expr:
 
 
 def coordinates(lat_column: str, lon_column: str) -> list[pl.Expr]:
-    """`lat` and `lon`, both null if either is unusable. Feeds write 0, 0 for "unknown"."""
-    lat, lon = number(lat_column), number(lon_column)
-    usable = (lat.abs() <= 90) & (lon.abs() <= 180) & ((lat != 0) | (lon != 0))
+    """`lat` and `lon`, both null if either is unusable.
+
+    Feeds write 0, 0 for "unknown", but a made-up railway may really be laid out from there.
+    """
+    lat, lon = (
+        pl.col(name).str.replace(",", ".", literal=True).cast(pl.Float64, strict=False)
+        for name in (lat_column, lon_column)
+    )
+    from_zero = pl.max_horizontal(lat.abs(), lon.abs())
+    around_zero = ((from_zero > 0) & (from_zero < _NEAR_ZERO_DEGREES)).any()
+    usable = (lat.abs() <= 90) & (lon.abs() <= 180) & ((from_zero > 0) | around_zero)
     return [pl.when(usable).then(lat).alias("lat"), pl.when(usable).then(lon).alias("lon")]

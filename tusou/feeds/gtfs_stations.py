@@ -11,6 +11,8 @@ from tusou.feeds.timetable import after
 
 _NEAR_KM = 0.4
 _BESIDE_KM = 0.12
+_WIDEST_STATION_KM = 1.0
+_NO_PARENT = r"(?i)^(?:0|-1?|null|none|nan|n/?a|\\N)$"
 _MOST_OF_ONE_NAME = 2_000
 _WAY = r"(?:north|south|east|west|in|out)[ -]?bound|[nsew]/?b"
 _PLATFORM = (
@@ -25,11 +27,15 @@ _PLATFORM_WORDS = (
     rf"(?i)[\s,:/(\[–-]+(?:{_LABEL})\b[)\]]?",
     rf"(?i)^(?:{_WAY})[\s,:–-]+",
     r"(?i)\s*[(\[](?:[nsew]|[0-9]{1,2}|up|down|(?:to|towards?|dir\.?|direction|richtung|ri\.) [^)\]]*)[)\]]$",
+    r"(?i)\s*[(\[][^)\]]+[ -]bound[)\]]$",
     r"(?i)[\s,–-]+(?:towards?|direction|richtung|[,–-] to) .*$",
 )
 
 # These may instead name another station ("Oak North", "Terminal 2"), so they need more evidence.
-_SHORT_TAG = r"(?i)[\s,:/(–-]+(?:north|south|east|west|up|down|arrivals?|departures?|[a-z]|[0-9]{1,2})\)?$"
+_SHORT_TAG = (
+    r"(?i)[\s,:/(–-]+(?:north|south|east|west|up|down|arrivals?|departures?|[a-z]|[0-9]{1,2}|"
+    r"station|stn\.?|to .+)\)?$"
+)
 
 
 def read_stops(files: GtfsFiles) -> pl.DataFrame:
@@ -40,6 +46,7 @@ def read_stops(files: GtfsFiles) -> pl.DataFrame:
         .unique("stop_id", keep="first", maintain_order=True)
         .with_columns(*coordinates("stop_lat", "stop_lon"), top="stop_id")
     )
+    stops = _without_false_parents(stops)
     parents = stops.select(top="stop_id", above="parent_station")
     for _ in range(2):  # A boarding area belongs to a platform, and that to a station.
         stops = stops.join(parents, on="top", how="left").with_columns(top=pl.coalesce("above", "top"))
@@ -55,6 +62,15 @@ def read_stops(files: GtfsFiles) -> pl.DataFrame:
         has_parent=pl.col("stop_id").is_in(stops["parent_station"].implode())
         | (pl.col("top") != pl.col("stop_id")),
     )
+
+
+def _without_false_parents(stops: pl.DataFrame) -> pl.DataFrame:
+    """A parent that is no stop, and whose children lie far apart, is a filler such as `0` or `NULL`."""
+    lat, lon, parent = pl.col("lat"), pl.col("lon"), pl.col("parent_station")
+    spread = kilometres(lat.min(), lon.min(), lat.max(), lon.max()).over(parent)
+    is_filler = (spread > _WIDEST_STATION_KM).fill_null(parent.str.contains(_NO_PARENT))
+    is_stop = parent.is_in(stops["stop_id"].implode())
+    return stops.with_columns(parent_station=pl.when(is_stop | ~is_filler).then(parent))
 
 
 def name_stations(stops: pl.DataFrame, calls: pl.DataFrame, file: str) -> pl.DataFrame:

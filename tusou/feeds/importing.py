@@ -52,7 +52,7 @@ def import_feed(
     selection = Selection(_service_day(date), _names(agencies), _names(routes), tuple(route_types))
     if empty_runs is not None and not empty_runs > 0:
         raise InputError(f"--empty-runs takes a number of minutes above 0, not {empty_runs}")
-    if Path(out, "stop_times.txt").exists():
+    if any(Path(out, name).exists() for name in ("stop_times.txt", "stop_times.csv")):
         raise InputError(Fault("holds a GTFS feed; write the tables to a folder of their own", str(out)))
     check_output_folder(Path(out), kind=_KIND, names=["trips.csv", "unit_types.csv"])
     own = read_own_tables(

@@ -80,9 +80,12 @@ def find_sources(path: Path) -> list[GtfsSource] | CifSource:
 
 def _recognise(members: list[Member]) -> list[GtfsSource] | CifSource:
     folders: dict[str, dict[str, Member]] = defaultdict(dict)
+    # An instance has a trips.csv too, so only its stop times show that a feed was saved as .csv files.
+    resaved = {member.folder for member in members if member.name == "stop_times.csv"}
+    resaved -= {member.folder for member in members if member.name == "stop_times.txt"}
     for member in members:
         table, _, suffix = member.name.partition(".")
-        if suffix in ("txt", "txt.gz"):
+        if suffix in ("txt", "txt.gz") or (suffix == "csv" and member.folder in resaved):
             folders[member.folder][table] = member
     feeds = [
         GtfsSource(label, files) for label, files in folders.items() if {"stop_times", "trips"} & {*files}
