@@ -138,3 +138,17 @@ def test_a_corrected_side_changes_every_trip_that_uses_it(tmp_path):
     assert any("row 3, column neighbour, value 'X'" in warning for warning in result.report["warnings"])
     with pytest.raises(InputError, match="row 2, column side, value 'up'"):
         imported(tmp_path, feed, sides=write(sides, "station,neighbour,side\nS,W,up\n"))
+
+
+@pytest.mark.parametrize(("branch", "doubted"), [((5, 8), ["N"]), ((10, 1), [])])
+def test_a_branch_that_no_train_ties_to_an_end_is_in_doubt(tmp_path, branch, doubted):
+    result = imported(tmp_path, gtfs({"main": "WSE", "branch": "SN"}, JUNCTION | {"N": branch}))
+    assert result.table("import/sides").filter(sure="false")["neighbour"].to_list() == doubted
+    assert result.report["unsure_sides"] == ["S"] * len(doubted)
+
+
+def test_neighbours_in_one_direction_but_at_two_ends_are_in_doubt(tmp_path):
+    places = {"S": (0, 0), "A": (-10, 0), "B": (10, 0), "C": (0, 10), "D": (-20, 3)}
+    result = imported(tmp_path, gtfs({"a": "ASB", "b": "BSC", "c": "CSD", "d": "SD"}, places, dwell=1))
+    assert result.ends("S") == ["AC", "BD"]
+    assert "S" in result.report["unsure_sides"]

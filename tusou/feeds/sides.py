@@ -12,6 +12,8 @@ from tusou.feeds.ways import WAY, find_ways, pair_of, weigh_pairs
 
 _SURE = 0.3
 """A score below this is little better than a toss."""
+_ALONGSIDE = 30
+"""Degrees within which two neighbours are all but certain to lie beyond one end."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +58,7 @@ def _split(ways: pl.DataFrame, pairs: pl.DataFrame) -> pl.DataFrame:
     sure = (pl.col("strength").fill_null(1) >= _SURE) & ~pl.col("station").is_in(
         _doubted(pairs, sides).implode()
     )
+    sure &= _anchored(ways, pairs, sides)
     return (
         ways.with_columns(side=sides)
         .join(weakest, on="way", how="left", maintain_order="left")
@@ -64,18 +67,34 @@ def _split(ways: pl.DataFrame, pairs: pl.DataFrame) -> pl.DataFrame:
 
 
 def _doubted(pairs: pl.DataFrame, sides: pl.Series) -> pl.Series:
-    """Stations whose sides go against what trains do, or that have two ends on the map's word alone.
+    """Stations whose sides go against trains or the map, or that have two ends on the map's word alone.
 
-    The second kind may be a terminus whose lines fan out beyond its throat.
+    The last kind may be a terminus whose lines fan out beyond its throat.
     """
     apart, seen = pl.col("apart"), pl.col("seen")
     against = seen & (pl.col("score").abs() > 1) & (apart != (pl.col("score") < 0))
+    against |= apart & ~seen & (pl.col("angle") < _ALONGSIDE).fill_null(False)
     return (
         pairs.with_columns(apart=sides.gather(pairs["way"]) != sides.gather(pairs["way_right"]))
         .group_by("station")
         .agg(doubted=against.any() | (apart.any() & ~(apart & seen).any()))
         .filter("doubted")["station"]
     )
+
+
+def _anchored(ways: pl.DataFrame, pairs: pl.DataFrame, sides: pl.Series) -> pl.Series:
+    """False for a way of a two-ended station that only a wide angle on the map ties to the main line.
+
+    Such a branch may leave by either end and then curve away.
+    """
+    groups = SignedGroups[int]()
+    firm = pl.col("seen") | (pl.col("basis") == "same line") | (pl.col("angle") < _ALONGSIDE)
+    for way, other in pairs.filter(firm).select("way", "way_right").iter_rows():
+        groups.link(way, other)
+    tied = pl.Series([groups.find(way)[0] for way in ways["way"]], dtype=pl.Int64)
+    ends = pl.col("side").n_unique()
+    placed = ways.with_columns(side=sides, tied=tied)
+    return placed.select((ends.over("station") == 1) | (ends.over("tied") == 2)).to_series()
 
 
 def _oriented(ways: pl.DataFrame, runs: pl.DataFrame) -> pl.DataFrame:
