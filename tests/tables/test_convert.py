@@ -111,3 +111,8 @@ def test_the_command_writes_nothing_for_bad_input(tmp_path, tusou_cli):
         f"error: {source / 'trips.csv'}, row 3, column trip_id, value '007': repeats row 2",
     ]
     assert list(tmp_path.iterdir()) == [source]
+
+
+def test_a_name_that_ends_in_csv_chooses_the_format(tmp_path):
+    save_instance(load_instance(write(tmp_path / "in")), tmp_path / "out.csv")
+    assert {path.name for path in (tmp_path / "out.csv").glob("[!.]*")} == {"trips.csv", "unit_types.csv"}

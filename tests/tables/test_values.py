@@ -20,6 +20,9 @@ def read(folder, column, delimiter=",", **cells):
             ["8:30", "08:30", "08:30:00", "8:30 AM", "8:30am", "8:30:00\u202fa.m.", "0830", "830", "8h30"],
         ),
         ("08:30", ["0.354166666666667", "0,35417", "08:30:00.000", "1899-12-30 08:30:00", "８:３０"]),
+        ("08:30", ["08.30", "8.30.00", "1/0/1900 8:30", "00.01.1900 08:30:00"]),
+        ("08:30:30", ["0830½", "8:30½"]),
+        ("24:20", ["24.20.00", "01/01/1900 00:20:00", "1/1/1900 12:20:00 AM", "00:20+1", "0020 (+1)"]),
         ("20:30", ["8:30 PM", "8.30pm", "2030"]),
         ("20:00", ["8 PM"]),
         ("00:05", ["12:05 AM", "0005"]),
@@ -157,3 +160,19 @@ def test_durations_and_no_limit(tmp_path):
     )
     assert (instance.settings.min_turnround, instance.settings.max_turnround) == (7.5, None)
     assert (instance.settings.unit_weight, instance.empty_runs["duration"][0]) == (1000, 65)
+
+
+def test_one_time_that_is_surely_dotted_settles_the_others(tmp_path):
+    assert read(tmp_path, "arrival", departure="08.30", arrival="10.50") == "10:50"
+
+
+def test_a_direction_in_words_is_told_what_to_be(tmp_path):
+    assert only_fault(one_trip(tmp_path, direction="up")).cause == "must be 1 or -1"
+
+
+def test_sheets_downloaded_under_their_workbooks_name(tmp_path):
+    write(tmp_path, settings="name,value\nunit_weight,7\n")
+    for file in list(tmp_path.iterdir()):
+        file.rename(tmp_path / f"Winter - v2 - {file.name}")
+    instance = load_instance(tmp_path)
+    assert (instance.trips.height, instance.settings.unit_weight) == (3, 7)

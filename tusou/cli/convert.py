@@ -19,7 +19,7 @@ def convert(
     instance: Annotated[Path, typer.Argument(help="A folder of tables, or an .xlsx workbook.")],
     out: Annotated[Path, typer.Option(help="The folder, or the .xlsx workbook, to write.")],
     format: Annotated[
-        Format | None, typer.Option(help="By default xlsx if --out ends in .xlsx, else parquet.")
+        Format | None, typer.Option(help="By default xlsx or csv if --out ends so, else parquet.")
     ] = None,
 ) -> None:
     """Check an instance, and write it as Parquet, CSV or an xlsx workbook."""

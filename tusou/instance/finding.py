@@ -27,7 +27,10 @@ class _Candidate:
 def grids_at(path: Path) -> tuple[dict[str, Grid], list[Fault]]:
     """The tables that can be read, by name, and what is wrong with the others."""
     if path.is_dir():
-        return _read_all(_files(path), str(path))
+        files = _files(path)
+        if is_run_copy(path / "instance") and not any(match(file.name, TABLES) for file in files):
+            raise InputError(Fault(f"is the folder of a run; its instance is {path / 'instance'}", str(path)))
+        return _read_all(files, str(path))
     if not path.exists():
         raise InputError(Fault("no such folder or workbook", str(path)))
     if path.suffix.lower() not in WORKBOOK_SUFFIXES:
@@ -37,6 +40,11 @@ def grids_at(path: Path) -> tuple[dict[str, Grid], list[Fault]]:
     with open_workbook(path) as book:
         sheets = [_Candidate(name, book.place(name), partial(book.read, name)) for name in book.sheets]
         return _read_all(sheets, str(path))
+
+
+def is_run_copy(path: Path) -> bool:
+    """Whether it is the copy of its instance that a run keeps."""
+    return path.name == "instance" and path.with_name("runs.parquet").is_file()
 
 
 def grids_of(frames: Mapping[str, Any]) -> tuple[dict[str, Grid], list[Fault]]:
@@ -67,15 +75,23 @@ def _files(folder: Path) -> list[_Candidate]:
         raise InputError(Fault("is a GTFS feed; `tusou import` makes an instance from it", str(folder)))
     # An .ods or .xls file is passed over only where it lies beside a table saved from it.
     native = {match(path.stem, TABLES) for path in files if path.suffix.lower() in SUFFIXES}
-    candidates = []
+    candidates, prefix = [], "" if "trips" in native else _workbook_prefix(files)
     for path in files:
         name = Path(path.stem).stem if Path(path.stem).suffix.lower() in SUFFIXES else path.stem
+        name = name.removeprefix(prefix)
         table = match(name, TABLES)
         if path.suffix.lower() in (".csv", ".parquet", *WORKBOOK_SUFFIXES) or (
             table and (path.suffix.lower() in SUFFIXES or table not in native)
         ):
             candidates.append(_Candidate(name, str(path), partial(read_grid, path)))
     return candidates
+
+
+def _workbook_prefix(files: list[Path]) -> str:
+    """Sheets that are downloaded one by one are named like `Winter - trips.csv`."""
+    parts = (path.stem.rpartition(" - ") for path in files)
+    prefixes = {book + dash for book, dash, sheet in parts if match(sheet, TABLES) == "trips"}
+    return prefixes.pop() if len(prefixes) == 1 else ""
 
 
 def _read_all(candidates: Iterable[_Candidate], source: str | None) -> tuple[dict[str, Grid], list[Fault]]:

@@ -2,18 +2,19 @@
 
 import os
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import polars as pl
 
 from tusou.errors import Fault, InputError
-from tusou.instance.finding import grids_at, grids_of
+from tusou.instance.finding import grids_at, grids_of, is_run_copy
 from tusou.instance.instance import TABLES, Instance, Settings
 from tusou.instance.references import check_ids, warn_of_idle_rows
 from tusou.instance.settings import parse_settings
 from tusou.instance.timetable import check_directions, directions, settle_times
-from tusou.tables import limits, schema
+from tusou.tables import limits, read_parquet, schema
 from tusou.tables.grid import Grid, warn
 from tusou.tables.names import fold, listing
 from tusou.tables.parsing import Table, name_columns, parse_table, shown_marks
@@ -36,7 +37,7 @@ def load_instance(source: str | os.PathLike[str] | Mapping[str, Any] | Instance)
             grids, faults = grids_at(path)
         except OSError as error:
             raise InputError(Fault(error.strerror or str(error), str(path))) from error
-        name = (path.resolve().name if path.is_dir() else path.stem).encode(errors="replace").decode()
+        name = _name(path)
     else:
         raise InputError(f"an instance is a path or a dict of tables by name, not {type(source).__name__}")
     tables, settings = _validated(grids, faults)
@@ -47,6 +48,16 @@ def load_instance(source: str | os.PathLike[str] | Mapping[str, Any] | Instance)
     warn_of_idle_rows(tables)
     object.__setattr__(instance, "_given", {name: table.frame for name, table in tables.items()})
     return instance
+
+
+def _name(path: Path) -> str:
+    """A run's copy keeps the name of its original."""
+    folder = path.resolve()
+    if is_run_copy(folder):
+        with suppress(InputError):
+            for name in read_parquet(folder.with_name("runs.parquet"), "runs")["instance"].drop_nulls():
+                return str(name)
+    return (folder.name if path.is_dir() else path.stem).encode(errors="replace").decode()
 
 
 def _validated(grids: Mapping[str, Grid], faults: list[Fault]) -> tuple[dict[str, Table], Settings]:

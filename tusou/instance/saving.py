@@ -18,8 +18,8 @@ FORMATS = ("parquet", "csv", "xlsx")
 def save_instance(instance: Instance, path: str | Path, format: str | None = None) -> None:
     """Write the tables as they were given: with their extra columns, and with empty cells left empty.
 
-    `parquet` and `csv` make a folder, `xlsx` one workbook. The default is `xlsx` for a path that ends so,
-    else `parquet`.
+    `parquet` and `csv` make a folder, `xlsx` one workbook. The default is `xlsx` or `csv` for a path that
+    ends so, else `parquet`.
     """
     path = Path(path)
     format = choose_format(path, format)
@@ -41,7 +41,7 @@ def write_instance_tables(instance: Instance, folder: str | Path, format: str = 
 
 def choose_format(path: Path, format: str | None) -> str:
     workbook = path.suffix.lower() == ".xlsx"
-    format = format or ("xlsx" if workbook else "parquet")
+    format = format or ("xlsx" if workbook else "csv" if path.suffix.lower() == ".csv" else "parquet")
     if format not in FORMATS:
         raise InputError(f"the format must be parquet, csv or xlsx, not {format!r}")
     if workbook and format != "xlsx":

@@ -18,6 +18,11 @@ _CLOCK = re.compile(
     re.ASCII,
 )
 _FRACTION = re.compile(r"[0-9](?:[.,][0-9]+)?")
+_DOTTED = re.compile(r"[0-9]{1,3}(?:\.[0-9]{2}){1,2}")
+_SURELY_DOTTED = re.compile(r"0[0-9]\.[0-9]{2}|[0-9]{1,3}(?:\.[0-9]{2}){2}")
+# How a spreadsheet saves a time past 24:00 in its own locale, with the day or the month first.
+_JANUARY_1900 = re.compile(r"^(?:0?1[/.-]([0-9]{1,2})|([0-9]{1,2})[/.-]0?1)[/.-]1900 ")
+_DAYS_LATER = re.compile(r"(.*[0-9m.]) ?\(?\+([1-9])\)?")
 _SPREADSHEET_EPOCH = dt.date(1899, 12, 31)
 
 
@@ -29,6 +34,8 @@ class ClockStyle:
     """The earliest date among times that have one: the service day."""
     fractions: bool = False
     """Whether they are a spreadsheet's time cells that lost their format, such as 0.3541667 for 8:30."""
+    dotted: bool = False
+    """Whether a point parts hours from minutes, as `08.30` shows and `8.30` does not."""
 
 
 def clock_style(texts: Collection[str]) -> ClockStyle:
@@ -39,14 +46,14 @@ def clock_style(texts: Collection[str]) -> ClockStyle:
                 dates.append(dt.date.fromisoformat(text[:10]))
         elif text.startswith(("0.", "0,")) and len(text) > 5:
             fractions = True
-    return ClockStyle(min(dates, default=None), fractions)
+    return ClockStyle(min(dates, default=None), fractions, any(map(_SURELY_DOTTED.fullmatch, texts)))
 
 
 def parse_clock(text: str, style: ClockStyle) -> int:
     """Seconds after the midnight that starts the service day."""
     if style.fractions and _FRACTION.fullmatch(text):
         return _from_fraction(float(text.replace(",", ".")))
-    found = _CLOCK.fullmatch(" ".join(text.lower().split()))
+    found = _CLOCK.fullmatch(_respelt(text, style))
     if not found:
         doubt = "; a bare number may be hours, minutes or part of a day" * bool(
             re.fullmatch("[0-9.,]+", text)
@@ -67,6 +74,18 @@ def parse_clock(text: str, style: ClockStyle) -> int:
     if hours >= limits.MAX_HOURS:
         raise ValueError(f"is past the limit of {limits.MAX_HOURS:,} hours from the start of the day")
     return hours * 3600 + minutes * 60 + seconds
+
+
+def _respelt(text: str, style: ClockStyle) -> str:
+    """The rarer forms, written as the common ones."""
+    text = " ".join(text.lower().split())
+    if style.dotted and _DOTTED.fullmatch(text):
+        return text.replace(".", ":")
+    if half := re.fullmatch(r"([0-9]{1,2}):?([0-9]{2}) ?½", text):
+        return f"{half[1]}:{half[2]}:30"
+    if later := _DAYS_LATER.fullmatch(text):
+        return f"{later[2]} days {later[1]}"
+    return _JANUARY_1900.sub(lambda date: f"{date[1] or date[2]} days ", text)
 
 
 def _days(text: str, style: ClockStyle) -> int:

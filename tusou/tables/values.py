@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from tusou import clock
 from tusou.tables.names import fold, suggestion
-from tusou.tables.numbers import parse_number
+from tusou.tables.numbers import parse_number, readings
 from tusou.tables.schemas import Column
 from tusou.tables.times import ClockStyle, parse_clock
 
@@ -42,6 +42,8 @@ def parse_value(text: str, column: Column, style: Style) -> Value:
         return None
     if column.type == "minutes" and ":" in text:
         return _duration(text)
+    if column.choices and not readings(text):
+        return _chosen(text, column)
     return _in_range(parse_number(text, column, style.decimal_marks, style.delimiter), column)
 
 
