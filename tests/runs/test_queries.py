@@ -39,8 +39,8 @@ ANSWERS = {
         "SELECT * EXCLUDE (instance_digest)",
         [("instance", "shallow", False, 2, 1, 3, 1, 1 / 3)],
     ),
-    "blocking_stations": ("", [("instance", "East", 2, 2, 1)]),
-    "blocking_trips": ("", [("instance", "t3", "East", "09:40", 2, 2)]),
+    "blocking_stations": ("SELECT * EXCLUDE (instance_digest)", [("instance", "East", 2, 2, 1)]),
+    "blocking_trips": ("SELECT * EXCLUDE (instance_digest)", [("instance", "t3", "East", "09:40", 2, 2)]),
     "cheapest_rejected": (
         "",
         [

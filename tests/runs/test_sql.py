@@ -1,5 +1,6 @@
 import json
 import os
+import random
 import shutil
 import sys
 
@@ -11,8 +12,10 @@ from typer.testing import CliRunner
 from tests.runs.junction import hostile, solved
 from tusou.cli.app import app
 from tusou.errors import InputError
+from tusou.instance import load_instance
 from tusou.runs import connect
-from tusou.runs.stored import TABLES
+from tusou.runs.stored import TABLES, read_table, scan_table
+from tusou.tables import write_parquet
 from tusou.tables.parquet import VERSION_KEY
 
 
@@ -187,3 +190,40 @@ def test_the_program_exits_2_on_an_sql_error(runs, tusou_cli):
     done = tusou_cli("sql", runs / "plan", "--query", "SELEC 1", "--json")
     assert (done.returncode, done.stdout) == (2, "")
     assert done.stderr.startswith("error: Parser Error") and "Traceback" not in done.stderr
+
+
+def test_damage_anywhere_in_a_table_gives_no_other_noise(runs, tmp_path, capfd):
+    [run] = copies(runs, tmp_path, "plan")
+    path, dice, refused = run / "candidates.parquet", random.Random(0), 0
+    whole = path.read_bytes()
+    for _ in range(300):
+        damaged = bytearray(whole)
+        damaged[dice.randrange(len(whole) // 2, len(whole))] = dice.randrange(256)
+        path.write_bytes(damaged)
+        try:
+            scan_table(run, "candidates").collect()
+        except InputError:
+            refused += 1
+    assert refused
+    assert capfd.readouterr().err == ""
+
+
+def test_a_runs_own_instance_keeps_its_name(tmp_path):
+    result = solved()
+    result.save(tmp_path)
+    row = read_table(tmp_path, "runs").with_columns(instance=pl.lit("Winter"))
+    write_parquet(row, tmp_path / "runs.parquet", "runs")
+    assert load_instance(tmp_path / "instance").name == "Winter"
+    with pytest.raises(InputError, match="is the folder of a run; its instance is"):
+        load_instance(tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("column", "blockages"), [("instance", [2]), ("instance_digest", [1, 1])], ids=["renamed", "edited"]
+)
+def test_blockages_are_summed_by_what_an_instance_holds(runs, tmp_path, column, blockages):
+    [run] = copies(runs, tmp_path, "plan")
+    write_parquet(read_table(run, "runs").with_columns(**{column: pl.lit("x")}), run / "runs.parquet", "runs")
+    with connect(run, runs / "plan") as both:
+        for view in ("blocking_stations", "blocking_trips"):
+            assert both.sql(f"SELECT blockages FROM {view}").pl().to_series().to_list() == blockages

@@ -27,7 +27,7 @@ def run_row(kind: Literal["solve", "certify"], instance: Instance, **columns: ob
 
 
 def _digest(instance: Instance) -> str:
-    """Names do not tell instances apart: every run's own copy is called `instance`."""
+    """Names do not tell instances apart: one keeps its name when it is edited."""
     digest = sha256()
     for name in TABLES:
         table = settings_table(instance.settings) if name == "settings" else getattr(instance, name)

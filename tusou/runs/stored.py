@@ -2,7 +2,7 @@
 
 import os
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import NamedTuple
 
@@ -10,7 +10,8 @@ import polars as pl
 
 from tusou.errors import Fault, InputError
 from tusou.tables import schema
-from tusou.tables.parquet import TABLE_KEY, open_parquet
+from tusou.tables.manifest import is_intact, read_manifest
+from tusou.tables.parquet import TABLE_KEY, open_parquet, read_stamped
 
 
 class Table(NamedTuple):
@@ -72,21 +73,29 @@ def scan_table(folder: Path, name: str) -> pl.LazyFrame:
     path, wanted = folder / table.file, schema(table.schema)
     if not path.exists():
         return wanted.empty().lazy()
-    with open_parquet(path) as (scan, stamp):
-        if stamp.get(TABLE_KEY, table.stamp) != table.stamp:
-            raise InputError(Fault(f"holds the table {stamp[TABLE_KEY]}, not {table.stamp}", str(path)))
-        present = scan.collect_schema()
+    rows, stamp = _open(folder, table.file)
+    if stamp.get(TABLE_KEY, table.stamp) != table.stamp:
+        raise InputError(Fault(f"holds the table {stamp[TABLE_KEY]}, not {table.stamp}", str(path)))
+    present = rows.collect_schema()
     if missing := [column for column in wanted.required if column not in present]:
         raise InputError(Fault(f"has no column {missing[0]}", str(path)))
-    # The packed bytes are small, and a later run into the same folder cannot change them.
-    return (
-        pl.scan_parquet(path.read_bytes())
-        .with_columns(
-            (pl.col(column) if column in present else pl.lit(None)).cast(dtype).alias(column)
-            for column, dtype in wanted.polars.items()
-        )
-        .select(*wanted.columns)
-    )
+    return rows.with_columns(
+        (pl.col(column) if column in present else pl.lit(None)).cast(dtype).alias(column)
+        for column, dtype in wanted.polars.items()
+    ).select(*wanted.columns)
+
+
+def _open(folder: Path, file: str) -> tuple[pl.LazyFrame, Mapping[str, str]]:
+    """A file that has changed since it was written is unpacked at once, so that damage is met cleanly."""
+    path = folder / file
+    if any(entry.path == file and not is_intact(folder.resolve(), entry) for entry in read_manifest(folder)):
+        rows, stamp = read_stamped(path)
+        return rows.lazy(), stamp
+    with open_parquet(path) as (_, stamp):
+        # The packed bytes are small, and a later run into the same folder cannot change them.
+        scan = pl.scan_parquet(path.read_bytes())
+        scan.collect_schema()
+    return scan, stamp
 
 
 def read_table(folder: Path, name: str, *conditions: pl.Expr) -> pl.DataFrame:
