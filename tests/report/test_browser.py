@@ -124,3 +124,16 @@ def test_the_page_goes_dark_on_screen_but_not_on_paper(visit, plan):
     assert units_shown(page) == ["A-1", "B-1"] and not page.is_visible("#find")
     hours, bars = (page.locator(f"{row} .track").first.bounding_box() for row in ("#hours", ".row"))
     assert (hours["x"], hours["width"]) == (bars["x"], bars["width"])
+
+
+def test_lists_are_drawn_before_they_scroll_into_view(visit, plan):
+    page = visit(plan / "report.html")
+    assert page.inner_text("#found") == "2 units"
+    skipped = "items => items.map(item => getComputedStyle(item).contentVisibility)"
+    assert page.locator(".row, #events button").evaluate_all(skipped) == ["visible"] * 4
+
+
+def test_a_platform_gets_the_width_of_a_narrow_window(visit, plan):
+    page = visit(plan / "report.html")
+    page.set_viewport_size({"width": 900, "height": 720})
+    assert page.locator("#platform").bounding_box()["width"] > 800

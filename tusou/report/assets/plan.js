@@ -84,7 +84,7 @@
     }
     rows.forEach((row, unit) => (row.hidden = !shown[unit]));
     const units = `${shown.filter(Boolean).length.toLocaleString("en")} of ${counted(rows.length, "unit")}`;
-    byId("found").value = wanted ? units + (found.length ? `; ${counted(found.length, "trip")} marked` : "") : "";
+    byId("found").value = wanted ? units + (found.length ? `; ${counted(found.length, "trip")} marked` : "") : counted(rows.length, "unit");
     if (found.length === 1) view.scrollLeft = (found[0].bars[0].x.baseVal.valueInSpecifiedUnits / 100) * view.scrollWidth - view.clientWidth / 2;
     if (data.scenes.length) listEvents();
   }
