@@ -324,3 +324,12 @@ def test_platforms_named_for_where_they_lead_are_one_station(tmp_path, names):
 def test_zero_zero_is_a_place_only_among_its_neighbours(tmp_path, latitude, distance):
     stops = f"stop_id,stop_name,stop_lat,stop_lon\nA,A,0,0\nB,B,{latitude},0.1\nC,C,{latitude},0.2\n"
     assert imported(tmp_path, gtfs(stops=stops)).column("distance")["up"] == distance
+
+
+def test_a_tag_after_the_word_station_is_still_a_tag(tmp_path):
+    stops = f"stop_id,stop_name,stop_lat,stop_lon\nA,A,{lat_lon(0, 0)}\n"
+    stops += f"C,Oak Station,{lat_lon(9, 0)}\nD,Oak Station North,{lat_lon(9, 0.03)}\n"
+    assert (
+        imported(tmp_path, gtfs({"up": "AC", "down": "DA"}, stops=stops)).column("origin")["down"]
+        == "Oak Station"
+    )

@@ -33,9 +33,9 @@ _PLATFORM_WORDS = (
 
 # These may instead name another station ("Oak North", "Terminal 2"), so they need more evidence.
 _SHORT_TAG = (
-    r"(?i)[\s,:/(–-]+(?:north|south|east|west|up|down|arrivals?|departures?|[a-z]|[0-9]{1,2}|"
-    r"station|stn\.?|to .+)\)?$"
+    r"(?i)[\s,:/(–-]+(?:north|south|east|west|up|down|arrivals?|departures?|[a-z]|[0-9]{1,2}|to .+)\)?$"
 )
+_STATION_WORD = r"(?i)\s(?:station|stn\.?)$"
 
 
 def read_stops(files: GtfsFiles) -> pl.DataFrame:
@@ -65,10 +65,10 @@ def read_stops(files: GtfsFiles) -> pl.DataFrame:
 
 
 def _without_false_parents(stops: pl.DataFrame) -> pl.DataFrame:
-    """A parent that is no stop, and whose children lie far apart, is a filler such as `0` or `NULL`."""
+    """A parent that is no stop is a filler if it reads like `0` or `NULL`, or its children lie far apart."""
     lat, lon, parent = pl.col("lat"), pl.col("lon"), pl.col("parent_station")
     spread = kilometres(lat.min(), lon.min(), lat.max(), lon.max()).over(parent)
-    is_filler = (spread > _WIDEST_STATION_KM).fill_null(parent.str.contains(_NO_PARENT))
+    is_filler = (spread > _WIDEST_STATION_KM).fill_null(False) | parent.str.contains(_NO_PARENT)
     is_stop = parent.is_in(stops["stop_id"].implode())
     return stops.with_columns(parent_station=pl.when(is_stop | ~is_filler).then(parent))
 
@@ -82,7 +82,9 @@ def name_stations(stops: pl.DataFrame, calls: pl.DataFrame, file: str) -> pl.Dat
         .agg(pl.first("name"), pl.col("lat", "lon").drop_nulls().first(), pl.col("has_parent").any())
         .with_columns(bare=_bare(pl.col("name")))
         .with_columns(stem=pl.col("bare").str.replace(_SHORT_TAG, ""))
-        .with_columns(key=folded(pl.col("bare")), stem_key=folded(pl.col("stem")))
+        .with_columns(
+            key=folded(pl.col("bare")), stem_key=folded(pl.col("stem").str.replace(_STATION_WORD, ""))
+        )
         .sort(~pl.col("has_parent"), "top")
     )
     visited = calls.join(stops.select("stop_id", "top"), on="stop_id", maintain_order="left")
