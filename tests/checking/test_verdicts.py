@@ -7,6 +7,7 @@ import pytest
 
 from tests import oracle
 from tests.checking.helpers import BLOCKED, GOOD, check, counted, railway, rows_of, schedule, verdict_row
+from tusou.checking import audit
 from tusou.checking.audit import check_assignment
 from tusou.instance import load_instance
 from tusou.network import build_network
@@ -82,6 +83,28 @@ def test_many_breaches_of_one_rule_are_counted():
     reasons = verdict_row(railway(), GOOD + " a b c d e f g h")["reasons"]
     assert len(reasons) == 5
     assert reasons[-1].endswith("(3 more like this.)")
+
+
+def test_the_first_missed_trips_are_told_and_the_rest_are_counted_without_being_listed(monkeypatch):
+    tables = railway()
+    tables["trips"] = [
+        tables["trips"][0] | {"trip_id": f"t{k}", "departure": f"6:{k:02}", "arrival": "8:00"}
+        for k in range(40)
+    ]
+    tables["unit_types"][0]["fleet_size"] = "40"
+    listed = []
+    monkeypatch.setattr(audit, "tell", lambda rules, tell=audit.tell: listed.extend(rules) or tell(rules))
+    covered = ([0, 1, 3], [39], range(38))
+    found = check(tables, *(schedule(",".join(f"u{k}:U t{k}" for k in own)) for own in covered))
+    reasons = found.verdicts["reasons"].to_list()
+    assert [[told.split()[1] for told in own] for own in reasons] == [
+        ["t2", "t4", "t5", "t6", "t7"],
+        ["t0", "t1", "t2", "t3", "t4"],
+        ["t38", "t39"],
+    ]
+    endings = [own[-1].partition("unit.")[2] for own in reasons]
+    assert endings == [" (32 more like this.)", " (34 more like this.)", ""]
+    assert sum(len(breaches) for breaches, _ in listed) <= 13
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,6 @@ from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from typing import Any
 
-import numpy as np
 import polars as pl
 from polars import col
 
@@ -43,14 +42,13 @@ def audit(network: Network, moves: pl.DataFrame, schedules: list[int]) -> dict[i
 
 
 def tell(rules: Iterable[Breaches]) -> dict[int, list[str]]:
-    """Breaches in words, by schedule."""
+    """Breaches in words, by schedule. A rule that lists only its first few gives their `total`."""
     reasons = defaultdict(list)
     for breaches, say in rules:
         if breaches.is_empty():
             continue
-        counted = breaches.with_columns(
-            told=pl.int_range(1, pl.len() + 1).over("schedule"), total=pl.len().over("schedule")
-        )
+        total = col.total if "total" in breaches.columns else pl.len().over("schedule")
+        counted = breaches.with_columns(told=pl.int_range(1, pl.len() + 1).over("schedule"), total=total)
         for row in counted.filter(col.told <= MOST_TOLD).iter_rows(named=True):
             left = row["total"] - MOST_TOLD if row["told"] == MOST_TOLD else 0
             reasons[row["schedule"]].append(say(row) + (f" ({left} more like this.)" if left else ""))
@@ -115,8 +113,14 @@ def _cover_rule(network: Network, formations: pl.DataFrame, schedules: list[int]
     if len(formations) == count * len(schedules):
         return
     covered = dict(formations.group_by("schedule").len().iter_rows())
-    short = pl.Series("schedule", [s for s in schedules if covered.get(s, 0) < count], dtype=pl.Int64)
-    wanted = short.to_frame().join(pl.DataFrame({"trip": np.arange(count)}), how="cross")
+    short = pl.DataFrame(
+        [(s, count - covered.get(s, 0)) for s in schedules if covered.get(s, 0) < count],
+        schema={"schedule": pl.Int64, "total": pl.Int64},
+        orient="row",
+    )
+    # The missed trips that are told lie among these. All would be too many for thousands of tiny schedules.
+    first = pl.int_ranges((count - col.total + MOST_TOLD).clip(upper_bound=count))
+    wanted = short.with_columns(trip=first).explode("trip")
     missed = wanted.join(formations, on=["schedule", "trip"], how="anti").sort("trip")
     yield missed, partial(wording.uncovered, network)
 
