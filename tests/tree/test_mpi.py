@@ -57,6 +57,19 @@ def test_a_limit_on_three_ranks_keeps_the_plan_and_a_true_bound(tmp_path):
 
 
 @needs_mpi
+def test_workers_whose_time_is_up_first_stop_the_search_for_that_reason(tmp_path):
+    oracle.write_folder(shuttles(), tmp_path)
+    code = (
+        "import sys, tusou; from tusou.search.tree import ranks\n"
+        "result = tusou.solve(sys.argv[1], method='shallow', time_limit=0.001 if ranks.rank() else 200)\n"
+        "ranks.rank() or print(result.status, result.stop_reason)"
+    )
+    command = [MPIEXEC, "-n", "3", sys.executable, "-c", code, str(tmp_path)]
+    ran = subprocess.run(command, capture_output=True, text=True, check=False, timeout=300)
+    assert ran.stdout.split() == ["unknown", "time_limit"], ran.stderr
+
+
+@needs_mpi
 def test_a_refusal_on_the_workers_is_reported_once(tmp_path):
     ran = on_three_ranks(tmp_path, trap(spare=10**5), "--method", "shallow", "--plain")
     assert (ran.returncode, ran.stdout, ran.stderr.count("too large")) == (2, "", 1)

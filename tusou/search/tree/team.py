@@ -37,6 +37,9 @@ class Team:
         if not self.comm:
             return
         self.comm.free_requests()
+        # The ranks' clocks differ a little, and one whose time is up explores no more.
+        if self._monitor.remaining <= 0:
+            self._monitor.halt("time_limit")
         reports = self.comm.gather((self._news(), self._monitor.halted) if self.comm.rank else None)
         for news, halted in reports[1:] if reports else ():
             self._merge(news, halted)
