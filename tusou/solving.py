@@ -7,8 +7,9 @@ from dataclasses import asdict
 from os import PathLike
 from typing import Any, NamedTuple
 
+from tusou.errors import Fault, InputError
 from tusou.instance import Instance, load_instance
-from tusou.network import build_network
+from tusou.network import Network, build_network
 from tusou.runs.result import Result
 from tusou.search import tree
 from tusou.search.auto.search import run as run_auto
@@ -20,6 +21,7 @@ from tusou.search.tidying import tidy_plan
 from tusou.search.tree import Parameters, ranks
 from tusou.search.watchdog import GRACE, watch
 
+LEAST_COST = 0.001
 DIAGNOSIS_SECONDS = 30.0
 """The longest that explaining an infeasible instance may take."""
 TIDY_SECONDS_PER_TRIP = 0.003
@@ -69,16 +71,23 @@ def solve_since(
     parameters = parameters or Parameters()
     search = _load_search(options, parameters)
     building = time.monotonic()
-    network = build_network(instance)
+    # Until the search has derived the arcs, which it does under the watchdog, the monitor's network has none.
+    network = build_network(instance, with_arcs=False)
+    _check_scale(network)
     tidying = min(0.1 * options.seconds, TIDY_SECONDS_PER_TRIP * len(network.trips)) if options.tidy else 0.0
     monitor = Monitor(network, gap=options.gap, time_limit=options.seconds - tidying, started=started)
-    monitor.log.phases.update(startup=building - started, network=time.monotonic() - building)
+    monitor.log.phases["startup"] = building - started
+
+    def work() -> None:
+        with monitor.phase("network"):
+            monitor.network = build_network(instance)
+        search(monitor)
 
     def tick() -> None:
         if on_progress:
             on_progress(_progress(monitor))
 
-    watch(lambda: search(monitor), monitor, tick, ranks.patience() if ranks.share(options.method) else GRACE)
+    watch(work, monitor, tick, ranks.patience() if ranks.share(options.method) else GRACE)
     # A search that was left behind may still report, so everything is read once, here.
     plan, bound, closed, log = monitor.snapshot()
     status: Status = (
@@ -100,7 +109,7 @@ def solve_since(
     return Result(
         Outcome(
             instance=instance,
-            network=network,
+            network=monitor.network,
             options=options,
             parameters={} if options.method == "auto" else asdict(parameters),
             status=status,
@@ -112,6 +121,16 @@ def solve_since(
             log=log,
         )
     )
+
+
+def _check_scale(network: Network) -> None:
+    """HiGHS's tolerances are absolute, so it proves nothing about costs that are all tiny."""
+    dearest = max(network.fleet.unit_cost.max(), network.run_cost.max())
+    if 0 < dearest < LEAST_COST:
+        cause = (
+            f"no unit or trip costs as much as {LEAST_COST}; multiply all three weights by the same factor"
+        )
+        raise InputError(Fault(cause, "settings"))
 
 
 def _load_search(options: Options, parameters: Parameters) -> Callable[[Monitor], None]:
@@ -147,4 +166,4 @@ def _explain(monitor: Monitor, options: Options, tick: Callable[[], None]) -> li
     clock = _clock(monitor, options, DIAGNOSIS_SECONDS)
     reasons: list[str] = []
     watch(lambda: reasons.extend(diagnose(monitor.network, lambda: clock.remaining)), clock, tick)
-    return reasons[:] or ["No plan exists with this fleet; time ran out before the cause was found."]
+    return reasons[:] or ["No plan exists with this fleet; the cause was not found within the limits."]

@@ -9,12 +9,17 @@ from tests import oracle
 from tests.auto.days import busy_day
 from tests.properties.bridge import network_of
 from tests.properties.test_auto import solved_cases
+from tusou.checking.audit import check_assignment
+from tusou.circulation.naming import name_units
 from tusou.circulation.sequences import order_groups
 from tusou.milp import Highs
 from tusou.model.flows import Scope
 from tusou.network.formations import list_formations
 from tusou.network.queues import make_queues
+from tusou.search.auto import relaxation as relaxations
+from tusou.search.auto.lp import solve_root
 from tusou.search.auto.relaxation import Relaxation
+from tusou.search.monitor import Monitor
 
 pytestmark = pytest.mark.filterwarnings("ignore")
 
@@ -50,3 +55,36 @@ def test_the_model_gives_the_optimum_without_order_and_with_all_of_it(generate):
             assert answer.bound == pytest.approx(np.inf if expected is None else expected, abs=1e-3), seed
         if best is not None:
             assert all(group.sequences for group in order_groups(relaxation.read(answer.values))), seed
+
+
+def test_cuts_raise_the_root_bound_but_never_past_the_optimum():
+    raised = 0
+    for seed in oracle.seeds(25):
+        network = network_of(busy_day(seed, diagrams=4))
+        base = Relaxation(network, Scope(list_formations(network), network.arcs))
+        bounds = [root.cost for _, root in solve_root(base, Monitor(network), 0)]
+        if len(bounds) > 1:
+            assert bounds[-1] <= Highs(base.whole_program).solve().objective + 1e-4, seed
+            raised += bounds[-1] > bounds[0] + 0.1
+    assert raised
+
+
+def test_queues_give_the_optimum_that_direct_arcs_do(monkeypatch):
+    whole_at_open_station = 0
+    for seed in oracle.seeds(12):
+        tables = busy_day(seed, diagrams=4)
+        tables["stations"][0]["coupling"] = False
+        network, optima = network_of(tables), []
+        for sparse in np.inf, 0:
+            monkeypatch.setattr(relaxations, "SPARSE", sparse)
+            relaxation = Relaxation(network, Scope(list_formations(network), network.arcs))
+            answer = Highs(relaxation.whole_program).solve()
+            optima.append(answer.objective)
+        assert optima[0] == pytest.approx(optima[1], abs=1e-3), seed
+        if answer.values is not None:
+            assignment, _ = name_units(relaxation.read(answer.values))
+            assert not check_assignment(network, assignment), seed
+            assert assignment.cost(network) == pytest.approx(answer.objective), seed
+        queues = relaxation.model.queues
+        whole_at_open_station += network.coupling[network.trips.origin[queues.head[queues.whole]]].any()
+    assert whole_at_open_station

@@ -12,7 +12,7 @@ from tests.properties.bridge import network_of
 from tests.properties.test_auto import solved_cases
 from tusou.model.flows import Scope
 from tusou.network.formations import list_formations
-from tusou.search.auto import neighbourhoods
+from tusou.search.auto import neighbourhoods, relaxation
 from tusou.search.auto.closing import close_gap
 from tusou.search.auto.judge import Judge
 from tusou.search.auto.lp import Lp
@@ -47,8 +47,14 @@ def by_highs_from_a_poor_plan(base, judge):
     close_gap(base, judge)
 
 
+@pytest.fixture(params=[0, relaxation.SPARSE], ids=["queues", "direct"])
+def either_model(request, monkeypatch):
+    """Tiny instances would otherwise never have queues."""
+    monkeypatch.setattr(relaxation, "SPARSE", request.param)
+
+
 @pytest.mark.parametrize("search", [by_tree, close_gap, by_highs_from_a_poor_plan])
-def test_each_exact_stage_finds_the_optimum_alone(search):
+def test_each_exact_stage_finds_the_optimum_alone(search, either_model):
     recovered = 0
     for generate in oracle.mixed_instance, oracle.tangled_instance:
         for seed, tables, best, _ in solved_cases(generate, 6):
@@ -63,7 +69,7 @@ def test_each_exact_stage_finds_the_optimum_alone(search):
     assert recovered
 
 
-def test_the_tree_and_highs_agree_on_longer_days():
+def test_the_tree_and_highs_agree_on_longer_days(either_model):
     for seed in oracle.seeds(4):
         tables = busy_day(seed, diagrams=4, legs=4)
         base, judge = start(tables)
@@ -73,7 +79,7 @@ def test_the_tree_and_highs_agree_on_longer_days():
         assert (result.objective or math.inf) == pytest.approx(judge.monitor.objective, abs=1e-4), seed
 
 
-def test_neighbourhoods_improve_a_poor_plan_and_prove_nothing(monkeypatch):
+def test_neighbourhoods_improve_a_poor_plan_and_prove_nothing(monkeypatch, either_model):
     monkeypatch.setattr(neighbourhoods, "FIRST_SIZE", 5)
     monkeypatch.setattr(neighbourhoods, "LEAST_SIZE", 4)
     monkeypatch.setattr(neighbourhoods, "SOLVES", 30)

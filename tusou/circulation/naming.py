@@ -4,7 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterable
 
 from tusou.circulation.circulation import Circulation
-from tusou.circulation.sequences import Group, Layout, Types, inward_end, order_groups, outward_end
+from tusou.circulation.layouts import Layout
+from tusou.circulation.sequences import Group, inward_end, order_groups, outward_end
 from tusou.network import DEPOT, Network
 from tusou.network.assignment import Assignment
 from tusou.ordering.requirements import Orders
@@ -21,10 +22,8 @@ def rename(network: Network, assignment: Assignment) -> Named | None:
 
 def name_units(circulation: Circulation, groups: Iterable[Group] | None = None) -> Named:
     """Units and their orders. In a blocked group the names are arbitrary, and the certifier will say why."""
-    sequences: dict[int, Types] = {}
     layouts: dict[tuple[int, bool], Layout] = {}
     for group in order_groups(circulation) if groups is None else groups:
-        sequences.update(group.sequences or {})
         layouts.update(group.layouts)
 
     types: list[int] = []
@@ -41,7 +40,7 @@ def name_units(circulation: Circulation, groups: Iterable[Group] | None = None) 
         if len(arriving) == 1:
             order = waiting[trip, circulation.outs[trip][0][0]] = coming[arriving[0][0]]
         else:
-            order = _form(circulation, trip, coming, types, sequences.get(trip), layouts.get((trip, False)))
+            order = _form(circulation, trip, coming, types, layouts.get((trip, False)))
             orders[trip] = tuple(order)
             for head, unit in _part(circulation, trip, order, types, layouts.get((trip, True))):
                 waiting[trip, head].append(unit)
@@ -55,7 +54,6 @@ def _form(
     trip: int,
     coming: dict[int, list[int]],
     types: list[int],
-    sequence: Types | None,
     layout: Layout | None,
 ) -> list[int]:
     """The trip's units from front to rear, given each tail's from front to rear."""
@@ -67,7 +65,7 @@ def _form(
     placed = dict(zip(sum(layout.places, ()), bound, strict=True))
     for place in range(len(bound) + len(free)):
         if place not in placed:
-            placed[place] = _take(free, types, sequence[place] if sequence else types[free[0]])
+            placed[place] = _take(free, types, layout.sequence[place])
     return [placed[place] for place in range(len(placed))]
 
 

@@ -1,5 +1,6 @@
 """Tail swaps: like units exchange the rest of their days, which changes no formation and no cost."""
 
+import random
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -47,16 +48,21 @@ def arcs_at(circulation: Circulation, trip: int) -> list[tuple[int, int]]:
     return sorted(inward | {(trip, head) for head, _ in circulation.outs[trip]})
 
 
-def partners(circulation: Circulation, tail: int, head: int) -> Iterator[tuple[int, int]]:
-    """The arcs in use with which tail→head could exchange heads."""
+def partners(circulation: Circulation, tail: int, head: int, rng: random.Random) -> Iterator[tuple[int, int]]:
+    """The arcs in use with which tail→head could exchange heads, in random order and only as asked for."""
     arcs = circulation.network.arcs
-    if head == DEPOT:
-        others = {(i, j) for j in arcs.leaving(tail) for i, _ in circulation.ins[j]}
-    else:
-        others = {(i, j) for i in arcs.entering(head) for j, _ in circulation.outs[i]}
-        if tail != DEPOT:
-            others |= {(DEPOT, j) for j in arcs.leaving(tail) for i, _ in circulation.ins[j] if i == DEPOT}
-    return (other for other in others if is_neutral(circulation, tail, head, *other))
+    tails = [] if head == DEPOT else arcs.entering(head)
+    heads = [] if tail == DEPOT else list(arcs.leaving(tail))
+    while tails or heads:
+        k = rng.randrange(len(tails) + len(heads))
+        if k < len(tails):
+            other = tails.pop(k)
+            found = {(other, j) for j, _ in circulation.outs[other]}
+        else:
+            # Arcs from a trip are met among the tails, if there are any.
+            other = heads.pop(k - len(tails))
+            found = {(i, other) for i, _ in circulation.ins[other] if DEPOT in (i, head)}
+        yield from (arc for arc in sorted(found) if is_neutral(circulation, tail, head, *arc))
 
 
 def is_neutral(circulation: Circulation, tail: int, head: int, other_tail: int, other_head: int) -> bool:

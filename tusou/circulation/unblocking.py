@@ -2,6 +2,7 @@
 
 import random
 from collections.abc import Callable, Iterable
+from itertools import islice
 
 from tusou.circulation.circulation import Circulation
 from tusou.circulation.naming import Named, name_units
@@ -84,7 +85,7 @@ def _best_swap(circulation: Circulation, group: list[int], rng: random.Random) -
 
 def _sample_swaps(circulation: Circulation, tail: int, head: int, rng: random.Random) -> list[Swap]:
     """An arc's tidiest swaps, and as many others at random."""
-    others = sorted(partners(circulation, tail, head))
+    others = islice(partners(circulation, tail, head, rng), 4 * SWAPS_PER_ARC)
     swaps = [swap for other in others for swap in swaps_between(circulation, tail, head, *other)]
     rng.shuffle(swaps)
     swaps.sort(key=lambda swap: added_operations(circulation, swap))

@@ -1,5 +1,6 @@
 """`tusou demo`."""
 
+from dataclasses import replace
 from importlib.resources import as_file, files
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -28,20 +29,22 @@ def demo(
     """Solve a small made-up railway on which the order of units changes the plan."""
     import polars as pl
 
+    from tusou.instance import load_instance
     from tusou.solving import solve
 
     with as_file(files("tusou") / "example") as folder:
-        result = solve(folder, gap=0)
+        result = solve(replace(load_instance(folder), name="demo"), gap=0)
     if feed:
         _write_feed(result.instance, feed)
     if not as_json:
         show = console().print
         blocked = result.candidates.filter(pl.col("verdict") == "blocked").sort("cost").row(0, named=True)
         trips, units, cost = len(result.instance.trips), blocked["units"], blocked["cost"]
-        show(f"A made-up line, Harbour - Market - Moor, with {trips} trips and two unit types.\n")
+        show(f"A made-up line, Harbour - Market - Moor, with {trips} trips and two unit types.")
+        show("Trips H1 to H7 run between Harbour and Market, M1 to M5 on to Moor, and T1 through.\n")
         show(f"On paper {units} units would do, at a cost of {cost:,.2f}. But that plan is blocked:")
         show(blocked["reason"], style="italic", soft_wrap=False)
-        show("\nThe cheapest plan that works (1/2 is the front unit of two):\n")
+        show("\nThe cheapest plan that works (H2:1/2 is the front unit of two on trip H2):\n")
         for line in _diagrams(result.schedule):
             show(line)
         show()

@@ -90,7 +90,7 @@ def _summary(result: "Result", out: Path | None) -> Iterator[str]:
     if result.objective is not None or result.bound is not None:
         yield f"  {_figures(result.objective, result.bound, result.gap)}"
     if result.objective is not None:
-        yield f"  {result.units} units, {result.operations} coupling and decoupling operations"
+        yield f"  units {result.units}, couplings and decouplings {result.operations}"
     yield f"  {result.method}, {result.seconds:.2f} s"
     if out:
         yield f"  saved in {out}; open {out / 'report.html'}"

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, NewType
+from typing import Any, NamedTuple
 
 import highspy
 import numpy as np
@@ -17,7 +17,10 @@ _Status = highspy.HighsModelStatus
 _INFEASIBLE = (_Status.kInfeasible, _Status.kUnboundedOrInfeasible)
 _FEASIBLE_POINT = 2
 
-Basis = NewType("Basis", object)
+
+class Basis(NamedTuple):
+    native: Any
+    row_count: int
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,11 +68,16 @@ class Highs:
         _check(self.native.changeColsCost(len(columns), columns, costs))
 
     def basis(self) -> Basis:
-        return Basis(self.native.getBasis())
+        return Basis(self.native.getBasis(), self.native.getNumRow())
 
     def resume(self, basis: Basis) -> None:
-        """Start the next solve from a basis of the same program."""
-        _check(self.native.setBasis(basis))
+        """Start the next solve from a basis of this program, or of its first rows."""
+        native, more = basis.native, self.native.getNumRow() - basis.row_count
+        if more:
+            native = highspy.HighsBasis()
+            native.valid, native.alien, native.col_status = True, False, basis.native.col_status
+            native.row_status = basis.native.row_status + [highspy.HighsBasisStatus.kBasic] * more
+        _check(self.native.setBasis(native))
 
     def set_row_bounds(self, rows: Ints, lower: ArrayLike, upper: ArrayLike) -> None:
         low, high = (np.full(len(rows), side, dtype=np.float64) for side in (lower, upper))
@@ -136,6 +144,14 @@ class Highs:
             if self._is_mip:
                 native.clearCallbacks()
         return self._answer()
+
+    def glimpse(self, iterations: int) -> float:
+        """Where so many dual simplex iterations take an LP's objective. It is an estimate, and no bound."""
+        self.set_options(simplex_iteration_limit=iterations, time_limit=math.inf)
+        self.native.run()
+        self.set_options(simplex_iteration_limit=highspy.kHighsIInf)
+        infeasible = self.native.getModelStatus() in _INFEASIBLE
+        return math.inf if infeasible else float(self.native.getInfo().objective_function_value)
 
     def _answer(self) -> Answer:
         status, info = self.native.getModelStatus(), self.native.getInfo()

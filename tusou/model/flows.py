@@ -47,6 +47,8 @@ class Scope:
     """The options, sorted, whose positions are modelled. Their trips' arcs get columns of their own."""
     kept: Ints = field(default_factory=lambda: np.zeros((0, 3), dtype=np.int64))
     """A row (tail, head, type) for each unit's move that is decided already."""
+    cuts: Ints = field(default_factory=lambda: np.zeros((0, 5), dtype=np.int64))
+    """See `Overlaps`."""
 
     @cached_property
     def ordered_trips(self) -> Bools:
@@ -56,10 +58,10 @@ class Scope:
 class FlowModel:
     """The program, in `builder`. The columns `choice` and `totals` come first, whatever the scope orders."""
 
-    def __init__(self, network: Network, scope: Scope) -> None:
+    def __init__(self, network: Network, scope: Scope, sparse: float = 0) -> None:
         self.network, self.scope, self.formations = network, scope, scope.formations
         self.builder = Builder()
-        self.queues = make_queues(network, scope.arcs, scope.ordered_trips)
+        self.queues = make_queues(network, scope.arcs, scope.ordered_trips, sparse)
         self.parcels: Ints = np.vstack([np.eye(len(network.fleet), dtype=np.int64), self.formations.shapes])
         # (columns, their parcels, their stations) of the moves that start and end a day.
         self._starts: list[tuple[Ints, Ints, Ints]] = []
@@ -129,6 +131,10 @@ class FlowModel:
         index, port, _ = self._find(ports, trip, parcel)
         return np.isin(np.arange(len(trip)), index[port < 0], invert=True)
 
+    def _pass(self, ports: Ports, trip: Ints, parcel: Ints, column: Ints) -> None:
+        index, port, count = self._find(ports, trip, parcel)
+        self.builder.add_terms(ports.row[port], column[index], count)
+
     def _add_moves(self, parcel: Ints, empty: Bools | bool = False, *, integer: Bools | bool = False) -> Ints:
         """Once formations are whole, each type is a network flow, and only side constraints need integers."""
         cost = self.network.settings.empty_run_weight * empty * self.parcels[parcel].sum(axis=1)
@@ -152,28 +158,31 @@ class FlowModel:
         column = self._add_moves(
             parcel, arcs.empty[arc], integer=ordered | (parcel >= len(self.network.fleet))
         )
-        for ports, trip in ((self.outward, arcs.tail[arc]), (self.inward, arcs.head[arc])):
-            index, port, count = self._find(ports, trip, parcel)
-            self.builder.add_terms(ports.row[port], column[index], count)
+        self._pass(self.outward, arcs.tail[arc], parcel, column)
+        self._pass(self.inward, arcs.head[arc], parcel, column)
         return Moves(column, parcel, arcs.tail[arc], arc)
 
     def _run_queues(self) -> tuple[Moves, Moves, Moves]:
         """Parcels that sign on into a queue, that join it from a trip, and that a trip takes from it."""
         queues, builder, width = self.queues, self.builder, len(self.parcels)
-        origin = self.network.trips.origin
-        # A queue has a stock for each parcel that its trips take, and a row for each step between two joins.
+        sides = (
+            (self.outward, queues.tail, queues.joins),
+            (self.inward, queues.head, np.arange(len(queues.head))),
+        )
+        # A queue has a stock for each parcel that its trips handle, and a row from each join to the next.
+        handled = []
+        for ports, trip, place in sides:
+            index, port = join(trip, ports.trip)
+            decides = ports.banned[trip[index]] | ~queues.whole[place[index]]
+            handled.append((queues.queue[place[index]] * width + ports.parcel[port])[decides])
+        stocks = np.unique(np.concatenate(handled))
         is_join = np.bincount(queues.joins, minlength=len(queues.head)) > 0
-        step_of, step_queue = np.cumsum(is_join) - 1, queues.queue[is_join]
-        place, port = join(queues.head, self.inward.trip)
-        stocks = np.unique(queues.queue[place] * width + self.inward.parcel[port])
-        stock, step = join(stocks // width, step_queue)
+        step_of = np.cumsum(is_join) - 1
+        stock, step = join(stocks // width, queues.queue[is_join])
         parcel = stocks[stock] % width
         rows = builder.add_rows(len(step), lower=0, upper=0)
         order = np.argsort(step * width + parcel)
         keys = (step * width + parcel)[order]
-
-        def row_at(place: Ints, parcel: Ints) -> Ints:
-            return np.append(rows[order], -1)[locate(keys, step_of[place] * width + parcel)]
 
         first = np.diff(stock, prepend=-1) != 0
         waiting = self._add_moves(parcel)
@@ -181,23 +190,30 @@ class FlowModel:
         builder.add_terms(rows[np.flatnonzero(~first) - 1], waiting[~first], -1)
         first_place = np.flatnonzero(is_join)[step[first]]
         stocked = Moves(waiting[first], parcel[first], np.full(len(first_place), DEPOT), first_place)
-        self._starts.append((waiting[first], parcel[first], origin[queues.head[first_place]]))
+        self._starts.append(
+            (waiting[first], parcel[first], self.network.trips.origin[queues.head[first_place]])
+        )
 
-        entry, out_of = join(queues.tail, self.outward.trip)
-        row = row_at(queues.joins[entry], self.outward.parcel[out_of])
-        entry, out_of, row = entry[row >= 0], out_of[row >= 0], row[row >= 0]
-        column = self._add_moves(self.outward.parcel[out_of], queues.empty[entry])
-        builder.add_terms(np.stack([row, self.outward.row[out_of]]), column)
-        joining = Moves(column, self.outward.parcel[out_of], queues.tail[entry], queues.joins[entry])
+        def exchange(ports: Ports, trip: Ints, place: Ints, empty: Bools, sign: int) -> Moves:
+            index, stock = join(queues.queue[place], stocks // width)
+            fits = self._fits(ports, trip[index], stocks[stock] % width)
+            index, parcel = index[fits], stocks[stock[fits]] % width
+            column = self._add_moves(parcel, empty[index], integer=queues.whole[place[index]])
+            builder.add_terms(rows[order[locate(keys, step_of[place[index]] * width + parcel)]], column, sign)
+            self._pass(ports, trip[index], parcel, column)
+            return Moves(column, parcel, trip[index], place[index])
 
-        column = self._add_moves(self.inward.parcel[port])
-        builder.add_terms(self.inward.row[port], column)
-        builder.add_terms(row_at(place, self.inward.parcel[port]), column, -1)
-        return stocked, joining, Moves(column, self.inward.parcel[port], queues.head[place], place)
+        return (
+            stocked,
+            exchange(*sides[0], queues.empty, 1),
+            exchange(*sides[1], np.zeros_like(queues.whole), -1),
+        )
 
     def _sign_on(self) -> Moves:
-        """For the trips in no queue; the others sign their units on through a queue's stock."""
-        port = np.flatnonzero(~np.isin(self.inward.trip, self.queues.head))
+        """For the trips that cannot sign their units on through a queue's stock."""
+        queues = self.queues
+        stocked = queues.head[self.inward.banned[queues.head] | ~queues.whole]
+        port = np.flatnonzero(~np.isin(self.inward.trip, stocked))
         trip, parcel = self.inward.trip[port], self.inward.parcel[port]
         column = self._add_moves(parcel)
         self.builder.add_terms(self.inward.row[port], column)

@@ -31,6 +31,11 @@ class Arcs:
     free: Bools
     _leaving: dict[int, dict[int, ArcKind]] = field(default_factory=dict, repr=False)
 
+    @classmethod
+    def none(cls, trip_count: int) -> "Arcs":
+        trips, flags = np.zeros(0, dtype=np.int64), np.zeros(0, dtype=np.bool_)
+        return cls(trip_count, trips, trips, flags, flags)
+
     def __len__(self) -> int:
         return len(self.tail)
 

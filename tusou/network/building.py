@@ -16,8 +16,8 @@ from tusou.network.network import Fleet, Network, Trips
 DEFAULT_MAX_UNITS = 2
 
 
-def build_network(instance: Instance) -> Network:
-    """Number the instance's trips, types and stations, and derive its arcs in DuckDB."""
+def build_network(instance: Instance, *, with_arcs: bool = True) -> Network:
+    """Number the instance's trips, types and stations, and derive its arcs in DuckDB, which can take long."""
     station_ids = pl.concat([instance.trips["origin"], instance.trips["destination"]]).unique().sort()
     trips = (
         instance.trips.with_columns(
@@ -52,7 +52,7 @@ def build_network(instance: Instance) -> Network:
             **{name: _array(trips[name]) for name in _TRIP_COLUMNS},
         ),
         fleet=_fleet(instance, types),
-        arcs=_arcs(instance, trips, stations, station_ids),
+        arcs=_arcs(instance, trips, stations, station_ids) if with_arcs else Arcs.none(len(trips)),
         station_ids=station_ids.to_list(),
         coupling=_array(stations["coupling"]),
         allowed=allowed,

@@ -80,6 +80,9 @@ def _shapes(network: Network, family: int) -> Ints:
     shapes = np.zeros((1, len(fleet)), dtype=np.int64)
     for unit_type in np.flatnonzero(fleet.family == family):
         room = np.minimum(fleet.max_units[family] - shapes.sum(axis=1), fleet.size[unit_type])
+        cars_left = network.trips.max_cars.max(initial=0) + TOLERANCE - shapes @ fleet.cars
+        if fleet.cars[unit_type] > 0:
+            room = np.minimum(room, np.floor(cars_left / fleet.cars[unit_type]).clip(0)).astype(np.int64)
         if (room + 1).sum() > MAX_SHAPES:
             cause = f"its types combine in more than {MAX_SHAPES:,} ways; lower max_units or split the family"
             raise InputError(Fault(cause, "families", column="family_id", value=fleet.family_ids[family]))

@@ -21,33 +21,45 @@ SHORTEST_QUEUE = 4
 class Queues:
     """Queues, and the `direct` arcs that they leave out.
 
-    Queues are laid end to end in one list of places. At place k, queue `queue[k]` serves trip `head[k]`.
+    Queues are laid end to end in one list of places. At place k, queue `queue[k]` serves trip `head[k]`,
+    with whole formations if `whole[k]`.
     Units from trip `tail[m]` may join at place `joins[m]`, by an empty run if `empty[m]`.
     """
 
     direct: Arcs
     queue: Ints
     head: Ints
+    whole: Bools
     tail: Ints
     joins: Ints
     empty: Bools
 
 
-def make_queues(network: Network, arcs: Arcs, alone: Bools) -> Queues:
-    """Queues for `arcs`. Those that touch a trip marked `alone`, or a ban at one end only, stay direct."""
-    origin, destination = network.trips.origin, network.trips.destination
-    may_queue = ~(alone[arcs.tail] | alone[arcs.head])
-    may_queue &= network.coupling[destination[arcs.tail]] == network.coupling[origin[arcs.head]]
-    index = np.flatnonzero(may_queue)
-    heads = np.flatnonzero(np.bincount(arcs.head[index], minlength=len(alone)))
-    heads = heads[np.argsort(origin[heads], kind="stable")]
-    place_of = np.zeros(len(alone), dtype=np.int64)
+def make_queues(network: Network, arcs: Arcs, alone: Bools, sparse: float = 0) -> Queues:
+    """Queues for `arcs`, except those that touch a trip marked `alone`.
+
+    Arcs into a station also stay direct if its departures average no more than `sparse` of them.
+    """
+    origin, trips, stations = network.trips.origin, len(alone), len(network.station_ids)
+    arriving, leaving = (np.bincount(at, minlength=stations) for at in (origin[arcs.head], origin))
+    crowded = (arriving > sparse * leaving)[origin]
+    index = np.flatnonzero(~alone[arcs.tail] & (crowded & ~alone)[arcs.head])
+    # Arcs with a ban at either end carry whole formations, so they queue for a second copy of the trips.
+    banned = (
+        ~network.coupling[network.trips.destination][arcs.tail[index]]
+        | ~network.coupling[origin][arcs.head[index]]
+    )
+    target, station = arcs.head[index] + trips * banned, np.concatenate([origin, origin + stations])
+    heads = np.flatnonzero(np.bincount(target, minlength=2 * trips))
+    heads = heads[np.argsort(station[heads], kind="stable")]
+    place_of = np.zeros(2 * trips, dtype=np.int64)
     place_of[heads] = np.arange(len(heads))
-    is_border = np.diff(origin[heads], prepend=-1, append=-1) != 0
+    is_border = np.diff(station[heads], prepend=-1, append=-1) != 0
 
     # A stretch is a run of consecutive departures from one station that one tail reaches.
-    index = index[np.argsort(arcs.tail[index] * len(heads) + place_of[arcs.head[index]], kind="stable")]
-    tail, place = arcs.tail[index], place_of[arcs.head[index]]
+    order = np.argsort(arcs.tail[index] * len(heads) + place_of[target], kind="stable")
+    index, place = index[order], place_of[target[order]]
+    tail = arcs.tail[index]
     first = np.flatnonzero(
         (np.diff(tail, prepend=-1) != 0) | (np.diff(place, prepend=-1) != 1) | is_border[place]
     )
@@ -70,10 +82,12 @@ def make_queues(network: Network, arcs: Arcs, alone: Bools) -> Queues:
     joined = np.full(2 * len(borders) + 1, len(queue))
     np.minimum.at(joined, queue[joins], joins)
     used = np.arange(len(queue)) >= joined[queue]
+    served = np.concatenate([heads, heads[::-1]])[used]
     return Queues(
         direct=arcs.where(direct),
         queue=queue[used],
-        head=np.concatenate([heads, heads[::-1]])[used],
+        head=served % trips,
+        whole=served >= trips,
         tail=tail[first][stretch],
         joins=(np.cumsum(used) - 1)[joins],
         empty=arcs.empty[index[first]][stretch],

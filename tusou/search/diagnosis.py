@@ -2,6 +2,7 @@
 
 import random
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -9,6 +10,7 @@ import numpy as np
 from tusou import clock
 from tusou.arrays import Floats, Ints
 from tusou.circulation.unblocking import unblock
+from tusou.errors import InputError
 from tusou.milp import Builder, Highs
 from tusou.model.flows import Scope
 from tusou.network import Network
@@ -22,8 +24,23 @@ Seconds = Callable[[], float]
 
 def diagnose(network: Network, remaining: Seconds) -> Iterator[str]:
     """Reasons, the quickest to find first. It gives up quietly when `remaining` runs out."""
-    unlimited = replace(network.fleet, size=network.fleet.max_units[network.fleet.family])
-    formations = list_formations(replace(network, fleet=unlimited))
+    # A larger fleet may have too many formations to list. Then there is no more to say.
+    with suppress(InputError):
+        yield from _reasons(network, remaining)
+
+
+def _enlarged(network: Network) -> Network:
+    """With enough units for any formation that could be needed."""
+    fleet = network.fleet
+    size = fleet.max_units[fleet.family]
+    if not network.settings.overnight_balance:
+        for_seats = np.ceil(network.trips.demand.max() / np.where(fleet.capacity > 0, fleet.capacity, np.inf))
+        size = np.minimum(size, np.maximum(for_seats, fleet.size).clip(1)).astype(np.int64)
+    return replace(network, fleet=replace(fleet, size=size))
+
+
+def _reasons(network: Network, remaining: Seconds) -> Iterator[str]:
+    formations = list_formations(_enlarged(network))
     unserved = np.setdiff1d(np.arange(len(network.trips)), formations.trip)
     if len(unserved):
         yield from (_why_unserved(network, trip) for trip in unserved[:MOST_TRIPS_NAMED].tolist())
@@ -45,26 +62,21 @@ def _why_unserved(network: Network, trip: int) -> str:
     fleet, trips = network.fleet, network.trips
     one = slice(trip, trip + 1)
     alone = replace(trips, ids=trips.ids[one], demand=np.zeros(1), max_cars=trips.max_cars[one])
-    unlimited = replace(fleet, size=fleet.max_units[fleet.family])
-    counts = list_formations(
-        replace(network, trips=alone, fleet=unlimited, allowed=network.allowed[one])
-    ).counts
+    counts = list_formations(replace(_enlarged(network), trips=alone, allowed=network.allowed[one])).counts
     opening = f"No formation can serve {_trip(network, trip)}"
     if not len(counts):
-        shortest = fleet.cars[network.allowed[trip]].min()
-        return (
-            f"{opening}: max_cars is {trips.max_cars[trip]:g}, and its shortest unit type has {shortest:g}."
-        )
+        limit, shortest = trips.max_cars[trip], fleet.cars[network.allowed[trip]].min()
+        return f"{opening}: max_cars is {limit:.12g}, and its shortest unit type has {shortest:.12g}."
     largest = counts[(counts @ fleet.capacity).argmax()]
     return (
-        f"{opening}: it needs {trips.demand[trip]:g} seats, and the largest formation allowed on it, "
+        f"{opening}: it needs {trips.demand[trip]:.12g} seats, and the largest formation allowed on it, "
         f"{' + '.join(f'{n} × {name}' for n, name in zip(largest, fleet.type_ids, strict=True) if n)}, "
-        f"has {largest @ fleet.capacity:g}."
+        f"has {largest @ fleet.capacity:.12g}."
     )
 
 
 def _shortage(network: Network, formations: Formations, remaining: Seconds) -> Iterator[str]:
-    """The fewest extra units with which a plan exists, found by the same loop of solving and recovering."""
+    """Extra units with which a plan exists, found by the same loop of solving and recovering."""
     relaxation = Relaxation(network, Scope(formations, network.arcs))
     types, said = len(network.fleet), False
     while True:

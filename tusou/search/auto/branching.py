@@ -2,11 +2,12 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
 
-from tusou.arrays import Floats, Ints
+from tusou.arrays import Bools, Floats, Ints
 from tusou.search.auto.relaxation import Relaxation, is_fractional
 
 COLUMN = -1
@@ -48,9 +49,24 @@ def open_splits(relaxation: Relaxation, values: Floats) -> dict[Split, float]:
 
     Unit totals and formations come first. Order and flows are branched on only once those are whole.
     """
-    splits = _column_splits(relaxation.model.totals, values)
+    totals = _column_splits(relaxation.model.totals, values)
+    integers = np.flatnonzero(relaxation.program.integer)
+    slots = relaxation.positions.slots.column if relaxation.positions else integers[:0]
+    everywhere = np.ones(len(relaxation.network.trips), dtype=np.bool_)
+    return (
+        totals | _trait_splits(relaxation, values, relaxation.undecided(values))
+        or _trait_splits(relaxation, values, relaxation.undecided(values, everywhere))
+        or _column_splits(slots, values)
+        or _column_splits(relaxation.model.flows, values)
+        or _column_splits(integers[integers > relaxation.choice[-1]], values)
+    )
+
+
+def _trait_splits(relaxation: Relaxation, values: Floats, trips: Bools) -> dict[Split, float]:
+    """One split for each way in which traits divide the options that a trip uses."""
+    splits = {}
     weight, trip = values[relaxation.choice], relaxation.formations.trip
-    used = np.flatnonzero((weight > 1e-9) & relaxation.undecided(values)[trip])
+    used = np.flatnonzero((weight > 1e-9) & trips[trip])
     for options in np.split(used, np.flatnonzero(np.diff(trip[used])) + 1) if len(used) else ():
         seen = set()
         shares = weight[options].tolist()
@@ -59,15 +75,7 @@ def open_splits(relaxation: Relaxation, values: Floats) -> dict[Split, float]:
                 yes = tuple([value >= threshold for value in column])
                 if yes not in seen:
                     seen.add(yes)
-                    share = sum([share for share, counts in zip(shares, yes, strict=True) if counts])
-                    splits[Split(int(trip[options[0]]), trait, threshold)] = share
-    if not splits and relaxation.positions:
-        splits = _column_splits(relaxation.positions.slots.column, values)
-    if not splits:
-        splits = _column_splits(relaxation.model.flows, values)
-    if not splits:
-        integers = np.flatnonzero(relaxation.program.integer)
-        splits = _column_splits(integers[integers > relaxation.choice[-1]], values)
+                    splits[Split(int(trip[options[0]]), trait, threshold)] = sum(compress(shares, yes))
     return splits
 
 

@@ -13,12 +13,16 @@ from tusou.search.log import Node
 from tusou.search.monitor import noise
 
 
-def close_gap(relaxation: Relaxation, judge: Judge) -> None:
+def close_gap(relaxation: Relaxation, judge: Judge, *, until_plan: bool = False) -> None:
     """Each pass proves a bound, and either closes the gap or orders more formations, so the passes end."""
     monitor, careful = judge.monitor, False
-    while not monitor.done:
-        answer = _solve(relaxation, judge, careful)
-        if monitor.done or not answer.finished or answer.values is None:
+
+    def enough() -> bool:
+        return monitor.done or (until_plan and monitor.plan is not None)
+
+    while not enough():
+        answer = _solve(relaxation, judge, careful, enough)
+        if enough() or not answer.finished or answer.values is None:
             return
         finer: Relaxation | None = relaxation
         if relaxation.is_whole(answer.values):
@@ -32,7 +36,7 @@ def close_gap(relaxation: Relaxation, judge: Judge) -> None:
             careful = True
 
 
-def _solve(relaxation: Relaxation, judge: Judge, careful: bool) -> Answer:
+def _solve(relaxation: Relaxation, judge: Judge, careful: bool, enough: Callable[[], bool]) -> Answer:
     monitor, nodes = judge.monitor, judge.monitor.log.nodes
     program = relaxation.whole_program if careful else relaxation.program
     start = None
@@ -42,7 +46,7 @@ def _solve(relaxation: Relaxation, judge: Judge, careful: bool) -> Answer:
         start = (
             Highs(replace(program, lower=lower), mip_max_nodes=100).solve(monitor.remaining, gap=1e-6).values
         )
-    offer, report = _callbacks(relaxation, judge)
+    offer, report = _callbacks(relaxation, judge, enough)
     highs = Highs(program, seed=judge.seed, mip_feasibility_tolerance=1e-9 if careful else 1e-6)
     answer = highs.solve(
         monitor.remaining, gap=0.999 * monitor.gap, start=start, on_solution=offer, on_progress=report
@@ -59,7 +63,7 @@ def _solve(relaxation: Relaxation, judge: Judge, careful: bool) -> Answer:
 
 
 def _callbacks(
-    relaxation: Relaxation, judge: Judge
+    relaxation: Relaxation, judge: Judge, enough: Callable[[], bool]
 ) -> tuple[Callable[[Floats], None], Callable[[float], bool]]:
     monitor = judge.monitor
 
@@ -70,6 +74,6 @@ def _callbacks(
 
     def report(bound: float) -> bool:
         monitor.raise_bound(bound)
-        return monitor.done
+        return enough()
 
     return offer, report

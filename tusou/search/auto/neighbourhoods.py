@@ -11,14 +11,14 @@ from tusou.circulation.circulation import Circulation
 from tusou.circulation.links import count_units
 from tusou.model.flows import Scope
 from tusou.search.auto.judge import Judge
-from tusou.search.auto.lp import Lp, Unsolved
+from tusou.search.auto.lp import Unsolved, solve_root
 from tusou.search.auto.relaxation import Relaxation
 from tusou.search.auto.tree import Tree
 from tusou.search.monitor import noise
 
 FIRST_SIZE, LEAST_SIZE, MOST_SIZE = 120, 40, 800
 """Trips whose formations are free. The size grows when a region is solved, and shrinks when one is not."""
-SOLVES = 150
+SOLVES = 300
 """LPs that a region gets; three times as many while it may yet save a unit."""
 
 
@@ -44,7 +44,7 @@ class Neighbourhoods:
         """Whether the region was solved: nothing worth having is left in it."""
         monitor = self._judge.monitor
         relaxation = Relaxation(self._network, self._scope(best, free, region))
-        root = Lp(relaxation, monitor, self._judge.seed).solve(*relaxation.bounds())
+        *_, (relaxation, root) = solve_root(relaxation, monitor, self._judge.seed)
         tree = Tree(relaxation, root, self._judge, self._pool, "neighbourhood", best)
         # Half of the region's share of the gap may be left behind.
         slack = 0.5 * monitor.gap * monitor.objective * free.mean() + noise(monitor.objective)

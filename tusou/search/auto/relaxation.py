@@ -12,10 +12,13 @@ from tusou.circulation.links import count_units, is_empty_run
 from tusou.milp import Program
 from tusou.model.flows import FlowModel, Scope
 from tusou.model.matching import read_circulation
+from tusou.model.overlaps import Overlaps
 from tusou.model.positions import Positions
 from tusou.network import Network
 
 TOLERANCE = 1e-6
+SPARSE = 12
+"""Up to so many arcs per departure, a station has direct arcs, which admit cuts. One type needs none."""
 
 
 def is_fractional(values: Floats) -> Bools:
@@ -27,8 +30,11 @@ class Relaxation:
 
     def __init__(self, network: Network, scope: Scope) -> None:
         self.network, self.scope, self.formations = network, scope, scope.formations
-        self.model = FlowModel(network, scope)
+        self.model = FlowModel(network, scope, SPARSE if len(network.fleet) > 1 else 0)
         self.positions = Positions(self.model) if len(scope.ordered) else None
+        self.overlaps = Overlaps(self.model)
+        # Last, so that a basis stays good when cuts are added.
+        self.overlaps.add(scope.cuts)
         self.choice = self.model.choice
         self.order_rows = self.positions.row_count if self.positions else 0
 
@@ -57,6 +63,9 @@ class Relaxation:
         counts, family = self.formations.counts, self.network.fleet.family
         families = counts @ (family[:, None] == np.arange(family.max() + 1)) > 0
         return np.column_stack([counts, families, counts.sum(axis=1)])
+
+    def with_cuts(self, cuts: Ints) -> "Relaxation":
+        return Relaxation(self.network, replace(self.scope, cuts=np.vstack([self.scope.cuts, cuts])))
 
     def bounds(self) -> tuple[Floats, Floats]:
         """A copy of the program's bounds, to tighten."""

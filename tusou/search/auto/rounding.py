@@ -1,11 +1,11 @@
 """First plans, without branching."""
 
-from dataclasses import replace
-
 import numpy as np
 
-from tusou.arrays import Bools, Floats
+from tusou.arrays import Bools, Floats, Ints
 from tusou.circulation.circulation import Circulation
+from tusou.milp import Highs
+from tusou.model.flows import Scope
 from tusou.search.auto.judge import Judge
 from tusou.search.auto.lp import Lp, Vertex
 from tusou.search.auto.relaxation import Relaxation
@@ -24,10 +24,18 @@ def offer_simple_plan(base: Relaxation, judge: Judge) -> None:
     price = base.program.cost[base.choice] + options.counts @ base.network.fleet.unit_cost
     order = np.lexsort((price, options.mixed, options.trip))
     first = order[np.diff(options.trip[order], prepend=-1) != 0]
-    simple = Relaxation(base.network, replace(base.scope, formations=options.where(first)))
-    values = Lp(simple, judge.monitor, judge.seed).solve(*simple.bounds()).values
-    if values is not None and simple.is_whole(values):
-        judge.consider(simple.read(values), "simple")
+    if plan := _run_formations(base, first, judge):
+        judge.consider(plan, "simple")
+
+
+def _run_formations(base: Relaxation, options: Bools | Ints, judge: Judge) -> Circulation | None:
+    """The cheapest flows for one formation on each trip. Only bans and balance need more than an LP."""
+    fixed = Relaxation(base.network, Scope(base.formations.where(options), base.scope.arcs))
+    values = Lp(fixed, judge.monitor, judge.seed).solve(*fixed.bounds()).values
+    if values is not None and not fixed.is_whole(values):
+        highs = Highs(fixed.whole_program, seed=judge.seed, mip_max_nodes=20)
+        values = highs.solve(judge.monitor.remaining, gap=judge.monitor.gap).values
+    return None if values is None else fixed.read(values)
 
 
 def offer_rounded_plan(relaxation: Relaxation, root: Vertex, judge: Judge) -> None:
@@ -38,7 +46,14 @@ def offer_rounded_plan(relaxation: Relaxation, root: Vertex, judge: Judge) -> No
         values = pump.settle()
         if values is None or relaxation.program.cost @ values >= judge.monitor.objective:
             return
-        plan = relaxation.read(values, plan)
+        chosen = relaxation.chosen(values)
+        plan = (
+            relaxation.read(values, plan)
+            if relaxation.is_whole(values)
+            else _run_formations(relaxation, chosen, judge)
+        )
+        if plan is None:
+            return
         blocked = judge.consider(plan, "rounding")
         if not blocked:
             return
@@ -46,7 +61,7 @@ def offer_rounded_plan(relaxation: Relaxation, root: Vertex, judge: Judge) -> No
         gently = attempt < 4
         groups = [list(filter(plan.is_mixed, group)) for group in blocked]
         trips = [trip for group in groups for trip in (group[:1] if gently else group)]
-        banned = np.isin(options.trip, trips) & (relaxation.chosen(values) if gently else options.mixed)
+        banned = np.isin(options.trip, trips) & (chosen if gently else options.mixed)
         pump.ban(banned)
 
 
@@ -70,6 +85,7 @@ class _Pump:
         self._restricted[self._relaxation.formations.trip[options]] = True
 
     def settle(self) -> Floats | None:
+        """A solution with no undecided trip, if the pulls reach one."""
         relaxation, highs = self._relaxation, self._lp.highs
         highs.set_options(simplex_strategy=DUAL_SIMPLEX)
         values = self._lp.solve(self._lower, self._upper, self._basis).values
@@ -77,7 +93,7 @@ class _Pump:
         highs.set_options(simplex_strategy=PRIMAL_SIMPLEX)
         for step in range(MOST_PULLS):
             if values is None or not (undecided := relaxation.undecided(values, self._restricted)).any():
-                break
+                return values
             family = relaxation.family_shares(values)
             leaning = (values[relaxation.choice] ** 2 + family**2) * undecided[relaxation.formations.trip]
             # Jitter breaks ties between two halves.
@@ -85,4 +101,4 @@ class _Pump:
             self._costs = self._costs - pull * leaning
             highs.set_costs(relaxation.choice, self._costs)
             values = self._lp.solve(self._lower, self._upper).values
-        return values if values is not None and relaxation.is_whole(values) else None
+        return None

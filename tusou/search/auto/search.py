@@ -13,7 +13,7 @@ from tusou.model.flows import Scope
 from tusou.network.formations import list_formations
 from tusou.search.auto.closing import close_gap
 from tusou.search.auto.judge import Judge
-from tusou.search.auto.lp import Lp, Unsolved, Vertex
+from tusou.search.auto.lp import Unsolved, Vertex, solve_root
 from tusou.search.auto.neighbourhoods import FIRST_SIZE, Neighbourhoods
 from tusou.search.auto.relaxation import Relaxation
 from tusou.search.auto.rounding import offer_rounded_plan, offer_simple_plan
@@ -23,7 +23,7 @@ from tusou.search.monitor import Monitor
 
 LARGE = 30_000
 """With more columns than this, the first LP is slow and HiGHS's own search has little hope."""
-TURN = 3_000_000
+TURN = 6_000_000
 """The tree's turn, in LPs times columns."""
 PROGRESS, PROGRESS_IF_LARGE = 0.08, 0.005
 """Turns go on while each closes this share of what is left of the gap."""
@@ -38,7 +38,7 @@ def run(monitor: Monitor, seed: int) -> None:
             return
         relaxation = Relaxation(network, Scope(formations, network.arcs))
     with ThreadPoolExecutor(1) as pool, suppress(Unsolved):
-        root = _solve_root(relaxation, judge, pool)
+        relaxation, root = _solve_root(relaxation, judge, pool)
         if not monitor.done:
             with monitor.phase("rounding"):
                 offer_rounded_plan(relaxation, root, judge)
@@ -48,23 +48,23 @@ def run(monitor: Monitor, seed: int) -> None:
         close_gap(relaxation, judge)
 
 
-def _solve_root(base: Relaxation, judge: Judge, pool: Executor) -> Vertex:
+def _solve_root(base: Relaxation, judge: Judge, pool: Executor) -> tuple[Relaxation, Vertex]:
     monitor = judge.monitor
     with monitor.phase("root"):
         slow = len(base.program.cost) > LARGE and len(base.network.fleet) > 1
         simple = pool.submit(offer_simple_plan, base, judge) if slow else None
-        root = Lp(base, monitor, judge.seed).solve(*base.bounds())
-        monitor.raise_bound(root.cost)
+        for solved in solve_root(base, monitor, judge.seed):
+            monitor.raise_bound(solved[1].cost)
         if simple:
             simple.result()
-    return root
+    return solved
 
 
 def _take_turns(base: Relaxation, root: Vertex, judge: Judge, pool: Executor) -> Relaxation:
     """Neighbourhoods and the tree in turn, while they pay. Returns the relaxation that the tree reached."""
     monitor = judge.monitor
     neighbourhoods, tree = Neighbourhoods(base, judge, pool), Tree(base, root, judge, pool, "tree")
-    solves, idle = TURN / len(base.program.cost), 0
+    idle = 0
     progress = PROGRESS_IF_LARGE if len(base.program.cost) > LARGE else PROGRESS
     while not monitor.done and idle < 3:
         before = monitor.objective, monitor.bound
@@ -72,7 +72,11 @@ def _take_turns(base: Relaxation, root: Vertex, judge: Judge, pool: Executor) ->
             with monitor.phase("neighbourhoods"):
                 neighbourhoods.sweep()
         with monitor.phase("tree"):
-            _grow(tree, monitor, tree.solves + solves)
+            _grow(tree, monitor, tree.solves + TURN / max(2000, len(tree.relaxation.program.cost)))
+        if judge.best is None:
+            # Where any plan is hard to find, HiGHS's propagation and heuristics do better.
+            with monitor.phase("closing"):
+                close_gap(tree.relaxation, judge, until_plan=True)
         gained = (before[0] - monitor.objective if judge.best else 0) + monitor.bound - before[1]
         idle = 0 if gained > progress * (monitor.target - monitor.bound) else idle + 1
     return tree.relaxation

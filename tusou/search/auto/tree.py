@@ -1,10 +1,13 @@
 """Branch and bound on flows by type, which recovers order where its candidates are blocked."""
 
 import math
+from collections.abc import Callable
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from itertools import takewhile
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
+
+import numpy as np
 
 from tusou.arrays import Floats
 from tusou.circulation.circulation import Circulation
@@ -24,8 +27,11 @@ from tusou.search.auto.recovery import examine
 from tusou.search.auto.relaxation import Relaxation
 from tusou.search.monitor import noise
 
-PROBES = 4
-"""Untried splits whose children a node solves before it chooses."""
+PROBES = 15
+"""Untried splits whose children a node estimates before it chooses."""
+CUT_BATCH = 60
+"""New cuts mean new LPs, so they wait until there are so many."""
+T = TypeVar("T")
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,6 +76,7 @@ class Tree:
         )
         self._lps = self._new_lps()
         self._costs = PseudoCosts()
+        self._cuts: set[tuple[int, ...]] = set()
         self._open: list[_Node] = []
         self._push(root.cost, (), root)
 
@@ -85,7 +92,7 @@ class Tree:
         else:
             # Among equal bounds the deepest goes first, so that ties end in a plan.
             node = min(self._open, key=lambda n: (round(n.bound, 6), -len(n.decisions)))
-        vertex = self._solve(0, node.decisions, node.basis)
+        vertex = self._lps[0].solve(*bounds_of(self.relaxation, node.decisions), node.basis)
         self.solves += 1
         bound = max(node.bound, vertex.cost)
         if vertex.values is None:
@@ -98,6 +105,12 @@ class Tree:
             outcome = self._settle(replace(node, bound=bound, basis=vertex.basis), vertex.values, number)
         if outcome != "rejected":
             self._open.remove(node)
+        # Beyond a third of the rows, cuts slow each LP more than they shorten the search.
+        if len(self._cuts) >= CUT_BATCH and 3 * len(self.relaxation.scope.cuts) < len(
+            self.relaxation.program.row_lower
+        ):
+            self.relaxation = self.relaxation.with_cuts(np.array(sorted(self._cuts)))
+            self._lps, self._cuts = self._new_lps(), set()
         return Step(len(node.decisions), bound, outcome)
 
     def _settle(self, node: _Node, values: Floats, number: int | None) -> str:
@@ -113,40 +126,42 @@ class Tree:
             # Blocked by kept moves, on which the model has no rows, or split too finely for the tolerance.
             raise Unsolved
         self._branch(node, splits)
+        self._cuts.update(map(tuple, self.relaxation.overlaps.violated(values).tolist()))
         return "branched"
 
     def _branch(self, node: _Node, splits: dict[Split, float]) -> None:
         costs = self._costs
         untried = [split for split in splits if not costs.knows(split)]
         untried.sort(key=lambda split: (split.trip != COLUMN, round(abs(splits[split] - 0.5), 6)))
-        probed = {split: self._probe(node, split, splits[split]) for split in untried[:PROBES]}
+        for split in untried[:PROBES]:
+            self._learn(node, split, splits[split], *self._both_sides(Lp.estimate, node, split))
         least = 1e-6 * node.bound + 1e-9
 
         def score(split: Split) -> float:
             return math.prod(max(rise, least) for rise in costs.estimate(split, splits[split]))
 
         best = max(filter(costs.knows, splits), key=score)
-        for at_least, child in zip(
-            (False, True), probed.get(best) or self._probe(node, best, splits[best]), strict=True
-        ):
+        no, yes = self._both_sides(Lp.solve, node, best)
+        self._learn(node, best, splits[best], no.cost, yes.cost)
+        for at_least, child in (False, no), (True, yes):
             self._push(max(node.bound, child.cost), (*node.decisions, (best, at_least)), child)
 
-    def _probe(self, node: _Node, split: Split, share: float) -> tuple[Vertex, Vertex]:
-        """Solve both children, each on its own LP and core, so that timing decides nothing."""
-        pending = self._pool.submit(self._solve, 1, (*node.decisions, (split, False)), node.basis)
+    def _both_sides(
+        self, work: Callable[[Lp, Floats, Floats, Basis | None], T], node: _Node, split: Split
+    ) -> tuple[T, T]:
+        """Each child has its own LP and core, so that timing decides nothing."""
+        no, yes = (bounds_of(self.relaxation, (*node.decisions, (split, side))) for side in (False, True))
+        pending = self._pool.submit(work, self._lps[1], *no, node.basis)
         try:
-            yes = self._solve(0, (*node.decisions, (split, True)), node.basis)
+            second = work(self._lps[0], *yes, node.basis)
         finally:
-            no = pending.result()
+            first = pending.result()
         self.solves += 2
-        most = max(0.0, min(self._monitor.objective, 1.05 * node.bound + 1) - node.bound)
-        self._costs.learn(
-            split, share, *(min(max(0.0, child.cost - node.bound), most) for child in (no, yes))
-        )
-        return no, yes
+        return first, second
 
-    def _solve(self, lp: int, decisions: tuple[Decision, ...], basis: Basis | None) -> Vertex:
-        return self._lps[lp].solve(*bounds_of(self.relaxation, decisions), basis)
+    def _learn(self, node: _Node, split: Split, share: float, no: float, yes: float) -> None:
+        most = max(0.0, min(self._monitor.objective, 1.05 * node.bound + 1) - node.bound)
+        self._costs.learn(split, share, *(min(max(0.0, cost - node.bound), most) for cost in (no, yes)))
 
     def _push(self, bound: float, decisions: tuple[Decision, ...], vertex: Vertex) -> None:
         if vertex.values is not None and bound < self._monitor.objective:

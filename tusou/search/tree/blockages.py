@@ -1,14 +1,12 @@
 """Candidates that no renaming of like units can order, and how to branch away from all their namings."""
 
-import math
-from collections import Counter
 
 import numpy as np
 
 from tusou.arrays import Floats
 from tusou.circulation.circulation import Circulation
 from tusou.circulation.naming import rename
-from tusou.circulation.sequences import MOST_SEQUENCES, order_groups
+from tusou.circulation.sequences import order_groups
 from tusou.model.unit_counts import Counts
 from tusou.network import Network
 from tusou.network.assignment import Assignment
@@ -28,11 +26,7 @@ def blocked_groups(network: Network, assignment: Assignment) -> list[list[int]]:
     """The groups of trips that are proven to have no order under any naming, smallest first."""
     circulation = Circulation.of(network, assignment)
     blocked = [
-        group.trips
-        for group in order_groups(circulation)
-        if group.sequences is None
-        and not group.gave_up
-        and all(_sequence_count(circulation.outs[trip]) <= MOST_SEQUENCES for trip in group.trips)
+        group.trips for group in order_groups(circulation) if group.sequences is None and not group.gave_up
     ]
     return sorted(blocked, key=len)
 
@@ -55,8 +49,3 @@ def escapes(
     lengths = counts.length[trips]
     conditions += [(at_most(c, whole[c]), at_least(c, whole[c] + 1)) for c in lengths if whole[c] < upper[c]]
     return [[*(kept for kept, _ in conditions[:k]), broken] for k, (_, broken) in enumerate(conditions)]
-
-
-def _sequence_count(units: list[tuple[int, int]]) -> int:
-    by_type = Counter(unit_type for _, unit_type in units)
-    return math.factorial(len(units)) // math.prod(map(math.factorial, by_type.values()))
