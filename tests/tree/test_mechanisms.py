@@ -8,6 +8,7 @@ import pytest
 
 from tests import oracle
 from tests.tree.yards import BLOCKED, TRAP_OPTIMUM, on_model_units, relax, search, shuttles, trap, trip
+from tusou.circulation import layouts
 from tusou.network import DEPOT
 from tusou.network.assignment import Assignment
 from tusou.ordering.cycles import violated_cycles
@@ -251,8 +252,10 @@ def test_one_split_leaves_every_naming_of_a_blockage_behind():
     assert sum(c.cost == 2000 for c in monitor.log.candidates) <= 2
 
 
-def test_a_blockage_that_is_not_proven_for_all_namings_is_left_to_the_named_units(monkeypatch):
-    monkeypatch.setattr(blockages, "MOST_SEQUENCES", 1)
+def test_a_blockage_that_is_not_proven_for_all_namings_is_left_to_the_named_units(monkeypatch, request):
+    monkeypatch.setattr(layouts, "MOST_SEQUENCES", 1)
+    layouts.list_layouts.cache_clear()
+    request.addfinalizer(layouts.list_layouts.cache_clear)
     monitor = search(trap(), heuristic_seconds=0)
     assert (monitor.objective, monitor.closed) == (TRAP_OPTIMUM, True)
     assert "blocked" not in {node.outcome for node in monitor.log.nodes}
