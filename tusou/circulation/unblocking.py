@@ -66,28 +66,29 @@ def unblock(
 
 
 def _best_swap(circulation: Circulation, group: list[int], rng: random.Random) -> Swap | None:
-    """The tidiest swap that clears a blocked group, else any that blocks no more of them."""
-    arcs = {arc for trip in group if circulation.is_mixed(trip) for arc in arcs_at(circulation, trip)}
-    swaps = [swap for arc in sorted(arcs) for swap in _sample_swaps(circulation, *arc, rng)]
-    rng.shuffle(swaps)
-    level = []
-    for swap in sorted(swaps, key=lambda swap: added_operations(circulation, swap)):
-        before = len(blocked_near(circulation, swap.trips))
+    """A tidy swap that clears a blocked group, else one that blocks no more of them."""
+    arcs = sorted({arc for trip in group if circulation.is_mixed(trip) for arc in arcs_at(circulation, trip)})
+    rng.shuffle(arcs)
+    level = None
+    for swap in (swap for arc in arcs for swap in _sample_swaps(circulation, *arc, rng)):
         make(circulation, swap)
-        after = len(blocked_near(circulation, swap.trips))
+        # Most swaps leave this group blocked, which is quicker to see than what they do elsewhere.
+        hopeless = level is not None and blocked_near(circulation, set(swap.trips).intersection(group))
+        after = 0 if hopeless else len(blocked_near(circulation, swap.trips))
         make(circulation, swap.inverse)
-        if after < before:
-            return swap
-        if after == before:
-            level.append(swap)
-    return rng.choice(level) if level else None
+        if not hopeless:
+            before = len(blocked_near(circulation, swap.trips))
+            if after < before:
+                return swap
+            if after == before and (level is None or rng.random() < 0.5):
+                level = swap
+    return level
 
 
 def _sample_swaps(circulation: Circulation, tail: int, head: int, rng: random.Random) -> list[Swap]:
     """An arc's tidiest swaps, and as many others at random."""
     others = islice(partners(circulation, tail, head, rng), 4 * SWAPS_PER_ARC)
     swaps = [swap for other in others for swap in swaps_between(circulation, tail, head, *other)]
-    rng.shuffle(swaps)
     swaps.sort(key=lambda swap: added_operations(circulation, swap))
     tidiest, rest = swaps[: SWAPS_PER_ARC // 2], swaps[SWAPS_PER_ARC // 2 :]
     return tidiest + rng.sample(rest, min(len(rest), len(tidiest)))

@@ -36,9 +36,13 @@ class Lp:
         self.relaxation, self._monitor = relaxation, monitor
         self.highs = Highs(relaxation.program, relax=True, seed=seed)
         self._lower, self._upper = relaxation.bounds()
+        # From no basis, simplex takes many times longer over whole formations than an interior method.
+        self._stalls_cold = relaxation.is_large and relaxation.model.queues.whole.any()
 
     def solve(self, lower: Floats, upper: Floats, basis: Basis | None = None) -> Vertex:
         self._prepare(lower, upper, basis)
+        self.highs.set_options(solver="ipx" if self._stalls_cold and basis is None else "simplex")
+        self._stalls_cold = False
         answer = self.highs.solve(self._monitor.remaining)
         if not answer.finished:
             raise Unsolved

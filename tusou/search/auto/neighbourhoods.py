@@ -8,8 +8,9 @@ import numpy as np
 
 from tusou.arrays import Bools
 from tusou.circulation.circulation import Circulation
-from tusou.circulation.links import count_units
+from tusou.circulation.unblocking import groups_near
 from tusou.model.flows import Scope
+from tusou.network import DEPOT
 from tusou.search.auto.judge import Judge
 from tusou.search.auto.lp import Unsolved, solve_root
 from tusou.search.auto.relaxation import Relaxation
@@ -20,6 +21,8 @@ FIRST_SIZE, LEAST_SIZE, MOST_SIZE = 120, 40, 800
 """Trips whose formations are free. The size grows when a region is solved, and shrinks when one is not."""
 SOLVES = 300
 """LPs that a region gets; three times as many while it may yet save a unit."""
+REJECTIONS = 5
+"""Blocked candidates that a region may meet. Each makes its LP larger."""
 
 
 class Neighbourhoods:
@@ -49,10 +52,15 @@ class Neighbourhoods:
         # Half of the region's share of the gap may be left behind.
         slack = 0.5 * monitor.gap * monitor.objective * free.mean() + noise(monitor.objective)
         half_a_unit = self._network.fleet.unit_cost.min() / 2
+        rejections = 0
         while (room := monitor.objective - tree.bound) > slack:
-            if monitor.done or tree.solves >= SOLVES * (3 if room > half_a_unit else 1):
+            if (
+                monitor.done
+                or rejections > REJECTIONS
+                or tree.solves >= SOLVES * (3 if room > half_a_unit else 1)
+            ):
                 return False
-            tree.step(monitor.objective - max(slack, room / 2))
+            rejections += tree.step(monitor.objective - max(slack, room / 2)).outcome == "rejected"
         return True
 
     def _draw(self) -> tuple[Bools, Bools]:
@@ -80,18 +88,31 @@ class Neighbourhoods:
         return inside, region
 
     def _scope(self, best: Circulation, free: Bools, region: Bools) -> Scope:
-        """Every move within the region is open, and every other is kept."""
-        network, options, trips = self._network, self._base.formations, self._network.trips
+        """Every move within the region is open. Others are kept, or may only stay on their arcs."""
+        network, options, trips, arcs = (
+            self._network,
+            self._base.formations,
+            self._network.trips,
+            self._network.arcs,
+        )
         starts, ends = region[trips.origin], region[trips.destination]
+        # The model has no rows on kept moves, so none is kept at a trip whose order could come into play.
+        # The extra entry is for the depot, at index -1.
+        watched = np.append(free, False)
+        for group in groups_near(best, np.flatnonzero(starts | ends).tolist()):
+            watched[group] = True
         links = best.link_array()
-        # The depot, at index -1, is in every region.
-        kept = links[~(np.append(ends, True)[links[:, 0]] & np.append(starts, True)[links[:, 1]])]
-        leaving, entering = (count_units(network, kept[:, side], kept[:, 2]) for side in (0, 1))
-        included = starts | ends
+        tail, head = links[:, 0], links[:, 1]
+        released = np.append(ends, True)[tail] & np.append(starts, True)[head] | watched[tail] | watched[head]
+        kept, tail, head = links[~released], tail[released], head[released]
+
+        every = np.arange(len(trips))
+        included = starts | ends | np.isin(every, [tail, head])
         # A banned end has one arc, so it is closed if that arc is kept.
-        starts = starts & (network.coupling[trips.origin] | ~entering.any(axis=1))
-        ends = ends & (network.coupling[trips.destination] | ~leaving.any(axis=1))
-        holds_kept = (options.counts >= np.maximum(leaving, entering)[options.trip]).all(axis=1)
-        allowed = self._base.options_in(best) | ((free & starts & ends)[options.trip] & holds_kept)
-        arcs = network.arcs.where(ends[network.arcs.tail] & starts[network.arcs.head])
-        return Scope(options.where(allowed & included[options.trip]), arcs, kept=kept)
+        starts = starts & (network.coupling[trips.origin] | ~np.isin(every, kept[:, 1]))
+        ends = ends & (network.coupling[trips.destination] | ~np.isin(every, kept[:, 0]))
+        is_open = ends[arcs.tail] & starts[arcs.head]
+        turning = (tail != DEPOT) & (head != DEPOT)
+        is_open[arcs.find(tail[turning], head[turning])] = True
+        allowed = self._base.options_in(best) & included[options.trip] | free[options.trip]
+        return Scope(options.where(allowed), arcs.where(is_open), kept=kept)

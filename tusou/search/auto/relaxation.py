@@ -17,6 +17,8 @@ from tusou.model.positions import Positions
 from tusou.network import Network
 
 TOLERANCE = 1e-6
+LARGE = 30_000
+"""With more columns than this, the first LP is slow and HiGHS's own search has little hope."""
 SPARSE = 12
 """Up to so many arcs per departure, a station has direct arcs, which admit cuts. One type needs none."""
 
@@ -63,6 +65,10 @@ class Relaxation:
         counts, family = self.formations.counts, self.network.fleet.family
         families = counts @ (family[:, None] == np.arange(family.max() + 1)) > 0
         return np.column_stack([counts, families, counts.sum(axis=1)])
+
+    @property
+    def is_large(self) -> bool:
+        return len(self.program.cost) > LARGE
 
     def with_cuts(self, cuts: Ints) -> "Relaxation":
         return Relaxation(self.network, replace(self.scope, cuts=np.vstack([self.scope.cuts, cuts])))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tusou.arrays import Bools, Floats, Ints
+from tusou.arrays import Bools, Floats
 from tusou.circulation.circulation import Circulation
 from tusou.milp import Highs
 from tusou.model.flows import Scope
@@ -24,13 +24,16 @@ def offer_simple_plan(base: Relaxation, judge: Judge) -> None:
     price = base.program.cost[base.choice] + options.counts @ base.network.fleet.unit_cost
     order = np.lexsort((price, options.mixed, options.trip))
     first = order[np.diff(options.trip[order], prepend=-1) != 0]
-    if plan := _run_formations(base, first, judge):
+    arcs, trips, coupling = base.scope.arcs, base.network.trips, base.network.coupling
+    # An empty run from or to a ban would tie the flows of different formations together.
+    plain = ~arcs.empty | (coupling[trips.destination][arcs.tail] & coupling[trips.origin][arcs.head])
+    if plan := _run_formations(Scope(options.where(first), arcs.where(plain)), judge):
         judge.consider(plan, "simple")
 
 
-def _run_formations(base: Relaxation, options: Bools | Ints, judge: Judge) -> Circulation | None:
+def _run_formations(scope: Scope, judge: Judge) -> Circulation | None:
     """The cheapest flows for one formation on each trip. Only bans and balance need more than an LP."""
-    fixed = Relaxation(base.network, Scope(base.formations.where(options), base.scope.arcs))
+    fixed = Relaxation(judge.monitor.network, scope)
     values = Lp(fixed, judge.monitor, judge.seed).solve(*fixed.bounds()).values
     if values is not None and not fixed.is_whole(values):
         highs = Highs(fixed.whole_program, seed=judge.seed, mip_max_nodes=20)
@@ -50,7 +53,7 @@ def offer_rounded_plan(relaxation: Relaxation, root: Vertex, judge: Judge) -> No
         plan = (
             relaxation.read(values, plan)
             if relaxation.is_whole(values)
-            else _run_formations(relaxation, chosen, judge)
+            else _run_formations(Scope(options.where(chosen), relaxation.scope.arcs), judge)
         )
         if plan is None:
             return

@@ -21,8 +21,6 @@ from tusou.search.auto.tree import Tree
 from tusou.search.log import Node
 from tusou.search.monitor import Monitor
 
-LARGE = 30_000
-"""With more columns than this, the first LP is slow and HiGHS's own search has little hope."""
 TURN = 6_000_000
 """The tree's turn, in LPs times columns."""
 PROGRESS, PROGRESS_IF_LARGE = 0.08, 0.005
@@ -51,7 +49,7 @@ def run(monitor: Monitor, seed: int) -> None:
 def _solve_root(base: Relaxation, judge: Judge, pool: Executor) -> tuple[Relaxation, Vertex]:
     monitor = judge.monitor
     with monitor.phase("root"):
-        slow = len(base.program.cost) > LARGE and len(base.network.fleet) > 1
+        slow = base.is_large and len(base.network.fleet) > 1
         simple = pool.submit(offer_simple_plan, base, judge) if slow else None
         for solved in solve_root(base, monitor, judge.seed):
             monitor.raise_bound(solved[1].cost)
@@ -65,7 +63,7 @@ def _take_turns(base: Relaxation, root: Vertex, judge: Judge, pool: Executor) ->
     monitor = judge.monitor
     neighbourhoods, tree = Neighbourhoods(base, judge, pool), Tree(base, root, judge, pool, "tree")
     idle = 0
-    progress = PROGRESS_IF_LARGE if len(base.program.cost) > LARGE else PROGRESS
+    progress = PROGRESS_IF_LARGE if base.is_large else PROGRESS
     while not monitor.done and idle < 3:
         before = monitor.objective, monitor.bound
         if len(base.network.trips) > 2 * FIRST_SIZE or idle:

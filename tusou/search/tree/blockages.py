@@ -1,6 +1,5 @@
 """Candidates that no renaming of like units can order, and how to branch away from all their namings."""
 
-
 import numpy as np
 
 from tusou.arrays import Floats
