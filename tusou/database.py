@@ -5,6 +5,7 @@ from importlib.resources import files
 
 import duckdb
 import polars as pl
+import pyarrow as pa
 
 
 @cache
@@ -20,5 +21,6 @@ def connect(**tables: pl.DataFrame) -> duckdb.DuckDBPyConnection:
     )
     connection.execute("SET enable_progress_bar = false")
     for name, frame in tables.items():
-        connection.register(name, frame.to_arrow())
+        table: pa.Table = frame.to_arrow()
+        connection.register(name, table)
     return connection

@@ -165,5 +165,5 @@ def _tidy(plan: Plan, monitor: Monitor, options: Options, tick: Callable[[], Non
 def _explain(monitor: Monitor, options: Options, tick: Callable[[], None]) -> list[str]:
     clock = _clock(monitor, options, DIAGNOSIS_SECONDS)
     reasons: list[str] = []
-    watch(lambda: reasons.extend(diagnose(monitor.network, lambda: clock.remaining)), clock, tick)
+    watch(lambda: reasons.extend(diagnose(clock, bool(monitor.log.candidates))), clock, tick)
     return reasons[:] or ["No plan exists with this fleet; the cause was not found within the limits."]

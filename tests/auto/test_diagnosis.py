@@ -8,6 +8,7 @@ import pytest
 import tusou
 from tests import oracle
 from tests.properties.test_auto import solved_cases
+from tusou.search import shortage
 
 pytestmark = pytest.mark.filterwarnings("ignore")
 
@@ -59,11 +60,14 @@ def test_a_timetable_that_cannot_balance_names_its_stations():
     tables["settings"].append({"name": "overnight_balance", "value": "true"})
     assert reasons(tables)[-1] == (
         "No fleet of any size can keep overnight_balance: "
-        "at best, Market ends the day with 1 too many, Moor ends the day with 1 too few."
+        "the day leaves units over at Market, and too few at Moor."
     )
 
 
-def test_the_extra_units_that_are_named_would_do():
+@pytest.mark.parametrize("small_model", [0, shortage.SMALL_MODEL], ids=["estimated", "fewest"])
+def test_the_extra_units_that_are_named_would_do(monkeypatch, small_model):
+    monkeypatch.setattr(shortage, "SMALL_MODEL", small_model)
+    monkeypatch.setattr("tusou.solving.DIAGNOSIS_SECONDS", 5)
     advised = 0
     for generate in oracle.random_instance, oracle.mixed_instance:
         for seed, tables, best, relaxed in solved_cases(generate, 20):
