@@ -26,6 +26,8 @@ DIAGNOSIS_SECONDS = 30.0
 """The longest that explaining an infeasible instance may take."""
 TIDY_SECONDS_PER_TRIP = 0.003
 """Kept back from a time limit for tidying, up to a tenth of it."""
+SAVE_SECONDS_PER_TRIP = 0.0002
+"""Kept back likewise for writing the run and its report, up to a fifth."""
 
 
 class Progress(NamedTuple):
@@ -66,8 +68,10 @@ def solve_since(
     options: Options,
     parameters: Parameters | None = None,
     on_progress: Callable[[Progress], None] | None = None,
+    *,
+    will_save: bool = False,
 ) -> Result:
-    """`solve`, on a clock that began at `started`."""
+    """`solve`, on a clock that began at `started` and that must also cover saving, if `will_save`."""
     parameters = parameters or Parameters()
     search = _load_search(options, parameters)
     building = time.monotonic()
@@ -75,7 +79,10 @@ def solve_since(
     network = build_network(instance, with_arcs=False)
     _check_scale(network)
     tidying = min(0.1 * options.seconds, TIDY_SECONDS_PER_TRIP * len(network.trips)) if options.tidy else 0.0
-    monitor = Monitor(network, gap=options.gap, time_limit=options.seconds - tidying, started=started)
+    deadline = options.seconds - will_save * min(
+        0.2 * options.seconds, SAVE_SECONDS_PER_TRIP * len(network.trips)
+    )
+    monitor = Monitor(network, gap=options.gap, time_limit=deadline - tidying, started=started)
     monitor.log.phases["startup"] = building - started
 
     def work() -> None:
@@ -101,10 +108,10 @@ def solve_since(
 
     reasons: list[str] = []
     if status == "infeasible" and ranks.rank() == 0:
-        reasons = _explain(monitor, options, tick)
+        reasons = _explain(monitor, deadline, tick)
     if plan and options.tidy and ranks.rank() == 0:
         searched = monitor.seconds
-        plan = _tidy(plan, monitor, options, tick)
+        plan = _tidy(plan, monitor, deadline, options.seed, tick)
         log.phases["tidying"] = monitor.seconds - searched
     return Result(
         Outcome(
@@ -145,25 +152,25 @@ def _progress(monitor: Monitor) -> Progress:
     return Progress(monitor.seconds, objective, bound, relative_gap(objective, bound))
 
 
-def _clock(monitor: Monitor, options: Options, seconds: float) -> Monitor:
+def _clock(monitor: Monitor, deadline: float, seconds: float) -> Monitor:
     """For work after the search: it gets at most so long, and stays within the time limit."""
-    limit = min(options.seconds, monitor.seconds + seconds)
+    limit = min(deadline, monitor.seconds + seconds)
     return Monitor(monitor.network, time_limit=limit, started=monitor.started)
 
 
-def _tidy(plan: Plan, monitor: Monitor, options: Options, tick: Callable[[], None]) -> Plan:
-    clock = _clock(monitor, options, 1.0 if monitor.halted == "interrupted" else math.inf)
+def _tidy(plan: Plan, monitor: Monitor, deadline: float, seed: int, tick: Callable[[], None]) -> Plan:
+    clock = _clock(monitor, deadline, 1.0 if monitor.halted == "interrupted" else math.inf)
     plans = [plan]
     watch(
-        lambda: plans.append(tidy_plan(monitor.network, plan, lambda: clock.remaining, options.seed)),
+        lambda: plans.append(tidy_plan(monitor.network, plan, lambda: clock.remaining, seed)),
         clock,
         tick,
     )
     return plans[-1]
 
 
-def _explain(monitor: Monitor, options: Options, tick: Callable[[], None]) -> list[str]:
-    clock = _clock(monitor, options, DIAGNOSIS_SECONDS)
+def _explain(monitor: Monitor, deadline: float, tick: Callable[[], None]) -> list[str]:
+    clock = _clock(monitor, deadline, DIAGNOSIS_SECONDS)
     reasons: list[str] = []
     watch(lambda: reasons.extend(diagnose(clock, bool(monitor.log.candidates))), clock, tick)
     return reasons[:] or ["No plan exists with this fleet; the cause was not found within the limits."]

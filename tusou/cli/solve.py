@@ -51,7 +51,7 @@ def solve(
         # A batch system's request to stop is treated as Ctrl-C, so that the plan is saved.
         signal.signal(signal.SIGTERM, signal.default_int_handler)
         with _live_progress() as show:
-            result = solve_since(STARTED, loaded, options, settings, show)
+            result = solve_since(STARTED, loaded, options, settings, show, will_save=bool(out))
     conclude(result, out, as_json)
 
 

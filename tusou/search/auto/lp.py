@@ -36,8 +36,10 @@ class Lp:
         self.relaxation, self._monitor = relaxation, monitor
         self.highs = Highs(relaxation.program, relax=True, seed=seed)
         self._lower, self._upper = relaxation.bounds()
-        # From no basis, simplex takes many times longer over whole formations than an interior method.
-        self._stalls_cold = relaxation.is_large and relaxation.model.queues.whole.any()
+        # From no basis, an interior method beats simplex on a large model with bans or rival families.
+        self._stalls_cold = relaxation.is_large and (
+            relaxation.has_rivals or relaxation.model.queues.whole.any()
+        )
 
     def solve(self, lower: Floats, upper: Floats, basis: Basis | None = None) -> Vertex:
         self._prepare(lower, upper, basis)

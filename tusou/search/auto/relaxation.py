@@ -70,6 +70,12 @@ class Relaxation:
     def is_large(self) -> bool:
         return len(self.program.cost) > LARGE
 
+    @cached_property
+    def has_rivals(self) -> bool:
+        """Whether some trip has a choice of family, which makes LPs slower and rounding worse."""
+        families = self._by_trip @ self.traits[:, len(self.network.fleet) : -1]
+        return bool(((families > 0).sum(axis=1) > 1).any())
+
     def with_cuts(self, cuts: Ints) -> "Relaxation":
         return Relaxation(self.network, replace(self.scope, cuts=np.vstack([self.scope.cuts, cuts])))
 

@@ -21,6 +21,8 @@ from tusou.search.auto.tree import Tree
 from tusou.search.log import Node
 from tusou.search.monitor import Monitor
 
+MOST_TRIPS_ROUNDED = 2000
+"""With rival families and more trips, rounding takes minutes, in which neighbourhoods already pay."""
 TURN = 6_000_000
 """The tree's turn, in LPs times columns."""
 PROGRESS, PROGRESS_IF_LARGE = 0.08, 0.005
@@ -37,7 +39,8 @@ def run(monitor: Monitor, seed: int) -> None:
         relaxation = Relaxation(network, Scope(formations, network.arcs))
     with ThreadPoolExecutor(1) as pool, suppress(Unsolved):
         relaxation, root = _solve_root(relaxation, judge, pool)
-        if not monitor.done:
+        too_slow = judge.best and relaxation.has_rivals and len(network.trips) > MOST_TRIPS_ROUNDED
+        if not monitor.done and not too_slow:
             with monitor.phase("rounding"):
                 offer_rounded_plan(relaxation, root, judge)
         if not monitor.done:
