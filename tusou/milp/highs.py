@@ -21,6 +21,7 @@ _FEASIBLE_POINT = 2
 class Basis(NamedTuple):
     native: Any
     row_count: int
+    column_count: int
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,28 +69,25 @@ class Highs:
         _check(self.native.changeColsCost(len(columns), columns, costs))
 
     def basis(self) -> Basis:
-        return Basis(self.native.getBasis(), self.native.getNumRow())
+        return Basis(self.native.getBasis(), self.native.getNumRow(), self.native.getNumCol())
 
     def resume(self, basis: Basis) -> None:
-        """Start the next solve from a basis of this program, or of its first rows."""
-        native, more = basis.native, self.native.getNumRow() - basis.row_count
-        if more:
+        """Start the next solve from a basis of this program, or of its first rows and columns."""
+        native, status = basis.native, highspy.HighsBasisStatus
+        rows, columns = (
+            self.native.getNumRow() - basis.row_count,
+            self.native.getNumCol() - basis.column_count,
+        )
+        if rows or columns:
             native = highspy.HighsBasis()
-            native.valid, native.alien, native.col_status = True, False, basis.native.col_status
-            native.row_status = basis.native.row_status + [highspy.HighsBasisStatus.kBasic] * more
+            native.valid, native.alien = True, False
+            native.col_status = basis.native.col_status + [status.kLower] * columns
+            native.row_status = basis.native.row_status + [status.kBasic] * rows
         _check(self.native.setBasis(native))
 
     def set_row_bounds(self, rows: Ints, lower: ArrayLike, upper: ArrayLike) -> None:
         low, high = (np.full(len(rows), side, dtype=np.float64) for side in (lower, upper))
         _check(self.native.changeRowsBounds(len(rows), rows, low, high))
-
-    def start_from(self, corner: "Highs") -> None:
-        """Take the basis of a solved LP that is this one's first rows and columns."""
-        basis, status = corner.native.getBasis(), highspy.HighsBasisStatus
-        columns, rows = basis.col_status, basis.row_status
-        basis.col_status = columns + [status.kLower] * (self.native.getNumCol() - len(columns))
-        basis.row_status = rows + [status.kBasic] * (self.native.getNumRow() - len(rows))
-        _check(self.native.setBasis(basis))
 
     def extend(self, more: Program) -> None:
         """Add the columns and rows of a `Builder(first_column=...)`. The new columns are continuous."""

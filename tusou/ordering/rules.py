@@ -57,14 +57,6 @@ class Rules:
     def carries(self, tails: Ints, heads: Ints) -> Ints:
         return self.front_at_destination[tails] * self.front_at_origin[heads]
 
-    def arrive_opposite(self, first: int, second: int) -> bool:
-        """Whether two trips come in by different ends."""
-        return self._arrival[first] * self._arrival[second] < 0
-
-    def leave_opposite(self, first: int, second: int) -> bool:
-        """Whether two trips go out by different ends."""
-        return self._departure[first] * self._departure[second] < 0
-
 
 @lru_cache(maxsize=8)
 def rules_of(trips: Trips) -> Rules:

@@ -99,7 +99,7 @@ class Relaxation:
         if not self._limits:
             self._monitor.raise_bound(min(rough.bound, cutoff))
         highs, x = self.lp.highs, self.model.x
-        highs.start_from(corner.highs)
+        highs.resume(corner.highs.basis())
         unused = x.column[rough.values[counts.moves.find(x.arcs.type, x.arcs.tail, x.arcs.head)] <= 0]
         highs.set_bounds(unused, self.lp.lower[unused], self.lp.lower[unused])
         answer = self.lp.solve(self._monitor.remaining, math.inf)
