@@ -32,7 +32,7 @@ from tusou.search.watchdog import GRACE, watch
 
 ROUNDING = 1e-5
 """A gap this much above the one asked for is still the solver's rounding."""
-DIAGNOSIS_SECONDS = 30.0
+DIAGNOSIS_SECONDS = 35.0
 """The longest that explaining an infeasible instance may take."""
 TIDY_SECONDS_PER_TRIP = 0.003
 """Kept back from a time limit for tidying, up to a tenth of it."""
@@ -220,4 +220,4 @@ def _explain(monitor: Monitor, deadline: float, tick: Callable[[], None]) -> lis
     clock = _clock(monitor, deadline, DIAGNOSIS_SECONDS)
     reasons: list[str] = []
     watch(lambda: reasons.extend(diagnose(clock, bool(monitor.log.candidates))), clock, tick)
-    return reasons[:] or ["No plan exists with this fleet; the cause was not found within the limits."]
+    return reasons[:] or ["No plan exists; the cause was not found within the limits."]

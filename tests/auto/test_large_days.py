@@ -9,14 +9,13 @@ import pytest
 from benchmarks.generators.regions import regions
 from tests import oracle
 from tests.auto.days import busy_day
-from tests.auto.test_stages import Limited, by_tree, close_gap, offer_simple_plan, start, work
+from tests.auto.test_stages import Limited, by_tree, close_gap, first_plans_of, offer_simple_plan, start, work
 from tusou.auto.judge import Judge
 from tusou.auto.model.relaxation import Relaxation
 from tusou.auto.model.scope import whole_day
 from tusou.auto.search import first_plans, parts, prices
 from tusou.auto.search import regions as dividing
 from tusou.auto.search.draft import Draft
-from tusou.auto.search.first_plans import FirstPlans
 from tusou.auto.search.neighbourhoods import Neighbourhoods, core
 from tusou.milp import Highs
 from tusou.network import build_network
@@ -100,7 +99,7 @@ def test_dives_by_region_improve_on_the_plain_plan(monkeypatch):
     monkeypatch.setattr(first_plans, "QUICK", 0)
     monkeypatch.setattr(first_plans, "REGION", 40)
     draft = draft_of(build_network(regions(120, 0)))
-    work(draft, FirstPlans(draft, prices.Prices(draft)))
+    work(draft, first_plans_of(draft, 5))
     monitor = draft.judge.monitor
     assert dividing.divide(monitor.network, 40).any()
     assert monitor.log.candidates[0].source == "simple"
@@ -118,5 +117,5 @@ def test_a_draft_that_overdraws_a_scarce_fleet_is_never_judged_but_mended(monkey
     offer_simple_plan(draft)
     assert draft.lacks_units and not draft.judge.monitor.log.candidates
     pricing, changes = prices.Prices(draft), Neighbourhoods(draft, core, np.random.default_rng(0))
-    work(draft, pricing, FirstPlans(draft, pricing), Limited(changes, 3))
+    work(draft, pricing, first_plans_of(draft, 8, pricing), Limited(changes, 3))
     assert draft.judge.monitor.plan

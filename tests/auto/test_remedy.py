@@ -42,10 +42,7 @@ def test_a_depot_that_is_too_small_is_named_with_the_room_it_needs():
 
 def test_a_station_out_of_reach_of_every_depot_is_named():
     said = reasons([trip("out", "AB", "6:00", "7:00")], depots=[{"station_id": "A"}])
-    assert (
-        said
-        == "A plan exists if this is eased or added: a depot at B. No depot that would do is in reach of B."
-    )
+    assert said.startswith("No unit can leave trip out, at B at 07:00: no later trip or depot")
 
 
 def test_a_required_connection_without_time_to_couple():

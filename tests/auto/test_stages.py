@@ -51,10 +51,14 @@ class Limited:
         return job
 
 
+def first_plans_of(draft, jobs, prices=None):
+    return Limited(FirstPlans(draft, prices or Prices(draft), default_rng(0)), jobs)
+
+
 def offer_simple_plan(draft):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(first_plans, "QUICK", 0)
-        work(draft, Limited(FirstPlans(draft, Prices(draft)), 1))
+        work(draft, first_plans_of(draft, 1))
 
 
 def by_tree(draft):
@@ -121,7 +125,7 @@ def test_a_dive_fines_its_way_past_a_blockage():
     mended = 0
     for seed in range(12):
         draft = start(busy_day(seed))
-        work(draft, FirstPlans(draft, Prices(draft)))
+        work(draft, first_plans_of(draft, 1))
         verdicts = [candidate.conflict is None for candidate in draft.judge.monitor.log.candidates]
         mended += verdicts[:1] == [False] and verdicts[-1]
     assert mended

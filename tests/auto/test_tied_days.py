@@ -10,21 +10,21 @@ import pytest
 import tusou
 from tests import oracle
 from tests.auto.days import busy_day
+from tests.auto.test_stages import first_plans_of, work
 from tests.oracle import Railway
 from tests.properties.bridge import network_of
 from tests.properties.test_auto import solve_and_check
 from tusou.arrays import spread
 from tusou.auto.judge import Judge
-from tusou.auto.model import platform_rows
+from tusou.auto.model import crossing_rows
 from tusou.auto.model import relaxation as relaxations
 from tusou.auto.model.relaxation import Relaxation
 from tusou.auto.model.scope import whole_day
+from tusou.auto.search import first_plans
 from tusou.auto.search.draft import Draft
-from tusou.auto.search.pumped_plans import PumpedPlans
 from tusou.milp import Highs
 from tusou.milp.pruning import Pruning
 from tusou.network.formations import list_formations
-from tusou.search.crew import Clock
 from tusou.search.monitor import Monitor
 
 pytestmark = pytest.mark.filterwarnings("ignore")
@@ -92,28 +92,23 @@ def test_queues_and_pruning_keep_the_optimum(monkeypatch):
     assert queued
 
 
-def test_pumps_give_plans_with_one_type_and_then_with_all():
-    plans = mixed = 0
-    for seed in oracle.seeds(6):
+@pytest.mark.parametrize("pumped", [0, np.inf], ids=["pump", "dive alone"])
+def test_first_plans_need_no_root_lp(monkeypatch, pumped):
+    monkeypatch.setattr(first_plans, "PUMPED", pumped)
+    for seed in range(5):
         model = model_of(tied_day(seed))
-        monitor, root = Monitor(model.network), Highs(model.program, relax=True).interior(60, 1e-8)
-        draft = Draft(model, Judge(monitor, seed))
-        pumps, costs = PumpedPlans(draft, np.random.default_rng(seed)), []
-        for _ in range(2 if root else 0):
-            job = pumps.propose(0)
-            job.then(job.work(Clock(monitor)))
-            draft.follow(root[0], model.program.priced(root[1])[0])
-            costs.append(draft.cost)
-        if draft.values is not None and not draft.lacks_units:
-            # The monitor audits whatever it is offered.
-            draft.judge.consider(model.read(draft.values), "pumping")
-            plans, mixed = plans + bool(monitor.plan), mixed + (costs[1] < costs[0])
-    assert plans >= 2
-    assert mixed >= 2
+        draft, root = (
+            Draft(model, Judge(Monitor(model.network), seed)),
+            Highs(model.program, relax=True).solve(),
+        )
+        work(draft, first_plans_of(draft, 1))
+        assert draft.guide is None
+        # The monitor audits whatever it is offered.
+        assert root.infeasible or draft.judge.monitor.objective < 1.15 * root.bound, seed
 
 
 def test_rows_on_crossing_come_when_they_are_needed(monkeypatch):
-    monkeypatch.setattr(platform_rows, "SHORTEST_STANDS", (0,))
+    monkeypatch.setattr(crossing_rows, "SHORTEST_STANDS", (0,))
     recovered = 0
     # In the last two, no swap clears the crossing.
     for seed in 0, 1, 2, 11, 32:

@@ -3,6 +3,7 @@
 import math
 import pickle
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from itertools import product
 
 import highspy
@@ -210,7 +211,8 @@ def test_any_duals_give_a_bound_and_the_lps_own_give_its_optimum(seed):
         Highs(program, relax=True).solve().objective,
         Highs(program, relax=True).interior(60, 1e-8),
     )
-    assert program.dual_bound(duals, 100) == pytest.approx(optimum, abs=1e-4)
+    program = replace(program, upper=program.upper.clip(max=100))
+    assert program.dual_bound(duals) == pytest.approx(optimum, abs=1e-4)
     for size in 1e-3, 0.1, 10:
         noisy = duals + np.random.default_rng(seed).normal(0, size, len(duals))
-        assert -math.inf < program.dual_bound(noisy, 100) < optimum
+        assert -math.inf < program.dual_bound(noisy) < optimum

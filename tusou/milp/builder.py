@@ -1,6 +1,6 @@
 """Builds a sparse program from whole arrays of columns, rows and terms."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 
 import numpy as np
@@ -8,6 +8,11 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 
 from tusou.arrays import Bools, Floats, Ints
+
+FAINT = 1e-5
+"""A hundred times HiGHS's tolerance on costs."""
+REFUTATION = 1e-4
+"""For each unit of the largest dual: far more than the rounding of a sum of rows."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,10 +65,45 @@ class Program:
         duals, side = np.where(np.isfinite(side), (duals, side), 0)
         return self.cost - self.matrix.T @ duals, float(duals @ side)
 
-    def dual_bound(self, duals: Floats, most: float) -> float:
-        """From any duals, a bound on the solutions in which no column is beyond ±`most`."""
+    def dual_bound(self, duals: Floats) -> float:
+        """A bound that holds for any duals, however inexact. It is of use if every column has limits."""
         cost, constant = self.priced(duals)
-        return constant + float(cost @ np.where(cost > 0, self.lower.clip(-most), self.upper.clip(max=most)))
+        return constant + self._least(cost)
+
+    def is_refuted_by(self, duals: Floats) -> bool:
+        """Whether these weights add the rows up to one that no columns within their limits can meet."""
+        excess = replace(self, cost=np.zeros(len(self.cost))).dual_bound(duals)
+        return bool(excess > REFUTATION * np.abs(duals).max(initial=0))
+
+    def without_faint_costs(self) -> tuple["Program", float]:
+        """The program without the costs that HiGHS would take for nothing, and the least that they add."""
+        faint = np.where(np.abs(self.cost) < FAINT, self.cost, 0)
+        return replace(self, cost=self.cost - faint), self._least(faint)
+
+    def with_slacks(self, slacks: sparse.csr_array, cost: Floats) -> "Program":
+        """With a continuous column from 0 up for each of `slacks`, which has the program's rows."""
+        count = len(cost)
+        return Program(
+            np.append(self.cost, cost),
+            np.append(self.lower, np.zeros(count)),
+            np.append(self.upper, np.full(count, np.inf)),
+            np.append(self.integer, np.zeros(count, dtype=np.bool_)),
+            sparse.hstack([self.matrix, slacks], format="csr"),
+            self.row_lower,
+            self.row_upper,
+        )
+
+    def _least(self, cost: Floats) -> float:
+        return float(cost @ np.where(cost > 0, self.lower, np.where(cost < 0, self.upper, 0)))
+
+
+def slack_columns(
+    row_count: int, rows: Ints, sign: ArrayLike, column: Ints | None = None
+) -> sparse.csr_array:
+    """For `Program.with_slacks`. Each of `rows` has a column of its own, unless `column` numbers them."""
+    column = np.arange(len(rows)) if column is None else column
+    signs = np.broadcast_to(np.asarray(sign, dtype=np.float64), len(rows))
+    return sparse.csr_array((signs, (rows, column)), shape=(row_count, column.max(initial=-1) + 1))
 
 
 class Builder:

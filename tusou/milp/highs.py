@@ -13,9 +13,12 @@ from tusou.arrays import Floats, Ints
 from tusou.milp.builder import Program
 
 _Status = highspy.HighsModelStatus
-# Our programs are bounded below, so HiGHS's doubt between the two is infeasibility.
-_INFEASIBLE = (_Status.kInfeasible, _Status.kUnboundedOrInfeasible)
 _FEASIBLE_POINT = 2
+
+INTERIOR_ITERATIONS = 300
+"""A solve that converges takes under a hundred. One that has stalled would go on for ever."""
+PIVOTS_PER_LINE, LEAST_PIVOTS = 20, 100_000
+"""Simplex stops after so many iterations for each row and column, and so many more: it must be cycling."""
 
 
 class Basis(NamedTuple):
@@ -52,12 +55,17 @@ class Answer:
 
 
 class Highs:
-    """A program inside HiGHS. Changes keep the basis, so an LP is solved again from where it was."""
+    """A program inside HiGHS. Changes keep the basis, so an LP is solved again from where it was.
+
+    Every run has a limit on its iterations, so it ends even where there is no limit on time.
+    """
 
     def __init__(self, program: Program, *, relax: bool = False, seed: int = 0, **options: Any) -> None:
         self.native: Any = highspy.Highs()  # type: ignore[no-untyped-call]
         self._is_mip = not relax and bool(program.integer.any())
-        self.set_options(output_flag=False, parallel="off", random_seed=seed % 2**31, **options)
+        self.set_options(output_flag=False, parallel="off", random_seed=seed % 2**31)
+        self.set_options(ipm_iteration_limit=INTERIOR_ITERATIONS)
+        self.set_options(**options)
         matrix = program.matrix
         _check(
             self.native.passModel(
@@ -116,6 +124,17 @@ class Highs:
         """Of the LP that was just solved to its optimum."""
         return np.array(self.native.getSolution().col_dual)
 
+    def duals(self) -> Floats:
+        """Likewise, by row."""
+        return np.array(self.native.getSolution().row_dual)
+
+    def vertex(self, seconds: float) -> Answer:
+        """Solve an LP by the interior method, and leave a basis from which simplex goes on."""
+        self.set_options(solver="ipx")
+        answer = self.solve(seconds)
+        self.set_options(solver="simplex")
+        return answer
+
     def interior(self, seconds: float, tolerance: float) -> tuple[Floats, Floats] | None:
         """Values and duals near the centre of an LP's optimal face. They prove nothing until checked."""
         self.set_options(solver="ipx", run_crossover="off", ipm_optimality_tolerance=tolerance)
@@ -161,27 +180,39 @@ class Highs:
                     lambda event: event.interrupt(on_progress(event.data_out.mip_dual_bound))
                 )
         try:
-            return self._answer() if self._run() else Answer(finished=False, bound=-math.inf)
+            return self._decide()
         finally:
             if self._is_mip:
                 native.clearCallbacks()
 
     def glimpse(self, iterations: int) -> float:
         """Where so many dual simplex iterations take an LP's objective. It is an estimate, and no bound."""
-        self.set_options(simplex_iteration_limit=iterations, time_limit=math.inf)
-        self._run()
-        self.set_options(simplex_iteration_limit=highspy.kHighsIInf)
-        infeasible = self.native.getModelStatus() in _INFEASIBLE
+        self.set_options(time_limit=math.inf)
+        self._run(iterations)
+        infeasible = self.native.getModelStatus() == _Status.kInfeasible
         return math.inf if infeasible else float(self.native.getInfo().objective_function_value)
 
-    def _run(self) -> bool:
+    def _decide(self) -> Answer:
+        """Presolve may leave it open whether a program is infeasible or unbounded. A run without it tells."""
+        native = self.native
+        lines = native.getNumRow() + native.getNumCol()
+        pivots = min(LEAST_PIVOTS + PIVOTS_PER_LINE * lines, highspy.kHighsIInf)
+        ran = self._run(pivots)
+        if ran and native.getModelStatus() == _Status.kUnboundedOrInfeasible:
+            presolve = native.getOptions().presolve
+            self.set_options(presolve="off")
+            ran = self._run(pivots)
+            self.set_options(presolve=presolve)
+        return self._answer() if ran else Answer(finished=False, bound=-math.inf)
+
+    def _run(self, pivots: int) -> bool:
         """Whether HiGHS ran without an error.
 
         A thread's first run fixes its number of HiGHS threads, and a later run that asks for another fails.
         So the number that the caller's own code has set is kept, and none is left behind for it.
         """
         threads = self.native.getThreadSchedulerNumThreads()
-        self.set_options(threads=threads or 1)
+        self.set_options(threads=threads or 1, simplex_iteration_limit=pivots)
         try:
             return bool(self.native.run() != highspy.HighsStatus.kError)
         finally:
@@ -195,8 +226,10 @@ class Highs:
             rows = self.native.getLp()
             holds = all(low <= 0 <= high for low, high in zip(rows.row_lower_, rows.row_upper_, strict=True))
             return Answer(True, 0.0, 0.0, np.zeros(0)) if holds else Answer(True, math.inf)
-        if status in _INFEASIBLE:
-            return Answer(finished=True, bound=math.inf, nodes=nodes)
+        if status == _Status.kInfeasible:
+            # The interior method only sees its iterates run away, which they also do on a hard program.
+            is_proven = self._is_mip or info.ipm_iteration_count <= 0
+            return Answer(is_proven, math.inf if is_proven else -math.inf, nodes=nodes)
         finished = status == _Status.kOptimal
         bound = info.objective_function_value if finished else -math.inf
         if self._is_mip:

@@ -34,6 +34,7 @@ def build_network(instance: Instance) -> Network:
     rows, platforms = _platforms(instance, rows, station_ids)
     trips = Trips(
         ids=rows["trip_id"].to_list(),
+        numbers=rows["train_number"].to_list(),
         empty_runs=_empty_runs(instance, station_ids),
         **_arrays(
             rows,

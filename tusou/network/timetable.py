@@ -53,6 +53,8 @@ class Trips:
     """Trips numbered by departure, then priority, then id, so every arc leads to a higher number."""
 
     ids: list[str]
+    numbers: list[str | None]
+    """The `train_number` that planners know each by."""
     origin: Ints
     destination: Ints
     departure: Ints

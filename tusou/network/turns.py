@@ -189,7 +189,8 @@ class Turns:
     def stretches(self) -> tuple[Stretches, tuple[Ints, Ints]]:
         """Every arc once: stretches, and the (tails, heads) of the arcs that are unlike their neighbours.
 
-        Those are stands, the arcs that `connections` adds or requires, and any too brief for coupling.
+        Those are the arcs that `connections` adds or changes, any too brief for coupling, and stands that
+        take no time. A stretch is all stands, or has none.
         """
         tail, head, terms = self._reached
         stations, trips, count = self.stations, self.trips, len(self.trips)
@@ -201,17 +202,24 @@ class Turns:
             self._place(tail, head, terms.most_gap, "right"),
         )
         bound_stop = np.minimum(self._place(tail, head, terms.free_gap), stop)
-        plain = np.maximum(self._place(tail, head, np.round(terms.least_gap + handling, 6)), start)
-        plain = np.where(terms.same_platform, np.maximum(plain, bound_stop), plain).clip(max=stop)
+        ample = np.maximum(np.round(terms.least_gap + handling, 6), terms.same_platform)
+        plain = np.maximum(self._place(tail, head, ample), start).clip(max=stop)
+        others = np.where(terms.same_platform, np.maximum(plain, bound_stop), plain)
         # A closure ends the stands, but free arcs may follow them.
-        closed = self._place(tail, head, terms.open_gap, "right").clip(start, np.maximum(start, bound_stop))
-        spans = (start, np.minimum(closed, plain)), (np.maximum(bound_stop, start), plain)
-        odd = [(tail[k], self.departures[p]) for k, p in (spread(a, (b - a).clip(0)) for a, b in spans)]
+        closed = np.minimum(self._place(tail, head, terms.open_gap, "right"), others)
+        owner, brief = spread(start, (plain - start).clip(0))
+        odd = [(tail[owner], self.departures[brief])]
 
-        stretches = Stretches(tail, plain, stop).where(plain < stop)
+        # Stands come before the other arcs to their line, so that the stretches are in order.
+        pairs = (tail, tail), (plain, others), (closed, stop)
+        stretches = Stretches(*(np.column_stack(pair).ravel() for pair in pairs))
+        stretches = stretches.where(stretches.start < stretches.stop)
         place = np.argsort(self.departures)[self.listed_head]
         inside = self._stretch_of(stretches, self.listed_tail, place) >= 0
         apart = np.isin(self.listed_rule, (FORBID, REQUIRE)) | ~inside
+        apart |= (self.listed_rule == RESEQUENCE) & self.terms(
+            self.listed_tail, self.listed_head
+        ).same_platform
         odd.append((self.listed_tail[apart], self.listed_head[apart]))
         tails, heads = np.divmod(np.unique(np.concatenate([i * count + j for i, j in odd])), count)
         exists = self.describe(tails, heads).exists

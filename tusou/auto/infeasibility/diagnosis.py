@@ -1,15 +1,21 @@
 """Why an infeasible instance has no plan, in a planner's words. Each reason is proven or tested."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from tusou.audit.platform_rules import platform_words
+from tusou.auto.infeasibility.dead_ends import dead_ends
 from tusou.auto.infeasibility.easings import has_operating_rules
 from tusou.auto.infeasibility.remedy import explain_rules, find_any_plan
-from tusou.auto.infeasibility.shortage import explain_shortage
+from tusou.auto.infeasibility.shortage import NO_BALANCE, explain_shortage
+from tusou.auto.infeasibility.strain import Strain, least_strain
+from tusou.auto.model.limits import BALANCE, COVER, FLEET, LENGTH, MAX_START, MIN_END, ROOM
+from tusou.auto.model.relaxation import Relaxation
+from tusou.auto.model.scope import whole_day
 from tusou.clock import show
 from tusou.errors import InputError
 from tusou.network import TOLERANCE, UNKNOWN, Network
@@ -48,14 +54,58 @@ def _reasons(clock: Monitor, seen_blocked: bool) -> Iterator[str]:
         return
     for trip in np.setdiff1d(formations.trip, list_formations(network).trip)[:MOST_TRIPS_NAMED].tolist():
         yield f"The fleet has too few units to make up any formation for {_trip(network, trip)}."
-    if has_operating_rules(network):
+    scope = replace(whole_day(network, formations), for_cuts=False)
+    if obvious := list(dead_ends(network, scope)):
+        yield from obvious[:MOST_TRIPS_NAMED]
+        if len(obvious) > MOST_TRIPS_NAMED:
+            yield f"There are {len(obvious) - MOST_TRIPS_NAMED} more such causes."
+        return
+    yield from _explain_strain(Relaxation(network, scope), clock, seen_blocked)
+
+
+def _explain_strain(relaxation: Relaxation, clock: Monitor, seen_blocked: bool) -> Iterator[str]:
+    network, strains = clock.network, least_strain(relaxation, clock)
+    if strains is None:
+        return
+    if any(strain.rule != FLEET for strain in strains):
+        yield from _strain_words(network, strains)
+        if has_operating_rules(network):
+            yield from explain_rules(clock, strains)
+        return
+    # What the LP cannot see is found by trial, which a large day has time for only if the LP saw nothing.
+    tries_rules = has_operating_rules(network) and not (strains and relaxation.is_large)
+    if tries_rules:
         ample = replace(network.fleet, size=np.full(len(network.fleet), network.longest.sum()))
-        if not find_any_plan(replace(network, fleet=ample), clock.remaining / 4):
-            yield from explain_rules(clock)
+        if not find_any_plan(replace(network, fleet=ample), clock.remaining / 2):
+            yield from explain_rules(clock, [])
             return
-    yield from explain_shortage(formations, clock, seen_blocked)
-    if has_operating_rules(network):
-        yield from explain_rules(clock)
+    yield from explain_shortage(relaxation, strains, clock, seen_blocked)
+    if tries_rules:
+        yield from explain_rules(clock, [])
+
+
+def _strain_words(network: Network, strains: list[Strain]) -> Iterator[str]:
+    """For limits that the LP breaks though it may have any number of units."""
+
+    def names(rule: str, name: Callable[[int], str], sign: int = 1) -> str:
+        places = sorted({own.place for own in strains if own.rule == rule and sign * own.amount > 0})
+        more = [f"{len(places) - MOST_TRIPS_NAMED} more"] * (len(places) > MOST_TRIPS_NAMED)
+        return ", ".join([*map(name, places[:MOST_TRIPS_NAMED]), *more])
+
+    station, depot = network.station_ids.__getitem__, network.depots.ids.__getitem__
+    if trips := names(COVER, partial(_trip, network), -1):
+        yield f"No fleet of any size can run every trip. The rest could run without {trips}."
+    if spare := names(BALANCE, station):
+        missing = names(BALANCE, station, -1)
+        yield f"{NO_BALANCE}: the day leaves units over at {spare}, and too few at {missing}."
+    for words, places in (
+        ("there is too little room (max_cars) in the depots at", names(ROOM, depot)),
+        ("too few may start the day (max_start_units) at", names(MAX_START, depot)),
+        ("too many must end the day (min_end_units) at", names(MIN_END, depot, -1)),
+        ("there is too little room (max_cars) at", names(LENGTH, partial(platform_words, network))),
+    ):
+        if places:
+            yield f"With any number of units, {words} {places}."
 
 
 def _trip(network: Network, trip: int) -> str:

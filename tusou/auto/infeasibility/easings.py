@@ -8,10 +8,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from tusou.audit.platform_rules import platform_words
+from tusou.auto.infeasibility.strain import Strain
+from tusou.auto.model.limits import BALANCE, COVER, FLEET, LENGTH, MAX_START, MIN_END, ROOM
 from tusou.network import Network
 from tusou.network.turns import ALLOW, REQUIRE
 
-FLEET, NEW_DEPOT, SHUNTING = "fleet_size", "a new depot", "shunting"
+NEW_DEPOT, SHUNTING = "a new depot", "shunting"
 
 
 class Easing(NamedTuple):
@@ -80,7 +82,7 @@ def list_easings(network: Network) -> list[Easing]:
             FLEET, "fleet_size of type {}", fleet.type_ids, "fleet.size", int(network.longest.sum()), everyone
         ),
         *each(NEW_DEPOT, "a depot at {}", depots.ids, "depots.takes", True, spare),
-        *each("balance", "{}", ["overnight_balance"], "settings.overnight_balance", False, balanced),
+        *each(BALANCE, "{}", ["overnight_balance"], "settings.overnight_balance", False, balanced),
         *each("ban", "the ban on coupling at {}", places, "stations.coupling", True, ~stations.coupling),
         *at_stations("max_turnround", np.inf),
         *at_depots("the types", "takes", True, ~spare & ~depots.takes.all(axis=1)),
@@ -94,16 +96,39 @@ def list_easings(network: Network) -> list[Easing]:
         ),
         *each(SHUNTING, "shunting at {}", places, "stations.resequence_after", 0, shunted),
         *at_depots("min_stay", "min_stay", 0, depots.min_stay > 0),
-        *at_depots("min_end_units", "min_end", 0, depots.min_end.any(axis=1)),
-        *at_depots("max_start_units", "max_start", np.inf, np.isfinite(depots.max_start).any(axis=1)),
+        *at_depots(MIN_END, "min_end", 0, depots.min_end.any(axis=1)),
+        *at_depots(MAX_START, "max_start", np.inf, np.isfinite(depots.max_start).any(axis=1)),
         *each("closure", "a closure of {}", closures, "platforms.closed", -2, platforms.closed >= 0),
         *at_stations("replatform_time", 0),
         *at_stations("coupling_time", 0),
         *at_stations("decoupling_time", 0),
-        *each(
-            "length", "max_cars of {}", named, "platforms.max_cars", np.inf, np.isfinite(platforms.max_cars)
-        ),
-        *at_depots("max_cars", "max_cars", np.inf, np.isfinite(depots.max_cars)),
+        *each(LENGTH, "max_cars of {}", named, "platforms.max_cars", np.inf, np.isfinite(platforms.max_cars)),
+        *at_depots(ROOM, "max_cars", np.inf, np.isfinite(depots.max_cars)),
+    ]
+
+
+def suspects(network: Network, easings: list[Easing], strains: list[Strain]) -> list[Easing]:
+    """Those of the strained limits, any at the stations of a trip that was left out, and the fleet's."""
+    trips, turns, platforms = network.trips, network.turns, network.platforms
+    strained = {(rule, 0 if rule == BALANCE else place) for rule, place, _ in strains}
+    left_out = [place for rule, place in strained if rule == COVER]
+    stations = {*trips.origin[left_out].tolist(), *trips.destination[left_out].tolist()}
+
+    def station_of(easing: Easing) -> int | None:
+        by_entry = {
+            "stations": np.arange(len(network.station_ids)),
+            "depots": network.depots.station,
+            "turns": trips.destination[turns.listed_tail],
+            "platforms": platforms.station[platforms.closed]
+            if easing.field == "closed"
+            else platforms.station,
+        }
+        return int(by_entry[easing.part][easing.entry]) if easing.part in by_entry else None
+
+    return [
+        easing
+        for easing in easings
+        if easing.rule == FLEET or (easing.rule, easing.entry) in strained or station_of(easing) in stations
     ]
 
 

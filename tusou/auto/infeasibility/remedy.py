@@ -5,14 +5,16 @@ from itertools import groupby
 
 from tusou.audit.auditing import check_assignment
 from tusou.auto.infeasibility.easings import (
-    FLEET,
     NEW_DEPOT,
     SHUNTING,
     Easing,
     eased,
     list_easings,
+    suspects,
     with_spare_depots,
 )
+from tusou.auto.infeasibility.strain import Strain
+from tusou.auto.model.limits import FLEET
 from tusou.auto.search.stages import run
 from tusou.network import Network
 from tusou.network.assignment import Assignment
@@ -21,7 +23,9 @@ from tusou.ordering.explain import conflict_rows, explain_rows, listed
 from tusou.search.monitor import Monitor
 
 MOST_NAMED = 8
-RESERVE = 0.2
+TRIAL = 0.7
+"""The share of the time left that one search for a plan may take."""
+RESERVE = 0.1
 """The share of the time that is kept for putting the best set so far into words."""
 
 
@@ -31,11 +35,16 @@ def find_any_plan(network: Network, seconds: float) -> Assignment | None:
     return trial.plan.assignment if trial.plan else None
 
 
-def explain_rules(clock: Monitor) -> Iterator[str]:
-    """Nothing, if no easing gives a plan in time, or if only the fleet is named."""
+def explain_rules(clock: Monitor, strains: list[Strain]) -> Iterator[str]:
+    """Nothing, if no easing gives a plan in time, or if only the fleet is named.
+
+    A large day has time for few trials, so the first is of what the elastic LP's `strains` point to.
+    """
     search = _Search(with_spare_depots(clock.network), clock)
     easings = list_easings(search.network)
-    if not search.gives_plan(easings):
+    if strains and search.gives_plan(likely := suspects(search.network, easings, strains)):
+        easings = search.needed(likely)
+    elif not search.gives_plan(easings):
         return
     easings = search.needed(_fewest(easings, search.gives_plan))
     for k, easing in enumerate(easings):
@@ -96,7 +105,7 @@ class _Search:
         if self._plan and self.breach(easings) is None:
             return True
         # The infeasible instance itself needs no second proof.
-        seconds = (self._clock.remaining - self._reserve) / 2 if easings else 0
+        seconds = TRIAL * (self._clock.remaining - self._reserve) if easings else 0
         plan = find_any_plan(eased(self.network, easings), seconds) if seconds > 0.05 else None
         self._plan = plan or self._plan
         return plan is not None

@@ -1,9 +1,8 @@
-"""The arcs that have columns of their own, and the rules on them: coupling times and required connections."""
+"""The arcs that have columns of their own, and the rules on them for coupling times."""
 
 import numpy as np
 
 from tusou.arrays import Bools, Ints, join, locate
-from tusou.auto.model.platform_rows import Stands
 from tusou.auto.model.ports import Moves, Ports, Skeleton, add_moves
 from tusou.auto.model.queues import Queues
 from tusou.auto.model.scope import Scope
@@ -28,7 +27,6 @@ class DirectArcs:
         self._queues, self._outward, self._inward = queues, outward, inward
         self._formations, self._parcels = scope.formations, inward.parcels
         self.moves, self._brief = self._run()
-        self._require()
 
     def _run(self) -> tuple[Moves, Bools]:
         """From `trip`, on the direct arc numbered `place`; and which are on brief arcs.
@@ -71,9 +69,11 @@ class DirectArcs:
         whole_tail, whole_head = kind == 2, (kind == 3) | all_come[arc]
         fits = self._outward.fits(tail, parcel) & self._inward.fits(head, parcel)
         fits &= ~whole_head | (self._option(head, parcel) >= 0)
-        most = np.zeros(self._network.allowed.shape, dtype=np.int64)
-        np.maximum.at(most, self._formations.trip, self._formations.counts)
+        most = self._scope.most_units
         fits &= (self._parcels[parcel] <= np.minimum(most[tail], most[head])).all(axis=1)
+        for ports, trip, whole in (self._outward, tail, whole_tail), (self._inward, head, whole_head):
+            is_spare = ports.can_spare(trip, parcel) & ~(whole & ports.ends.has_required[trip])
+            fits &= facts.required[arc] | is_spare
         arc, parcel, tail, head = arc[fits], parcel[fits], tail[fits], head[fits]
 
         tied = (
@@ -97,15 +97,17 @@ class DirectArcs:
             (self._inward, head, whole_head[fits]),
         ):
             ports.connect(self._builder, trip, parcel, column)
-            options, row = np.unique(self._option(trip[whole], parcel[whole]), return_inverse=True)
+            # The ports of a closed end take whole formations anyway.
+            tested = whole & ~ports.ends.closed[trip]
+            options, row = np.unique(self._option(trip[tested], parcel[tested]), return_inverse=True)
             rows = self._builder.add_rows(len(options), upper=0)
-            self._builder.add_terms(rows[row], column[whole])
+            self._builder.add_terms(rows[row], column[tested])
             self._builder.add_terms(rows, self._choice[options], -1)
             self._fit_parcels(trip, parcel, column, whole)
-        return Moves(column, parcel, tail, arc), once
+        return Moves(column, parcel, tail, arc), once & ~facts.required[arc]
 
-    def skeleton(self, stands: Stands) -> Skeleton:
-        """A binary for each brief arc, whatever it carries, and those of the stands."""
+    def skeleton(self) -> Skeleton:
+        """A binary for each brief arc, whatever it carries."""
         arcs, row = np.unique(self.moves.place[self._brief], return_inverse=True)
         used, rows = (
             self._builder.add_columns(len(arcs), upper=1, integer=True),
@@ -113,8 +115,7 @@ class DirectArcs:
         )
         self._builder.add_terms(rows[row], self.moves.column[self._brief])
         self._builder.add_terms(rows, used, -1)
-        arcs, direct = np.append(arcs, stands.arcs), self._queues.direct
-        return Skeleton(np.append(used, stands.used), direct.tail[arcs], direct.head[arcs])
+        return Skeleton(used, self._queues.direct.tail[arcs], self._queues.direct.head[arcs])
 
     def _fit_parcels(self, trip: Ints, parcel: Ints, column: Ints, whole: Bools) -> None:
         """A formation of n units has room for n // k parcels of k. The ports alone would allow n / k."""
@@ -133,10 +134,3 @@ class DirectArcs:
         """The option by which each trip runs with exactly this parcel, or -1."""
         options, width = self._formations, len(self._parcels)
         return locate(options.trip * width + len(self._network.fleet) + options.shape, trip * width + parcel)
-
-    def _require(self) -> None:
-        tail, head = self._network.turns.required
-        count, kept = len(self._network.trips), self._scope.kept[self._scope.kept[:, 1] >= 0]
-        due = self._scope.trips[tail] & ~np.isin(tail * count + head, kept[:, 0] * count + kept[:, 1])
-        row, move = join(self._queues.direct.find(tail[due], head[due]), self.moves.place)
-        self._builder.add_terms(self._builder.add_rows(int(due.sum()), lower=1)[row], self.moves.column[move])

@@ -6,12 +6,16 @@ docs/model.md draws it, and defines its words: parcel, port, queue and stock.
 import numpy as np
 
 from tusou.arrays import Ints, join, locate
+from tusou.auto.model.crossing_rows import CrossingRows
 from tusou.auto.model.depot_rows import stock_depots
 from tusou.auto.model.direct_arcs import DirectArcs
-from tusou.auto.model.platform_rows import Stands
-from tusou.auto.model.ports import Moves, Ports, add_moves, unpack
+from tusou.auto.model.length_rows import keep_lengths
+from tusou.auto.model.limits import BALANCE, COVER, FLEET, Limit
+from tusou.auto.model.ports import Moves, Ports, Skeleton, TripEnds, add_moves, unpack
 from tusou.auto.model.queues import make_queues
+from tusou.auto.model.required_arcs import RequiredArcs
 from tusou.auto.model.scope import Scope
+from tusou.auto.model.stands import list_stands
 from tusou.milp import Builder
 from tusou.network import DEPOT, Network, depot_end
 
@@ -28,8 +32,10 @@ class FlowModel:
     def __init__(self, network: Network, scope: Scope, sparse: float = 0) -> None:
         self.network, self.scope, self.formations = network, scope, scope.formations
         self.builder = Builder()
-        self.queues = make_queues(network, scope, sparse)
+        required = RequiredArcs(network, scope)
+        self.queues = make_queues(network, required.narrowed_scope(), sparse)
         self.parcels: Ints = np.vstack([np.eye(len(network.fleet), dtype=np.int64), self.formations.shapes])
+        self.limits: list[Limit] = []
         self._starts: _Ends = []
         self._ends: _Ends = []
         self._lingers = scope.priced and not (len(network.depots) or network.settings.overnight_balance)
@@ -37,50 +43,59 @@ class FlowModel:
 
         self.choice = self._choose_formations()
         self.totals = self._count_units()
-        self.inward = self._open_ports(network.trips.origin, scope.kept[:, 1])
-        self.outward = self._open_ports(network.trips.destination, scope.kept[:, 0])
+        self.inward = self._open_ports(required.departures, scope.kept[:, 1])
+        self.outward = self._open_ports(required.arrivals, scope.kept[:, 0])
         arcs = DirectArcs(self.builder, network, scope, self.choice, self.queues, self.outward, self.inward)
         self.direct = arcs.moves
+        required.add_rows(self.builder, self.choice, self.queues.direct, self.direct, self.parcels)
         self.stocked, self.joining, self.taking = self._run_queues()
         self.signing_on, self.signing_off = self._sign(self.inward), self._sign(self.outward)
         self.flows = np.arange(self.totals[-1] + 1, self.builder.column_count)
-        self.stands = Stands(
-            self.builder, network, scope, self.choice, self.queues, self.direct, self.parcels
-        )
-        self.skeleton = arcs.skeleton(self.stands)
+        self.stands = list_stands(network, self.queues, self.direct, self.joining, self.taking, self.parcels)
+        self.limits.append(keep_lengths(self.builder, network, scope, self.choice, self.stands))
+        self.crossing = CrossingRows(self.builder, network, scope, self.choice, self.stands)
+        self.skeleton = Skeleton.joined(arcs.skeleton(), self.crossing.skeleton)
         if len(network.depots):
-            stocks = stock_depots(
+            stocks, limits = stock_depots(
                 self.builder, network, scope, self.signing_on, self.signing_off, self.parcels
             )
             self._starts.append(stocks)
+            self.limits += limits
         self.fleet_rows = self._limit_fleet()
-        balanced = network.settings.overnight_balance and not len(network.depots)
-        self.balance_rows = self._balance_overnight() if balanced else None
+        self.limits.append(Limit(FLEET, np.arange(len(network.fleet)), self.fleet_rows))
+        if network.settings.overnight_balance and not len(network.depots):
+            rows = self._balance_overnight()
+            self.limits.append(Limit(BALANCE, np.nonzero(rows >= 0)[0], rows.ravel()))
 
     def _choose_formations(self) -> Ints:
         options = self.formations
         cost = self.network.formation_costs(options.trip, options.counts)
         choice = self.builder.add_columns(len(options), cost=cost, upper=1, integer=True)
         trips, index = np.unique(options.trip, return_inverse=True)
-        self.builder.add_terms(self.builder.add_rows(len(trips), lower=1, upper=1)[index], choice)
+        rows = self.builder.add_rows(len(trips), lower=1, upper=1)
+        self.builder.add_terms(rows[index], choice)
+        self.limits.append(Limit(COVER, trips, rows))
         return choice
 
     def _count_units(self) -> Ints:
         """Units of each type, then of each family and in all: the sums on which branching pays best."""
         fleet = self.network.fleet
-        units = self.builder.add_columns(len(fleet), cost=fleet.unit_cost, upper=fleet.size, integer=True)
+        # Each unit runs some trip. A far looser limit would multiply HiGHS's tolerances.
+        most = np.minimum(fleet.size, self.scope.most_units.sum(axis=0))
+        units = self.builder.add_columns(len(fleet), cost=fleet.unit_cost, upper=most, integer=True)
         sets = np.unique(np.vstack([fleet.family == fleet.family[:, None], [True] * len(fleet)]), axis=0)
         sets = sets[sets.sum(axis=1) > 1]
-        sums = self.builder.add_columns(len(sets), upper=sets @ fleet.size, integer=True)
+        sums = self.builder.add_columns(len(sets), upper=sets @ most, integer=True)
         rows = self.builder.add_rows(len(sets), lower=0, upper=0)
         self.builder.add_terms(rows, sums, -1)
         self.builder.add_terms(rows[:, None], units, sets)
         return np.concatenate([units, sums])
 
-    def _open_ports(self, station: Ints, kept_trip: Ints) -> Ports:
+    def _open_ports(self, ends: TripEnds, kept_trip: Ints) -> Ports:
         options, width = self.formations, len(self.parcels)
         # A banned end has one arc, so if that is kept, nothing is left to ban.
-        banned = ~self.network.coupling[station] & ~np.isin(np.arange(len(station)), kept_trip)
+        banned = ~self.network.coupling[ends.station] | ends.closed
+        banned &= ~np.isin(np.arange(len(banned)), kept_trip)
         whole = len(self.network.fleet) + options.shape
         option, parcel, count = unpack(self.parcels, banned[options.trip], whole)
         keys, port = np.unique(options.trip[option] * width + parcel, return_inverse=True)
@@ -89,7 +104,7 @@ class FlowModel:
         )
         rows = self.builder.add_rows(len(keys), lower=-kept[1:], upper=-kept[1:])
         self.builder.add_terms(rows[port], self.choice[option], -count)
-        return Ports(self.parcels, keys // width, keys % width, rows, banned)
+        return Ports(self.parcels, keys // width, keys % width, rows, banned, ends)
 
     def _run_queues(self) -> tuple[Moves, Moves, Moves]:
         """Parcels that sign on into a queue, that join it from a trip, and that a trip takes from it."""
@@ -119,11 +134,13 @@ class FlowModel:
             builder.add_columns(int((~first).sum())),
             [[1], [-1]],
         )
+        # A unit that starts or ends its day does not stand at the platform meanwhile.
+        is_stand = queues.stand[is_join][step]
         if self._lingers:
-            last = rows[np.diff(stock, append=-1) != 0]
+            last = rows[(np.diff(stock, append=-1) != 0) & ~is_stand]
             builder.add_terms(last, builder.add_columns(len(last)), -1)
         # With depots, every unit starts in one.
-        first &= not len(self.network.depots)
+        first &= ~is_stand & (not len(self.network.depots))
         first_place = np.flatnonzero(is_join)[step[first]]
         stocked = Moves(
             builder.add_columns(len(first_place)),
@@ -139,6 +156,7 @@ class FlowModel:
         def exchange(ports: Ports, trip: Ints, place: Ints, sign: int) -> Moves:
             index, stock = join(queues.queue[place], stocks // width)
             fits = ports.fits(trip[index], stocks[stock] % width)
+            fits &= ports.can_spare(trip[index], stocks[stock] % width)
             trip, place, parcel = trip[index[fits]], place[index[fits]], stocks[stock[fits]] % width
             # An arc's cost is paid on joining.
             tail = trip if sign > 0 else np.full_like(trip, DEPOT)
@@ -149,7 +167,7 @@ class FlowModel:
                 parcel,
                 tail,
                 queues.head[place],
-                queues.whole[place],
+                queues.whole[place] | queues.stand[place],
             )
             builder.add_terms(rows[order[locate(keys, step_of[place] * width + parcel)]], column, sign)
             ports.connect(builder, trip, parcel, column)
@@ -170,17 +188,21 @@ class FlowModel:
             end, tied = depot_end(depot), np.isfinite(depots.max_cars[depot])
         else:
             # A trip that a queue serves signs its units on through that queue's stock.
-            served = self.queues.head[self.inward.banned[self.queues.head] | ~self.queues.whole]
+            queues = self.queues
+            served = queues.head[(self.inward.banned[queues.head] | ~queues.whole) & ~queues.stand]
             needless = np.isin(ports.trip, served) & inward
             if self._lingers and not inward:
                 # A parcel that can join a queue at no cost signs off by being left in it.
                 joining, width = self.joining, len(self.parcels)
-                gratis = ~network.is_priced(joining.trip, self.queues.head[joining.place])
+                gratis = ~network.is_priced(joining.trip, queues.head[joining.place])
+                gratis &= ~queues.stand[joining.place]
                 gratis &= ports.banned[joining.trip] | (joining.parcel < len(network.fleet))
                 keys = (joining.trip * width + joining.parcel)[gratis]
                 needless = np.isin(ports.trip * width + ports.parcel, keys)
             port = np.flatnonzero(~needless)
             end, tied = np.full(len(port), DEPOT), np.zeros(len(port), dtype=np.bool_)
+        spared = ports.can_spare(ports.trip[port], ports.parcel[port])
+        port, end, tied = port[spared], end[spared], tied[spared]
         trip, parcel = ports.trip[port], ports.parcel[port]
         column = add_moves(
             self.builder,
@@ -193,8 +215,7 @@ class FlowModel:
         )
         self.builder.add_terms(ports.row[port], column)
         if not len(depots):
-            station = network.trips.origin if inward else network.trips.destination
-            (self._starts if inward else self._ends).append((column, parcel, station[trip]))
+            (self._starts if inward else self._ends).append((column, parcel, ports.ends.station[trip]))
         return Moves(column, parcel, trip, end)
 
     def _limit_fleet(self) -> Ints:
@@ -207,13 +228,13 @@ class FlowModel:
         return rows
 
     def _balance_overnight(self) -> Ints:
-        """By station and type: units that start the day there, less those that end it there."""
+        """By station and type: units that end the day there, less those that start it there."""
         trips, (tail, head, unit_type) = self.network.trips, self.scope.kept.T
         owed = np.zeros((len(self.network.station_ids), len(self.network.fleet)))
-        np.add.at(owed, (trips.origin[head[tail == DEPOT]], unit_type[tail == DEPOT]), -1)
-        np.add.at(owed, (trips.destination[tail[head == DEPOT]], unit_type[head == DEPOT]), 1)
+        np.add.at(owed, (trips.origin[head[tail == DEPOT]], unit_type[tail == DEPOT]), 1)
+        np.add.at(owed, (trips.destination[tail[head == DEPOT]], unit_type[head == DEPOT]), -1)
         rows = self.builder.add_rows(owed.size, lower=owed.ravel(), upper=owed.ravel()).reshape(owed.shape)
-        for moves, sign in ((self._starts, 1), (self._ends, -1)):
+        for moves, sign in ((self._starts, -1), (self._ends, 1)):
             for column, parcel, station in moves:
                 self.builder.add_terms(rows[station], column[:, None], sign * self.parcels[parcel])
         return rows

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -28,6 +29,25 @@ class Skeleton:
     column: Ints
     tail: Ints
     head: Ints
+
+    @classmethod
+    def joined(cls, *parts: "Skeleton") -> "Skeleton":
+        return cls(
+            np.concatenate([part.column for part in parts]),
+            np.concatenate([part.tail for part in parts]),
+            np.concatenate([part.head for part in parts]),
+        )
+
+
+class TripEnds(NamedTuple):
+    """By trip, at its departure or else at its arrival."""
+
+    station: Ints
+    has_required: Bools
+    closed: Bools
+    """Whether all its units take a required arc, as there is a ban or no time to couple or decouple."""
+    spare: Ints
+    """By type as well: the most units of that type's family that the required arcs leave for other moves."""
 
 
 def add_moves(
@@ -69,6 +89,12 @@ class Ports:
     row: Ints
     banned: Bools
     """By trip: whether parcels pass unbroken."""
+    ends: TripEnds
+
+    def can_spare(self, trip: Ints, parcel: Ints) -> Bools:
+        """Whether each trip may have its parcel on a move that is not required."""
+        size, unit_type = self.parcels.sum(axis=1), self.parcels.argmax(axis=1)
+        return np.asarray(size[parcel] <= self.ends.spare[trip, unit_type[parcel]])
 
     def fits(self, trip: Ints, parcel: Ints) -> Bools:
         """Whether each trip has the ports for its parcel."""

@@ -10,6 +10,7 @@ from tusou.auto.model.flows import FlowModel
 from tusou.auto.model.ports import Moves
 from tusou.circulation.circulation import Circulation
 from tusou.network import DEPOT
+from tusou.ordering.rules import Rules, rules_of
 
 Load = dict[int, int]
 """Parcels by kind."""
@@ -55,6 +56,7 @@ def _match_queues(
 
     # A queue is emptied at its end, so one stock serves them all.
     is_last = (np.diff(model.queues.queue, append=-1) != 0).tolist()
+    is_stand = model.queues.stand.tolist()
     stock: dict[int, Load] = defaultdict(dict)
     arrival = model.network.trips.arrival_rank.tolist()
     for place, head in enumerate(model.queues.head.tolist()):
@@ -62,7 +64,10 @@ def _match_queues(
             stock[tail][parcel] = stock[tail].get(parcel, 0) + count
         need = wanted.get(place)
         while need:
-            tail = _best_tail(stock, need, head, like, len(model.network.fleet))
+            if is_stand[place]:
+                tail = _nearest_tail(stock, need, head, rules_of(model.network.trips))
+            else:
+                tail = _best_tail(stock, need, head, like, len(model.network.fleet))
             for parcel in [parcel for parcel in need if parcel in stock[tail]]:
                 count = min(need[parcel], stock[tail][parcel])
                 yield tail, head, parcel, count
@@ -75,6 +80,12 @@ def _match_queues(
         while is_last[place] and stock:
             tail, load = stock.popitem()
             yield from ((tail, DEPOT, parcel, count) for parcel, count in load.items() if tail != DEPOT)
+
+
+def _nearest_tail(stock: dict[int, Load], need: Load, head: int, rules: Rules) -> int:
+    """Of the trains that stand at a platform with a unit that is needed, the one nearest the way out."""
+    tails = np.array([tail for tail, load in stock.items() if not need.keys().isdisjoint(load)])
+    return int(tails[np.argmax(rules.exit_end[head] * rules.arrival_place[tails])])
 
 
 def _best_tail(

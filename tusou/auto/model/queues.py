@@ -16,6 +16,8 @@ from tusou.network.turns import Facts, Stretches
 
 SHORTEST_QUEUE = 4
 """A shorter stretch of departures is cheaper as arcs, unless it ends the station's day."""
+MOST_STANDS = 30
+"""A platform with more stands for each arrival has queues for them, so that it grows with its trains."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,7 +25,7 @@ class Queues:
     """Queues, and the `direct` arcs that they leave out, with the `facts` of those.
 
     Queues are laid end to end in one list of places. At place k, queue `queue[k]` serves trip `head[k]`,
-    with whole formations if `whole[k]`.
+    with whole formations if `whole[k]`, and with units that stand at its platform if `stand[k]`.
     Units from trip `tail[m]` may join at place `joins[m]`.
     """
 
@@ -32,6 +34,7 @@ class Queues:
     queue: Ints
     head: Ints
     whole: Bools
+    stand: Bools
     tail: Ints
     joins: Ints
 
@@ -48,10 +51,13 @@ def make_queues(network: Network, scope: Scope, sparse: float = 0) -> Queues:
     if not scope.priced:
         stretches = stretches.where(~network.is_priced(stretches.tail, turns.departures[stretches.start]))
     reachable, spans = _among(turns.departures, starts, stretches)
-    station = trips.origin[turns.departures[stretches.start]]
-    arriving = np.bincount(station, spans.stop - spans.start, len(network.station_ids))
+    first_head, length = turns.departures[stretches.start], spans.stop - spans.start
+    station, stands = trips.origin[first_head], turns.describe(stretches.tail, first_head).stand
+    arriving = np.bincount(station, length * ~stands, len(network.station_ids))
     crowded = arriving > sparse * np.bincount(trips.origin[starts], minlength=len(arriving))
-    shared = crowded[station] & ~alone[stretches.tail]
+    shared = crowded[station]
+    shared[stands] = _has_queue(network, scope, stretches.tail[stands], length[stands])
+    shared &= ~alone[stretches.tail]
     odd = ends[odd_tail] & starts[odd_head]
     direct = [
         (scope.arcs[:, 0], scope.arcs[:, 1]),
@@ -60,18 +66,18 @@ def make_queues(network: Network, scope: Scope, sparse: float = 0) -> Queues:
         _listed(*_among(turns.departures, starts & alone, stretches.where(shared))),
     ]
 
-    # Arcs with a ban at either end carry whole formations, so they queue for a second copy of the trips.
+    # Arcs with a ban at either end carry whole formations, and stands take room at their platform.
+    # So each of the four kinds queues for a copy of the trips that is its own.
     heads, spans = _among(turns.departures, starts & ~alone, stretches.where(shared))
-    spans = spans.where(spans.start < spans.stop)
+    spans, stands = spans.where(spans.start < spans.stop), stands[shared][spans.start < spans.stop]
     banned = (
         ~network.coupling[trips.destination[spans.tail]] | ~network.coupling[trips.origin[heads[spans.start]]]
     )
-    spans = Stretches(spans.tail, spans.start + len(heads) * banned, spans.stop + len(heads) * banned)
-    is_border = (
-        np.diff(np.append(turns.line[heads], turns.line[heads] + len(trips)), prepend=-1, append=-1) != 0
-    )
-    whole, heads = np.repeat([False, True], len(heads)), np.tile(heads, 2)
-    queued = is_border[spans.stop] | (spans.stop - spans.start >= SHORTEST_QUEUE)
+    shift = len(heads) * (banned + 2 * stands)
+    spans = Stretches(spans.tail, spans.start + shift, spans.stop + shift)
+    kind, heads = np.repeat(np.arange(4), len(heads)), np.tile(heads, 4)
+    is_border = np.diff(kind * len(trips) + turns.line[heads], prepend=-1, append=-1) != 0
+    queued = stands | is_border[spans.stop] | (spans.stop - spans.start >= SHORTEST_QUEUE)
     direct.append(_listed(heads, spans.where(~queued)))
     tail, start, stop = spans.where(queued)
 
@@ -88,15 +94,24 @@ def make_queues(network: Network, scope: Scope, sparse: float = 0) -> Queues:
     np.minimum.at(joined, queue[joins], joins)
     used = np.arange(len(queue)) >= joined[queue]
     arcs, facts = _describe(network, np.concatenate([i * len(trips) + j for i, j in direct]), scope.priced)
+    kind = np.append(kind, kind[::-1])[used]
     return Queues(
         direct=arcs,
         facts=facts,
         queue=queue[used],
         head=np.append(heads, heads[::-1])[used],
-        whole=np.append(whole, whole[::-1])[used],
+        whole=kind % 2 == 1,
+        stand=kind >= 2,
         tail=tail[stretch],
         joins=(np.cumsum(used) - 1)[joins],
     )
+
+
+def _has_queue(network: Network, scope: Scope, tail: Ints, length: Ints) -> Bools:
+    """For each stretch of stands: whether its platform is that busy, and its arrival is not watched."""
+    platform = network.trips.destination_platform[tail]
+    busy = np.bincount(platform, length) > MOST_STANDS * np.bincount(platform[np.diff(tail, prepend=-1) != 0])
+    return np.asarray(busy[platform] & ~np.isin(tail, scope.watched))
 
 
 def _among(departures: Ints, wanted: Bools, stretches: Stretches) -> tuple[Ints, Stretches]:

@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 from scipy import sparse
+from scipy.sparse.csgraph import connected_components
 
 from tusou.arrays import Bools, Floats, Ints
 from tusou.auto.model.flows import FlowModel
@@ -53,6 +54,27 @@ class Relaxation:
         return replace(self.program, integer=integer)
 
     @cached_property
+    def boxed(self) -> Program:
+        """With no column above the most that a plan gives it. Proofs need that; HiGHS is faster without.
+
+        A column counts units or their cars, and each unit runs some trip, however large the fleet is.
+        """
+        model, fleet, longest = self.model, self.network.fleet, self.scope.longest
+        units = min(longest.sum(), fleet.size.sum())
+        ceiling = np.full(len(self.program.cost), units * max(1.0, fleet.cars.max()))
+        ceiling[model.totals] = ceiling[model.flows] = units
+        for moves in model.direct, model.joining, model.taking, model.signing_on, model.signing_off:
+            ceiling[moves.column] = longest[moves.trip] // model.parcels.sum(axis=1)[moves.parcel]
+        return replace(self.program, upper=np.minimum(ceiling, self.program.upper))
+
+    @cached_property
+    def train(self) -> Ints:
+        """By trip: the number of its through train. Trips that required arcs join have the same."""
+        tail, head = self.network.turns.required
+        joined = sparse.coo_array((np.ones(len(tail)), (tail, head)), shape=(len(self.network.trips),) * 2)
+        return np.asarray(connected_components(joined, directed=False)[1], dtype=np.int64)
+
+    @cached_property
     def traits(self) -> Ints:
         """By option: its count of each type, whether it is of each family, and its size."""
         counts, family = self.formations.counts, self.network.fleet.family
@@ -70,9 +92,13 @@ class Relaxation:
         return bool(((families > 0).sum(axis=1) > 1).any())
 
     @cached_property
-    def is_tied(self) -> bool:
-        """Whether rows on brief arcs, stands or room keep whole formations from making whole flows."""
+    def has_side_rows(self) -> bool:
+        """Whether rows on brief arcs, stands or room make the flows more than a network, and LPs slower."""
         return bool(len(self.model.skeleton.column) or np.isfinite(self.network.depots.max_cars).any())
+
+    @property
+    def is_plain_flow(self) -> bool:
+        return len(self.network.fleet) == 1 and not self.has_side_rows
 
     def with_cuts(self, cuts: Ints) -> "Relaxation":
         return Relaxation(self.network, replace(self.scope, cuts=np.vstack([self.scope.cuts, cuts])))
@@ -112,7 +138,7 @@ class Relaxation:
     def is_whole(self, values: Floats) -> bool:
         """Whether a solution is a plan by type."""
         fractional = is_fractional(values[self.model.flows]).any() or self.undecided(values).any()
-        return not (fractional or self.model.stands.are_crossed(values))
+        return not (fractional or self.model.crossing.is_broken(values))
 
     def read(self, values: Floats, like: Circulation | None = None) -> Circulation:
         circulation = read_circulation(self.model, values, like)

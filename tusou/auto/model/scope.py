@@ -44,6 +44,20 @@ class Scope:
         return np.bincount(self.formations.trip, minlength=len(self.starts)) > 0
 
     @cached_property
+    def most_units(self) -> Ints:
+        """By trip and type: the most that any of its formations has."""
+        most = np.zeros((len(self.starts), self.formations.shapes.shape[1]), dtype=np.int64)
+        np.maximum.at(most, self.formations.trip, self.formations.counts)
+        return most
+
+    @cached_property
+    def longest(self) -> Ints:
+        """By trip: the units of its longest formation."""
+        longest = np.zeros(len(self.starts), dtype=np.int64)
+        np.maximum.at(longest, self.formations.trip, self.formations.counts.sum(axis=1))
+        return longest
+
+    @cached_property
     def ordered_trips(self) -> Bools:
         return np.bincount(self.formations.trip[self.ordered], minlength=len(self.starts)) > 0
 

@@ -5,7 +5,6 @@ fine, so improving a draft also mends it. Only a draft without fines goes to the
 """
 
 import math
-from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -15,9 +14,10 @@ from scipy.sparse.csgraph import connected_components
 
 from tusou.arrays import Bools, Floats, Ints
 from tusou.auto.judge import Judge
+from tusou.auto.model.ports import Skeleton
 from tusou.auto.model.relaxation import Relaxation
 from tusou.auto.search.pieces import Piece, finish_piece, levelled
-from tusou.milp import Builder, Program
+from tusou.milp import Program, slack_columns
 from tusou.search.crew import Clock
 from tusou.search.monitor import noise
 
@@ -59,11 +59,8 @@ class Draft:
     def program(self) -> Program:
         """Its costs include the fines, and rise as more is found blocked."""
         plain, rows = self.relaxation.program, self.relaxation.model.fleet_rows
-        builder = Builder(first_column=len(plain.cost))
-        extra = builder.add_columns(len(rows), cost=FINE * self.worth)
-        program = plain.extended(builder.build())
-        relief = sparse.csr_array((-np.ones(len(rows)), (rows, extra)), shape=program.matrix.shape)
-        return replace(program, matrix=program.matrix + relief)
+        relief = slack_columns(len(plain.row_lower), rows, -1)
+        return plain.with_slacks(relief, np.full(len(rows), FINE * self.worth))
 
     @cached_property
     def fined(self) -> Bools:
@@ -109,50 +106,60 @@ class Draft:
         by_place = places @ (regret * ~is_option) / (places @ is_option).clip(1)
         return np.asarray((regret + places.T @ by_place)[is_option])
 
-    def cut_out(self, options: Bools, held: Floats | None) -> tuple[Piece, Bools]:
+    def cut_out(self, options: Bools, held: Floats | None, *, open_skeleton: bool) -> tuple[Piece, Bools]:
         """A piece in which these options are open, with the moves at their stations; and its columns.
 
         A trip that has an open option must have among them the one in `held`, a draft's values.
         """
         relaxation, program = self.relaxation, self.program
         values = np.zeros(len(program.cost)) if held is None else held
-        free = np.zeros(len(values), dtype=np.bool_)
+        free = np.ones(len(values), dtype=np.bool_) if held is None else self._moves_near(options, held)
         free[relaxation.choice] = options
-        if held is None:
-            near = np.ones_like(free)
-        else:
-            places, is_stock = self.places
-            near = places.T @ (places @ free > 0) > 0
-            if self.guide:
-                near &= (
-                    (self.guide.regret < DEAR_MOVE)
-                    | (program.cost == 0)
-                    | (values > 0)
-                    | values[self.fined].any()
-                )
-            near[relaxation.choice] = False
-            # A move to a station or depot beyond is of no use unless the stocks there can take it up.
-            near |= is_stock & (places.T @ (places @ near > 0) > 0)
-            skeleton, trips = relaxation.model.skeleton, np.bincount(relaxation.formations.trip, options) > 0
-            near[skeleton.column] &= trips[skeleton.tail] & trips[skeleton.head] & (trips.sum() <= SUPPLE)
-        unwatched = relaxation.model.stands.unwatched
-        near[unwatched] &= values[unwatched] > 0
-        first = relaxation.model.totals[0]
-        free[first:] = near[first:]
+        skeleton, is_open = relaxation.model.skeleton, np.bincount(relaxation.formations.trip, options) > 0
+        free[skeleton.column] &= is_open[skeleton.tail] & is_open[skeleton.head] & open_skeleton
+        unwatched = relaxation.model.crossing.unwatched
+        free[unwatched] &= values[unwatched] > 0
         free[relaxation.model.totals] = free[len(relaxation.program.cost) :] = True
         flows = np.zeros_like(free)
         flows[relaxation.model.flows] = True
+        trips, trip = np.unique(relaxation.formations.trip[options], return_inverse=True)
+        inside = free[skeleton.column]
         piece = Piece(
-            program.restricted(free, values),
-            np.unique(relaxation.formations.trip[options], return_inverse=True)[1],
-            relaxation.traits[options],
-            len(relaxation.network.fleet),
-            int(free[: relaxation.model.totals[-1]].sum()),
-            flows[free],
-            None if held is None else values[free],
-            self.worth,
+            program=program.restricted(free, values),
+            trip=trip,
+            traits=relaxation.traits[options],
+            type_count=len(relaxation.network.fleet),
+            total=int(free[: relaxation.model.totals[-1]].sum()),
+            flows=flows[free],
+            start=None if held is None else values[free],
+            worth=self.worth,
+            ceiling=np.append(relaxation.boxed.upper, np.full(len(relaxation.network.fleet), np.inf))[free],
+            train=relaxation.train[trips],
+            skeleton=Skeleton(
+                np.cumsum(free)[skeleton.column[inside]] - 1,
+                np.searchsorted(trips, skeleton.tail[inside]),
+                np.searchsorted(trips, skeleton.head[inside]),
+            ),
         )
         return piece, free
+
+    def cut_around(self, options: Bools, held: Floats) -> tuple[Piece, Bools]:
+        """A piece for HiGHS's own search, in which these options stand beside those that `held` has."""
+        options = options | (held[self.relaxation.choice] > 0.5) & self.of_trains(options)
+        trips = np.unique(self.relaxation.formations.trip[options])
+        return self.cut_out(options, held, open_skeleton=len(trips) <= SUPPLE)
+
+    def _moves_near(self, options: Bools, held: Floats) -> Bools:
+        """By column: whether it is at the stations of these options, and not so dear as to be left out."""
+        choice, (places, is_stock) = self.relaxation.choice, self.places
+        opened = np.zeros(len(held), dtype=np.bool_)
+        opened[choice] = options
+        near: Bools = places.T @ (places @ opened > 0) > 0
+        if self.guide and not held[self.fined].any():
+            near &= (self.guide.regret < DEAR_MOVE) | (self.program.cost == 0) | (held > 0)
+        near[choice] = False
+        # A move to a station or depot beyond is of no use unless the stocks there can take it up.
+        return np.asarray(near | is_stock & (places.T @ (places @ near > 0) > 0))
 
     def paste(self, before: Floats | None, free: Bools, source: str, solved: Floats | None) -> Floats | None:
         """Take a solution of a piece that was cut out of `before`, if that saves anything.
@@ -177,14 +184,14 @@ class Draft:
     def adopt(self, options: Bools, source: str) -> None:
         """Give these options to their trips, with new moves at their stations, if that saves anything."""
         if self.values is not None and options.any():
-            piece, free = self.cut_out(options | self.chosen & self.of_trips(options), self.values)
+            piece, free = self.cut_around(options, self.values)
             wanted = options[free[self.relaxation.choice]]
             self.paste(self.values, free, source, finish_piece(piece, wanted, 0, Clock(self.judge.monitor)))
 
-    def of_trips(self, options: Bools) -> Bools:
-        """All the options of these options' trips."""
-        trip = self.relaxation.formations.trip
-        return np.asarray(np.bincount(trip, options)[trip] > 0)
+    def of_trains(self, options: Bools) -> Bools:
+        """All the options of these options' trains. One leg can seldom change its formation alone."""
+        train = self.relaxation.train[self.relaxation.formations.trip]
+        return np.asarray(np.bincount(train, options)[train] > 0)
 
     def offer(self, values: Floats, source: str) -> None:
         values = self._cleaned(self._widened(values))

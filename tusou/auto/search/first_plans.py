@@ -1,16 +1,18 @@
-"""The draft's beginnings: a plain plan at once, then a dive in each region; or a plan found elsewhere."""
+"""Plans made afresh under any mix of rules: a pump settles most of the outline, and a dive the rest."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
+from itertools import cycle
 
 import numpy as np
 
 from tusou.arrays import Bools, Floats
 from tusou.auto.search.diving import dive
 from tusou.auto.search.draft import FINE, Draft
-from tusou.auto.search.pieces import finish_piece
+from tusou.auto.search.pieces import Piece
 from tusou.auto.search.prices import Prices
+from tusou.auto.search.pump import Outline, core, pump
 from tusou.auto.search.regions import divide
 from tusou.search.crew import Clock, Job
 from tusou.search.monitor import noise
@@ -21,31 +23,65 @@ FIRST_FINE = 0.05
 """In units' worth. It rises with each job for as long as the draft lacks units."""
 QUICK = 10_000
 """With fewer columns, a dive gives the first plan soon enough."""
+PUMPED = 4_000
+"""With fewer columns, a dive needs no pump."""
+WIDTHS = (1, 3, math.inf)
+"""Of the cores that are dived in turn, until one has a plan."""
+PUMP_EFFORT, DIVE_EFFORT, PLAIN_EFFORT = 1.4e-4, 5e-5, 5e-6
+"""For each column: of a pump and its dive, of a dive alone, and of one that has only moves to choose."""
+
+
+def plan_piece(piece: Piece, seed: int, clock: Clock) -> Floats | None:
+    """A whole solution, if one is found."""
+    outline = Outline(piece)
+    if not outline.is_open or len(piece.flows) < PUMPED:
+        return dive(piece, seed, clock)
+    if leaning := pump(piece, outline, np.random.default_rng(seed), clock):
+        for width in WIDTHS:
+            narrow = core(piece, outline, leaning, width) if math.isfinite(width) else piece
+            if (values := dive(narrow, seed, clock)) is not None:
+                return values
+    return None
 
 
 class FirstPlans:
-    share = math.inf
+    """Plans the plainest formations at once, and then each region with every choice, again and again.
 
-    def __init__(self, draft: Draft, prices: Prices) -> None:
-        self._draft, self._prices = draft, prices
-        self._jobs, self._running = self._begin(), 0
+    It also brings the draft up to any better plan that was found elsewhere.
+    """
+
+    def __init__(self, draft: Draft, prices: Prices, rng: np.random.Generator) -> None:
+        self._draft, self._prices, self._rng = draft, prices, rng
+        self._jobs, self._running = self._sequence(), 0
         self._followed = math.inf
 
+    @property
+    def share(self) -> float:
+        draft = self._draft
+        if draft.is_rough or self._is_behind:
+            return math.inf
+        return 1.0 if draft.judge.best is None else 0.1
+
     def propose(self, now: float) -> Job | None:
-        draft, best, objective = self._draft, self._draft.judge.best, self._draft.judge.monitor.objective
-        if best and objective + noise(objective) < min(draft.cost, self._followed):
-            self._followed = objective
-            return self._run(draft.relaxation.options_in(best), "following")
+        draft = self._draft
+        if draft.judge.best and self._is_behind:
+            self._followed = draft.judge.monitor.objective
+            return self._job("following", draft.relaxation.options_in(draft.judge.best), None)
         return next(self._jobs, None)
 
-    def _begin(self) -> Iterator[Job | None]:
+    @property
+    def _is_behind(self) -> bool:
+        objective = self._draft.judge.monitor.objective
+        return objective + noise(objective) < min(self._draft.cost, self._followed)
+
+    def _sequence(self) -> Iterator[Job | None]:
         """None while there is something to wait for."""
         draft, relaxation = self._draft, self._draft.relaxation
-        # With one type, the root's LP is nearly always whole.
-        while len(relaxation.network.fleet) == 1 and draft.guide is None:
+        # The root's LP of a plain flow is whole.
+        while relaxation.is_plain_flow and draft.guide is None:
             yield None
         if len(relaxation.program.cost) > QUICK and draft.judge.best is None:
-            yield self._run(self._cheapest_unmixed(), "simple")
+            yield self._job("simple", self._plainest(), None, skeleton=False)
         region = divide(relaxation.network, REGION)[relaxation.formations.trip]
         fine: float = FINE
         if region.any():
@@ -54,50 +90,55 @@ class FirstPlans:
             while draft.lacks_units and draft.guide is None and self._prices.is_due:
                 yield None
             if draft.lacks_units and draft.guide:
-                draft.lend_units(fine := FIRST_FINE)
+                fine = FIRST_FINE
+                draft.lend_units(fine)
         # Without a draft to hold the rest of the day to, it is all one region.
-        is_whole = draft.values is None or not region.any()
-        for number in np.argsort(-np.bincount(region * (not is_whole))):
-            held = None if is_whole else draft.values
-            piece, free = draft.cut_out(is_whole | (region == number), held)
-            effort = (1.8e-4 if relaxation.has_rivals else 5e-5) * len(piece.flows)
-            work = partial(dive, piece, draft.judge.seed)
-            yield self._job("diving", effort, work, held, free)
+        if draft.values is None:
+            region[:] = 0
+        largest_first = np.argsort(-np.bincount(region)).tolist()
+        for number in largest_first:
+            yield self._job("diving", region == number, draft.values if region.any() else None)
         yield from self._wait()
         draft.is_rough = False
         while fine < FINE:
-            draft.lend_units(fine := 1.3 * fine if draft.lacks_units else FINE)
+            fine = 1.3 * fine if draft.lacks_units else FINE
+            draft.lend_units(fine)
             yield None
+        # A pump ends elsewhere with each seed, and a dive alone does not.
+        if relaxation.has_rivals or len(relaxation.model.skeleton.column):
+            for number in cycle(largest_first if len(relaxation.program.cost) >= PUMPED else ()):
+                yield self._job("diving", region == number, draft.values if region.any() else None)
 
     def _wait(self) -> Iterator[None]:
         while self._running:
             yield None
 
-    def _cheapest_unmixed(self) -> Bools:
+    def _plainest(self) -> Bools:
+        """For each train, the cheapest formation that suits most of its legs, unmixed if possible."""
         relaxation, options = self._draft.relaxation, self._draft.relaxation.formations
         price = (
             relaxation.program.cost[relaxation.choice] + options.counts @ relaxation.network.fleet.unit_cost
         )
-        order = np.lexsort((price, options.mixed, options.trip))
+        alike = np.unique(
+            relaxation.train[options.trip] * len(options.shapes) + options.shape, return_inverse=True
+        )[1]
+        legs, train_price = np.bincount(alike)[alike], np.bincount(alike, price)[alike]
+        order = np.lexsort((train_price, options.mixed, -legs, options.trip))
         return np.isin(np.arange(len(options)), order[np.diff(options.trip[order], prepend=-1) != 0])
 
-    def _run(self, options: Bools, source: str) -> Job:
-        """These formations, with the cheapest moves."""
-        piece, free = self._draft.cut_out(options, None)
-        work = partial(finish_piece, piece, options[options], self._draft.judge.seed)
-        return self._job(source, 5e-6 * len(free), work, None, free)
+    def _job(self, source: str, options: Bools, held: Floats | None, *, skeleton: bool = True) -> Job:
+        """Plan these options' trips, with the others as they are in `held`."""
+        draft = self._draft
+        piece, free = draft.cut_out(options, held, open_skeleton=skeleton)
+        if Outline(piece).is_open:
+            effort = PUMP_EFFORT
+        else:
+            effort = DIVE_EFFORT if len(piece.trip) > len(piece.train) else PLAIN_EFFORT
 
-    def _job(
-        self,
-        source: str,
-        effort: float,
-        work: Callable[[Clock], Floats | None],
-        held: Floats | None,
-        free: Bools,
-    ) -> Job:
         def then(solved: Floats | None) -> None:
             self._running -= 1
-            self._draft.paste(held, free, source, solved)
+            draft.paste(held, free, source, solved)
 
         self._running += 1
-        return Job(source, effort, work, then)
+        work = partial(plan_piece, piece, int(self._rng.integers(2**31)))
+        return Job(source, effort * len(piece.flows), work, then)

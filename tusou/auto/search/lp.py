@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -24,7 +25,7 @@ class Unsolved(Exception):
 
 
 class Vertex(NamedTuple):
-    """An LP's optimum, as the cost of a whole plan. Infinite, and without values, if there is none."""
+    """An LP's optimum. `cost` is a proven bound on it: infinite, and without values, if there is none."""
 
     cost: float
     values: Floats | None
@@ -35,22 +36,29 @@ class Vertex(NamedTuple):
 class Lp:
     def __init__(self, relaxation: Relaxation, clock: Clock, seed: int) -> None:
         self.relaxation, self._clock = relaxation, clock
-        self.highs = Highs(relaxation.program, relax=True, seed=seed)
+        self.highs = Highs(relaxation.program, relax=True, seed=seed, solver="simplex")
         self._lower, self._upper = relaxation.bounds()
         # From no basis, an interior method beats simplex on a large model with bans, ties or rival families.
         self._stalls_cold = relaxation.is_large and (
-            relaxation.has_rivals or relaxation.is_tied or relaxation.model.queues.whole.any()
+            relaxation.has_rivals or relaxation.has_side_rows or relaxation.model.queues.whole.any()
         )
 
     def solve(self, lower: Floats, upper: Floats, basis: Basis | None = None) -> Vertex:
         self._prepare(lower, upper, basis)
-        self.highs.set_options(solver="ipx" if self._stalls_cold and basis is None else "simplex")
+        answer = None
+        if self._stalls_cold and basis is None:
+            answer = self.highs.vertex(self._clock.remaining)
         self._stalls_cold = False
-        answer = self.highs.solve(self._clock.remaining)
+        if answer is None or not answer.finished:
+            answer = self.highs.solve(self._clock.remaining)
         if not answer.finished:
             raise Unsolved
-        basis = None if answer.infeasible else self.highs.basis()
-        return Vertex(answer.bound, answer.values, basis)
+        if answer.infeasible:
+            return Vertex(math.inf, None, None)
+        # HiGHS's optimum may be too high by its tolerance on each column. A bound from its duals cannot be.
+        boxed = self.relaxation.boxed
+        node = replace(boxed, lower=lower, upper=np.minimum(upper, boxed.upper))
+        return Vertex(node.dual_bound(self.highs.duals()), answer.values, self.highs.basis())
 
     def estimate(self, lower: Floats, upper: Floats, basis: Basis | None) -> float:
         """A guess at the optimum, from the first few iterations."""

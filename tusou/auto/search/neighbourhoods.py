@@ -34,7 +34,7 @@ def core(draft: Draft, region: Bools, rng: np.random.Generator) -> Bools:
 def disputed(draft: Draft, region: Bools, rng: np.random.Generator) -> Bools:
     """The trips on which the draft and the LP differ."""
     assert draft.guide
-    return region & draft.of_trips(draft.chosen & (draft.guide.values[draft.relaxation.choice] < 0.99))
+    return region & draft.of_trains(draft.chosen & (draft.guide.values[draft.relaxation.choice] < 0.99))
 
 
 def same_family(draft: Draft, region: Bools, rng: np.random.Generator) -> Bools:
@@ -61,7 +61,7 @@ def duties(draft: Draft, region: Bools, rng: np.random.Generator) -> Bools:
         free[days[unit]] = True
         if free.sum() > 0.4 * inside.sum():
             break
-    return free[trip]
+    return draft.of_trains(free[trip])
 
 
 KINDS: dict[Kind, int] = {
@@ -107,14 +107,13 @@ class Neighbourhoods:
         turn = rng.exponential(size=len(regrets)) * 4**self._visits / (regrets + 0.1 * regrets.mean() + 1e-9)
         region = draw_region(relaxation.network, size, turn, rng)
         self._visits = (self._visits + region) * (1 - 0.5 * region.mean())
-        options = self._kind(draft, region[relaxation.formations.trip], rng)
+        options = self._kind(draft, draft.of_trains(region[relaxation.formations.trip]), rng)
         if draft.guide and not draft.lacks_units:
             options = options & (draft.guide.regret[relaxation.choice] < rng.uniform(*DEAR))
-        options = options | draft.chosen & draft.of_trips(options)
         if not options.any():
             return None
         before, monitor = draft.values, draft.judge.monitor
-        piece, free = draft.cut_out(options, before)
+        piece, free = draft.cut_around(options, before)
         cost = min(draft.cost, monitor.objective)
         slack = 0.1 * min(monitor.gap, 0.002) * cost * region.mean() + noise(cost)
 

@@ -94,9 +94,9 @@ class Parts:
     @cached_property
     def _split(self) -> tuple[list[_Part], float]:
         """The parts, if there are several, and what their costs leave out."""
-        relaxation, duals, most = self._draft.relaxation, self._prices.duals, self._prices.most
+        relaxation, duals = self._draft.relaxation, self._prices.duals
         assert duals is not None
-        program, totals = relaxation.program, relaxation.model.totals
+        program, totals = relaxation.boxed, relaxation.model.totals
         region = divide(relaxation.network, PART, apart=True)[relaxation.formations.trip]
         if not region.any():
             return [], 0.0
@@ -113,9 +113,8 @@ class Parts:
         cost, constant = program.priced(duals * ~(counting | np.any(inside, axis=0)))
         scarcity = (-program.priced(duals)[0][totals]).clip(0)
         cost[totals] += scarcity
-        priced = replace(
-            program, cost=cost, lower=program.lower.clip(-most), upper=program.upper.clip(max=most)
-        )
+        constant -= float(scarcity @ program.upper[totals])
+        priced = replace(program, cost=cost)
         parts = []
         for number, own in enumerate(inside):
             rows, columns = own | counting, (owner == number) | (owner < 0)
@@ -127,5 +126,8 @@ class Parts:
             )
             part = kept.restricted(columns, np.zeros(len(columns)))
             used = touches[rows] @ columns > 0
-            parts.append(_Part(part, columns, part.dual_bound(duals[rows][used], most)))
-        return parts, constant - float(scarcity @ program.upper[totals])
+            # Inexact duals leave such costs. HiGHS might put their columns at either end, and count them.
+            part, faint = part.without_faint_costs()
+            constant += faint
+            parts.append(_Part(part, columns, part.dual_bound(duals[rows][used])))
+        return parts, constant

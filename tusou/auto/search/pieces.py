@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from tusou.arrays import Bools, Floats, Ints
+from tusou.auto.model.ports import Skeleton
 from tusou.auto.model.relaxation import is_fractional
 from tusou.milp import Answer, Highs, Program
 from tusou.search.crew import Clock
@@ -36,6 +37,12 @@ class Piece(NamedTuple):
     flows: Bools
     start: Floats | None
     worth: float
+    ceiling: Floats
+    """The upper bounds of `Relaxation.boxed`."""
+    train: Ints
+    """By trip: the number of its through train."""
+    skeleton: Skeleton
+    """Those of its binaries that join two of its trips."""
 
 
 def levelled(reduced_costs: Floats, trip: Ints) -> Floats:

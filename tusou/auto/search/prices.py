@@ -1,18 +1,30 @@
 """The day's LP by an interior method, which is much faster than simplex where it is large or has rivals."""
 
 import math
+from dataclasses import replace
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
 from tusou.arrays import Floats
 from tusou.auto.model.relaxation import Relaxation
 from tusou.auto.search.draft import Draft
-from tusou.milp import Highs, Program
+from tusou.milp import Highs, Program, slack_columns
 from tusou.search.crew import Clock, Job
 
 SMALL = 5_000
 """With fewer columns, or one type, the tree's own root is quick and gives the guide."""
+PACE, DEPOT_PACE = 4e-7, 1.2e-6
+"""Factors of the effort. Depots' stocks tie every station to every other, and slow the method."""
+TOLERANCE = 1e-7
+"""On the interior method's gap. A looser one weakens the bound, but cannot make it false."""
+
+
+class _Root(NamedTuple):
+    bound: float
+    point: tuple[Floats, Floats] | None = None
+    """Values and duals."""
 
 
 class Prices:
@@ -24,23 +36,23 @@ class Prices:
         self._draft, relaxation = draft, draft.relaxation
         self.is_due = len(relaxation.network.fleet) > 1 and len(relaxation.program.cost) > SMALL
         self.duals: Floats | None = None
-        self.most = float(relaxation.network.fleet.size @ np.maximum(relaxation.network.fleet.cars, 1))
-        """No column of a plan is larger: each counts units, or their cars."""
         self._is_started = False
 
     def propose(self, now: float) -> Job | None:
         if self._is_started or not self.is_due:
             return None
-        self._is_started, program = True, self._draft.relaxation.program
-        self._draft.judge.monitor.raise_bound(peak_bound(self._draft.relaxation))
-        return Job("root", 4e-7 * len(program.cost) ** 1.45, partial(_solve, program), self._take)
+        self._is_started, relaxation = True, self._draft.relaxation
+        self._draft.judge.monitor.raise_bound(peak_bound(relaxation))
+        pace = DEPOT_PACE if len(relaxation.network.depots) else PACE
+        effort = pace * len(relaxation.program.cost) ** 1.45
+        return Job("root", effort, partial(_solve, relaxation.program, relaxation.boxed), self._take)
 
-    def _take(self, points: list[tuple[Floats, Floats]]) -> None:
-        self.is_due, relaxation = False, self._draft.relaxation
-        program = relaxation.program
-        for values, self.duals in points:
-            self._draft.judge.monitor.raise_bound(program.dual_bound(self.duals, self.most))
-            self._draft.follow(values, program.priced(self.duals)[0])
+    def _take(self, root: _Root) -> None:
+        self.is_due = False
+        self._draft.judge.monitor.raise_bound(root.bound)
+        if root.point:
+            values, self.duals = root.point
+            self._draft.follow(values, self._draft.relaxation.program.priced(self.duals)[0])
 
 
 def peak_bound(relaxation: Relaxation) -> float:
@@ -57,6 +69,12 @@ def peak_bound(relaxation: Relaxation) -> float:
     return float(alone.sum() + changes[by_time].cumsum().max(initial=0))
 
 
-def _solve(program: Program, clock: Clock) -> list[tuple[Floats, Floats]]:
-    point = Highs(program, relax=True).interior(clock.remaining, 1e-7)
-    return [point] if point else []
+def _solve(program: Program, boxed: Program, clock: Clock) -> _Root:
+    if point := Highs(program, relax=True).interior(clock.remaining, TOLERANCE):
+        return _Root(boxed.dual_bound(point[1]), point)
+    # There seems to be no solution. If so, the duals of the least shortfall on the rows prove it.
+    unmet = np.flatnonzero(program.row_lower > 0)
+    slacks = slack_columns(len(program.row_lower), unmet, 1)
+    elastic = replace(program, cost=np.zeros(len(program.cost))).with_slacks(slacks, np.ones(len(unmet)))
+    point = Highs(elastic, relax=True).interior(clock.remaining, TOLERANCE)
+    return _Root(math.inf if point and boxed.is_refuted_by(point[1]) else -math.inf)

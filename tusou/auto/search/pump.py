@@ -1,116 +1,159 @@
-"""From a piece's LP to a whole solution, by pulling on the costs of its fractional columns ever harder.
+"""Settles most of a piece's *outline*: the family of each train, and the arcs of the skeleton that are used.
 
-Coupling times, depot room and stands leave an LP many ways to stay fractional at no cost. Fixing one column
-at a time then takes a thousand steps and ends badly, whereas a pull moves them all, and can be let go of.
+An LP has many ways to leave these fractional at little cost, and fixing one at a time takes a thousand steps.
+The pump changes their costs instead, pulling them all towards 0 or 1 at once, ever harder. It needs only
+rough solutions of the LP, so it does not wait for an exact one.
 """
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
 
 from tusou.arrays import Bools, Floats, Ints
-from tusou.auto.model.relaxation import is_fractional
-from tusou.milp import Highs, Program
-from tusou.milp.pruning import Pruning
-from tusou.milp.reduction import Reduction
+from tusou.auto.search.pieces import Piece
+from tusou.milp.first_order import FirstOrder
 from tusou.search.crew import Clock
 
-FIRST_PULL, STRONG_PULL = 0.002, 0.3
-"""In units' worth. At the second, every other step fixes columns, so that the steps end."""
-GROWTH = 1.1
-PATIENCE = 2
-"""Steps for which a column may resist, before it is pulled the other way."""
-FEW = 10
-"""Fewer fractional columns are fixed one at a time."""
-MOST_STEPS = 300
-EITHER_SIMPLEX = 0
+WARM_UP = np.geomspace(0.25, 0.012, 22).tolist()
+"""The strictness of each round of `FirstOrder` before the first pull."""
+STRICTNESS = 0.03
+"""And of the round after each pull."""
+WARM_UP_ITERATIONS, ITERATIONS = 100, 60
+"""In a round of either kind."""
+STEPS = 50
+FIRST_PULL, STRONGEST_PULL = 0.0003, 0.02
+"""In units' worth. The first only breaks ties. A stronger pull than the last unsettles what is whole."""
+GROWTH = 1.13
+"""Of the pull, with each step."""
+TURNING_PULL, PATIENCE = 0.002, 3
+"""From this pull on, a share that has not moved for so many steps may be pulled the other way."""
+TURNING_CHANCE = 0.4
+"""Shares that are stuck together must not all turn at once."""
+ERROR = 0.1
+"""What the method may be out by. A share that is further from 0 and from 1 is undecided."""
+FEW = 0.02
+"""With a smaller part of the trips undecided, the pump has done its work."""
+MEMORY = 0.8
+"""What is left, after each step, of the record that a column was used or a trip undecided."""
+OPEN = 1.5
+"""For each undecided trip, so many keep an open outline in the narrowest core."""
+DEAR_CHOICE, DEAR_MOVE = 0.04, 0.005
+"""In units' worth. The narrowest core leaves out binaries, and moves with a cost, of higher reduced cost."""
+LEEWAY = 40
+"""The moves of open trips may be so many times dearer. Without them a full depot is a dead end."""
 
 
-def pump(program: Program, whole: Bools, total: int, worth: float, seed: int, clock: Clock) -> Floats | None:
-    """A solution in which the columns marked are `whole`. Column `total` counts all the units."""
-    pruning = Pruning(replace(program, integer=whole))
-    reduction = Reduction(pruning.program, pruning.program.integer)
-    if (reduction.program.lower > reduction.program.upper).any():
-        return None
-    values = _Pump(reduction.program, worth, seed, clock).settle(reduction.columns == pruning.place[total])
-    return None if values is None else pruning.restore(reduction.restore(values))
+class Outline:
+    """A piece's *shares*: of each family on each train, and then of each arc of the skeleton."""
+
+    def __init__(self, piece: Piece) -> None:
+        self._piece = piece
+        options, skeleton = np.arange(len(piece.trip)), piece.skeleton.column
+        train, families = piece.train[piece.trip], piece.traits[:, piece.type_count : -1]
+        keys, of_option = np.unique(train * families.shape[1] + families.argmax(axis=1), return_inverse=True)
+        self.is_open = bool(len(keys) > len(np.unique(train)) or len(skeleton))
+        self.columns: Ints = np.append(options, skeleton)
+        self.share: Ints = np.append(of_option, len(keys) + np.arange(len(skeleton)))
+        """For each of `columns`, the share that it is part of."""
+        legs = np.append(np.bincount(piece.train)[train], np.ones(len(skeleton)))
+        shape = len(keys) + len(skeleton), len(piece.program.cost)
+        self._means = sparse.csr_array((1 / legs, (self.share, self.columns)), shape=shape)
+
+    def shares(self, values: Floats) -> Floats:
+        return np.asarray(self._means @ values)
+
+    def undecided(self, shares: Floats) -> Bools:
+        """By trip: whether its family is, or an arc of the skeleton that it is on."""
+        piece = self._piece
+        is_between = (np.abs(shares - shares.round()) > ERROR)[self.share]
+        options, arcs = np.split(is_between, [len(piece.trip)])
+        undecided = np.bincount(piece.trip, options) > 0
+        undecided[piece.skeleton.tail[arcs]] = True
+        undecided[piece.skeleton.head[arcs]] = True
+        return undecided
 
 
-class _Pump:
-    def __init__(self, program: Program, worth: float, seed: int, clock: Clock) -> None:
-        self._program, self._worth, self._rng, self._clock = (
-            program,
-            worth,
-            np.random.default_rng(seed),
-            clock,
-        )
-        self._lower, self._upper, self._binary = (
-            program.lower.copy(),
-            program.upper.copy(),
-            program.upper == 1,
-        )
-        self._pull, self._resisted = np.zeros((2, len(program.cost)))
-        self._highs = Highs(program, relax=True, solver="ipx")
+class Leaning(NamedTuple):
+    """Where a pump ended."""
 
-    def settle(self, is_total: Bools) -> Floats | None:
-        program, strength, values = self._program, FIRST_PULL, self._solve()
-        self._highs.set_options(solver="simplex", simplex_strategy=EITHER_SIMPLEX)
-        for step in range(MOST_STEPS):
-            if values is None or not len(torn := np.flatnonzero(program.integer & is_fractional(values))):
-                return values
-            if step and self._binary[torn].any():
-                torn = torn[self._binary[torn]]
-            if not step and is_total[torn].any():
-                # The part of a unit that the LP saves is seldom to be had, and makes room for the rest.
-                values = self._fix(int(is_total.argmax()), values, [True])
-            elif strength >= STRONG_PULL and step % 2:
-                values = self._give_up(torn, values)
-            else:
-                values = self._pull_on(torn, values, strength * self._worth)
-                strength = min(GROWTH * strength, STRONG_PULL)
-        return None
+    shares: Floats
+    was_used: Bools
+    """By column, in the last few steps."""
+    reduced_costs: Floats
+    """In units' worth: the lesser of each column's before and after the pulls."""
+    doubt: Floats
+    """By trip: 1 if it is undecided, and less the longer ago it was."""
 
-    def _pull_on(self, torn: Ints, values: Floats, strength: float) -> Floats | None:
-        """Each column towards its nearer whole number, or the other if it has resisted, and no further."""
-        pull, resisted = self._pull[torn], self._resisted[torn]
-        force = strength * self._rng.uniform(0.8, 1.2, len(torn))
-        lean = 2 * (values[torn] % 1) - 1 + self._rng.uniform(-0.2, 0.2, len(torn))
-        turning, steady = (resisted >= PATIENCE) & (pull != 0), (resisted == 0) | (lean * pull > 0)
-        pull = np.where(turning, -2 * force * np.sign(pull), pull + force * lean * steady)
-        self._pull[torn] = pull
-        self._highs.set_costs(torn, self._program.cost[torn] - pull)
-        low = np.where(pull > 0, self._lower[torn], np.floor(values[torn]))
-        self._highs.set_bounds(torn, low, np.where(pull > 0, np.ceil(values[torn]), self._upper[torn]))
-        moved, self._resisted[:] = self._solve(), 0
-        if moved is not None:
-            self._resisted[torn] = (resisted * ~turning + 1) * (np.abs(moved - values)[torn] < 1e-6)
-        return moved
 
-    def _give_up(self, torn: Ints, values: Floats) -> Floats | None:
-        """Round down a share of the columns, which seldom leaves no solution; or else fix the surest."""
-        some = self._rng.choice(torn, len(torn) // FEW * 2, replace=False)
-        if len(some):
-            self._highs.set_bounds(some, self._lower[some], np.floor(values[some]))
-            if (solved := self._solve()) is not None:
-                self._upper[some] = np.floor(values[some])
-                return solved
-            self._highs.set_bounds(some, self._lower[some], self._upper[some])
-        return self._fix(int(torn[np.argmax(np.abs(values[torn] % 1 - 0.5))]), values, [False, True])
+def pump(piece: Piece, outline: Outline, rng: np.random.Generator, clock: Clock) -> Leaning | None:
+    """None if time runs out."""
+    lp = FirstOrder(replace(piece.program, upper=piece.ceiling), piece.worth)
+    for strictness in WARM_UP:
+        if clock.remaining <= 0:
+            return None
+        lp.advance(WARM_UP_ITERATIONS, strictness)
+    true_cost, reduced_costs = lp.cost[outline.columns], lp.reduced_costs
+    shares = outline.shares(lp.values)
+    pulls = _Pulls(shares, rng)
+    use, doubt = lp.values, np.zeros(len(piece.train))
+    for step in range(STEPS):
+        if clock.remaining <= 0:
+            return None
+        if step == STEPS // 4:
+            # A unit that is needed in part is paid for in full, and the LP may as well use it.
+            lp.lower[piece.total] = np.ceil(lp.values[piece.total] - ERROR)
+        lp.cost[outline.columns] = true_cost - pulls.next(shares)[outline.share]
+        lp.advance(ITERATIONS, STRICTNESS)
+        shares = outline.shares(lp.values)
+        undecided = outline.undecided(shares)
+        use = np.maximum(MEMORY * use, lp.values)
+        doubt = np.maximum(MEMORY * doubt, undecided)
+        if undecided.mean() < FEW:
+            break
+    return Leaning(shares, use > ERROR / 10, np.minimum(reduced_costs, lp.reduced_costs), doubt)
 
-    def _fix(self, column: int, values: Floats, sides: list[bool]) -> Floats | None:
-        """On the cheaper of these sides, where True is up."""
-        limits = {
-            True: (np.ceil(values[column]), self._upper[column]),
-            False: (self._lower[column], np.floor(values[column])),
-        }
-        costs = {}
-        for side in sides:
-            self._highs.set_bounds(np.array([column]), *limits[side])
-            solved = self._solve()
-            costs[side] = np.inf if solved is None else self._program.cost @ solved
-        self._lower[column], self._upper[column] = best = limits[min(costs, key=costs.__getitem__)]
-        self._highs.set_bounds(np.array([column]), *best)
-        return self._solve()
 
-    def _solve(self) -> Floats | None:
-        return self._highs.solve(self._clock.remaining).values
+class _Pulls:
+    """By share: how much is taken off its cost. It builds up towards 0 or 1, whichever is nearer."""
+
+    def __init__(self, shares: Floats, rng: np.random.Generator) -> None:
+        self._before, self._rng = shares, rng
+        self._strength = FIRST_PULL
+        self._pull = np.zeros(len(shares))
+        self._resisted = np.zeros(len(shares), dtype=np.int64)
+
+    def next(self, shares: Floats) -> Floats:
+        is_between = np.abs(shares - shares.round()) > ERROR / 3
+        is_still = np.abs(shares - self._before) < 0.7 * ERROR
+        self._resisted = (self._resisted + 1) * (is_between & is_still)
+        turning = (self._resisted >= PATIENCE) & (self._rng.random(len(shares)) < TURNING_CHANCE)
+        turning &= self._strength >= TURNING_PULL
+        lean = 2 * shares - 1 + self._rng.uniform(-2 * ERROR, 2 * ERROR, len(shares))
+        onward = self._pull + self._strength * lean * is_between
+        self._pull = np.where(turning, -2 * self._strength * np.sign(self._pull), onward)
+        self._resisted[turning] = 0
+        self._before = shares
+        self._strength = min(GROWTH * self._strength, STRONGEST_PULL)
+        return self._pull
+
+
+def core(piece: Piece, outline: Outline, leaning: Leaning, width: float) -> Piece:
+    """The piece with the surest of its outline held, and without dear columns. `width` is 1 or more."""
+    program, skeleton = piece.program, piece.skeleton
+    count = OPEN * width * max((leaning.doubt == 1).sum(), FEW * len(piece.train))
+    doubtful = np.argsort(-leaning.doubt, kind="stable")[: round(count)]
+    is_open = np.isin(piece.train, piece.train[doubtful])
+    is_held = ~np.append(is_open[piece.trip], is_open[skeleton.tail] | is_open[skeleton.head])
+    is_taken = leaning.shares[outline.share] > ERROR
+
+    dear = np.where(piece.flows & (program.cost > 0), DEAR_MOVE, np.inf)
+    rows = abs(program.by_column[:, np.flatnonzero(is_open[piece.trip])]).sum(axis=1)
+    dear[abs(program.matrix).T @ rows > 0] *= LEEWAY
+    dear[outline.columns] = DEAR_CHOICE
+    wanted = leaning.was_used | (leaning.reduced_costs < width * dear)
+    wanted[outline.columns] &= is_taken | ~is_held
+    lower = program.lower.copy()
+    lower[skeleton.column] = (is_held & is_taken)[len(piece.trip) :]
+    return piece._replace(program=replace(program, lower=lower, upper=np.where(wanted, program.upper, 0)))

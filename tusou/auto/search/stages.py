@@ -15,7 +15,6 @@ from tusou.auto.search.first_plans import FirstPlans
 from tusou.auto.search.neighbourhoods import KINDS, SMALL, Neighbourhoods
 from tusou.auto.search.parts import Parts
 from tusou.auto.search.prices import Prices
-from tusou.auto.search.pumped_plans import PumpedPlans
 from tusou.auto.search.submitting import JUDGING, Submitting
 from tusou.auto.search.tree import Tree
 from tusou.network.formations import list_formations
@@ -51,13 +50,13 @@ def run(monitor: Monitor, seed: int, workers: int | None = None, *, shared: bool
                     monitor.raise_bound(math.inf)
                     return
                 relaxation = Relaxation(network, whole_day(network, formations))
-                if len(network.trips) >= SMALL and len(network.fleet) > 1 and not relaxation.is_tied:
+                if len(network.trips) >= SMALL and len(network.fleet) > 1 and not relaxation.has_side_rows:
                     relaxation = Relaxation(network, replace(relaxation.scope, for_cuts=False))
                 draft = Draft(relaxation, Judge(monitor, seed))
             rng, prices = np.random.default_rng(seed), Prices(draft)
             operators: list[Operator] = [
+                FirstPlans(draft, prices, rng),
                 prices,
-                PumpedPlans(draft, rng) if draft.relaxation.is_tied else FirstPlans(draft, prices),
                 Tree(draft, prices),
                 Closing(draft),
                 Parts(draft, prices),
@@ -70,7 +69,11 @@ def search(draft: Draft, operators: list[Operator], crew: Crew) -> None:
     monitor, submitting = draft.judge.monitor, Submitting(draft)
     roster = _Roster([submitting, *operators])
     while not monitor.done:
-        while crew.has_room and crew.clock.remaining > 0 and (job := roster.next_job(crew.now)):
+        if monitor.plan is None and submitting.review(crew.now):
+            continue
+        # Other jobs would stand in line ahead of the next round of mending, which the first plan waits for.
+        proposer = submitting if monitor.plan is None and submitting.is_mending else roster
+        while crew.has_room and crew.clock.remaining > 0 and (job := proposer.propose(crew.now)):
             crew.start(job)
         if submitting.review(crew.now if crew.is_busy else math.inf):
             continue
@@ -81,7 +84,7 @@ def search(draft: Draft, operators: list[Operator], crew: Crew) -> None:
             roster.credit(job, min(gain, 3 * draft.worth))
         elif crew.clock.remaining <= 0:
             monitor.halt("time_limit")
-        elif job := roster.next_job(math.inf):
+        elif job := roster.propose(math.inf):
             crew.start(job)
         else:
             return
@@ -95,7 +98,7 @@ class _Roster:
         self._turns, self._gains, self._efforts = np.zeros((3, len(operators)))
         self._owners: dict[int, int] = {}
 
-    def next_job(self, now: float) -> Job | None:
+    def propose(self, now: float) -> Job | None:
         rates = self._gains / self._efforts.clip(1e-9)
         claims = rates / (rates.max() or 1) + [operator.share for operator in self._operators]
         for index in sorted(range(len(claims)), key=lambda k: self._turns[k] if claims[k] < math.inf else -1):

@@ -13,6 +13,7 @@ from tusou.arrays import Floats
 from tusou.auto.search.draft import Draft
 from tusou.auto.search.pieces import solve_piece
 from tusou.circulation.circulation import Circulation
+from tusou.circulation.operating import crossing_tails
 from tusou.milp import Answer
 from tusou.search.crew import Job
 from tusou.search.monitor import noise
@@ -37,6 +38,10 @@ class Submitting:
         self._source, self._since, self._attempts, self._is_busy = "", -math.inf, 0, False
         self._offences = np.zeros(len(draft.relaxation.network.trips), dtype=np.int64)
         self._is_spared = np.zeros_like(self._offences, dtype=np.bool_)
+
+    @property
+    def is_mending(self) -> bool:
+        return self._copy is not None
 
     def review(self, now: float) -> bool:
         """Have a plan judged, if one is due. Returns whether anything changed."""
@@ -66,7 +71,8 @@ class Submitting:
         trips = set(draft.faults[(draft.faults >= 0) & (copy > 0)].tolist())
         for _ in range(REACHES[self._attempts]):
             trips |= _beside(circulation, trips)
-        piece, free = draft.cut_out(np.isin(draft.relaxation.formations.trip, list(trips)), copy)
+        options = draft.of_trains(np.isin(draft.relaxation.formations.trip, list(trips)))
+        piece, free = draft.cut_around(options, copy)
 
         def then(answer: Answer) -> None:
             self._is_busy, self._attempts = False, self._attempts + 1
@@ -91,7 +97,8 @@ class Submitting:
         self._copy, self._attempts = None, 0
         if draft.program.cost @ values >= self._monitor.objective:
             return
-        self._circulation = circulation = relaxation.read(values, self._circulation or draft.judge.best)
+        like = self._circulation or draft.judge.best
+        self._circulation = circulation = relaxation.read(values, like)
         blocked = draft.judge.consider(circulation, self._source)
         faults, chosen = np.full(len(values), -1), values[relaxation.choice] > 0.5
         is_new = np.ones(len(self._offences), dtype=np.bool_)
@@ -106,10 +113,12 @@ class Submitting:
                 own = (options.trip == trip) & (chosen | options.mixed & (self._offences[trip] > 1))
                 faults[relaxation.choice[own]] = trip
                 self._offences[trip] += 1
-        tails = np.intersect1d(relaxation.model.stands.crossing_tails(values), list(chain(*blocked)))
-        direct = relaxation.model.direct
-        crossing = np.isin(direct.trip, tails) & (values[direct.column] > 0)
-        faults[direct.column[crossing]] = direct.trip[crossing]
+        if blocked:
+            # Swaps have moved the crossings about, and it is the draft's own that a fine can act on.
+            tails = np.intersect1d(crossing_tails(relaxation.read(values, like)), list(chain(*blocked)))
+            stands = relaxation.model.stands
+            crossing = np.isin(stands.tail, tails) & (values[stands.column] > 0)
+            faults[stands.column[crossing]] = stands.tail[crossing]
         if (faults >= 0).any():
             draft.fine(faults)
             self._copy = values

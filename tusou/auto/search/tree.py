@@ -41,6 +41,8 @@ class Tree:
         self._judge, self._monitor = draft.judge, draft.judge.monitor
         self._open: list[Open] = []
         self._lent: list[list[Open]] = []
+        self._settled = math.inf
+        """The least bound of a node whose optimum was a plan. It is that plan's cost, but for tolerances."""
         self._has_root = self._is_stuck = False
         self._cuts: set[tuple[int, ...]] = set()
         self._aims = cycle(["bound", "near", "bound", "near", "wide", "bound", "near"])
@@ -56,7 +58,9 @@ class Tree:
         if self._prices.is_due or self._is_stuck:
             return None
         if not self._has_root:
-            effort = (9e-7 if self.relaxation.has_rivals or self.relaxation.is_tied else 3e-7) * columns**1.5
+            effort = (
+                9e-7 if self.relaxation.has_rivals or self.relaxation.has_side_rows else 3e-7
+            ) * columns**1.5
             # On a large day it takes long, and adds little to the interior method's bound.
             if self._prices.duals is not None and columns > LARGE and now < 5 * effort:
                 return None
@@ -114,7 +118,7 @@ class Tree:
             self._examine(relaxation, node, values)
         self._open = [node for node in self._open if node.bound < monitor.objective]
         bounds = [node.bound for nodes in (self._open, *self._lent) for node in nodes]
-        monitor.raise_bound(min([monitor.objective, *bounds]))
+        monitor.raise_bound(min([monitor.objective, self._settled, *bounds]))
         # Beyond a third of the rows, cuts slow each LP more than they shorten the search.
         room = 3 * len(self.relaxation.scope.cuts) < len(self.relaxation.program.row_lower)
         if room and len(self._cuts) >= CUT_BATCH:
@@ -132,9 +136,11 @@ class Tree:
         finer = examine(self.relaxation, values, self._judge, "tree", len(self._monitor.log.nodes))
         if node.depth or finer:
             self._record(node, "rejected" if finer else "certified")
-        if finer is self.relaxation:
+        if finer is None:
+            self._settled = min(self._settled, node.bound)
+        elif finer is self.relaxation:
             self._open.append(node._replace(place=node.place._replace(is_rejected=True)))
-        elif finer:
+        else:
             nodes, self._open, self.relaxation = [*self._open, node], [], finer
             self._reopen(relaxation, nodes)
             lasting = key_count(finer) - len(finer.program.cost) + finer.model.totals[-1] + 1

@@ -65,7 +65,7 @@ def open_splits(relaxation: Relaxation, values: Floats) -> dict[Split, float]:
 
 def _trait_splits(relaxation: Relaxation, values: Floats, trips: Bools) -> dict[Split, float]:
     """One split for each way in which traits divide the options that a trip uses."""
-    splits = {}
+    splits, on_trains = {}, set()
     weight, trip = values[relaxation.choice], relaxation.formations.trip
     used = np.flatnonzero((weight > 1e-9) & trips[trip])
     for options in np.split(used, np.flatnonzero(np.diff(trip[used])) + 1) if len(used) else ():
@@ -74,9 +74,13 @@ def _trait_splits(relaxation: Relaxation, values: Floats, trips: Bools) -> dict[
         for trait, column in enumerate(relaxation.traits[options].T.tolist()):
             for threshold in sorted(set(column))[1:]:
                 yes = tuple([value >= threshold for value in column])
-                if yes not in seen:
-                    seen.add(yes)
-                    splits[Split(int(trip[options[0]]), trait, threshold)] = sum(compress(shares, yes))
+                share = sum(compress(shares, yes))
+                # Legs of a train that agree on a share are nearly always decided together.
+                on_train = relaxation.train[trip[options[0]]], trait, threshold, round(share, 6)
+                if yes not in seen and on_train not in on_trains:
+                    splits[Split(int(trip[options[0]]), trait, threshold)] = share
+                seen.add(yes)
+                on_trains.add(on_train)
     return splits
 
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from tusou.arrays import Ints, join, locate
 from tusou.auto.model.flows import FlowModel
-from tusou.auto.model.ports import Ports
+from tusou.auto.model.ports import Ports, TripEnds
 from tusou.auto.model.scope import Scope
 from tusou.circulation.links import count_units
 from tusou.network import Network
@@ -21,7 +21,7 @@ class ParcelModel(FlowModel):
         """Columns that count the parcels through each port, inward ports first."""
         super().__init__(network, scope)
 
-    def _open_ports(self, station: Ints, kept_trip: Ints) -> Ports:
+    def _open_ports(self, ends: TripEnds, kept_trip: Ints) -> Ports:
         options, builder = self.formations, self.builder
         load = options.counts - count_units(self.network, kept_trip, self.scope.kept[:, 2])[options.trip]
         loads, load_of = np.unique(load, axis=0, return_inverse=True)
@@ -29,7 +29,8 @@ class ParcelModel(FlowModel):
         option, index = join(load_of.ravel(), fitting)
         shape = shapes[index]
         size, whole = options.shapes[shape].sum(axis=1), load.sum(axis=1)[option]
-        allowed = self.network.coupling[station[options.trip[option]]] | (size == whole)
+        divisible = self.network.coupling[ends.station] & ~ends.closed
+        allowed = divisible[options.trip[option]] | (size == whole)
         option, shape, size, whole = option[allowed], shape[allowed], size[allowed], whole[allowed]
 
         handled = builder.add_columns(len(option), upper=whole // size, integer=True)
@@ -45,7 +46,9 @@ class ParcelModel(FlowModel):
 
         # Only one parcel can hold over half of a load. The LP does not see that for itself.
         large = (2 * size > whole) & (whole > 2)
-        ends, row_of = np.unique(option[large], return_inverse=True)
-        builder.add_terms(builder.add_rows(len(ends), upper=1)[row_of], handled[large])
-        unbroken = np.ones(len(station), dtype=np.bool_)
-        return Ports(self.parcels, options.trip[option], len(self.network.fleet) + shape, rows, unbroken)
+        limited, row_of = np.unique(option[large], return_inverse=True)
+        builder.add_terms(builder.add_rows(len(limited), upper=1)[row_of], handled[large])
+        unbroken = np.ones(len(ends.station), dtype=np.bool_)
+        return Ports(
+            self.parcels, options.trip[option], len(self.network.fleet) + shape, rows, unbroken, ends
+        )
