@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import polars as pl
 
 from tusou import paper
-from tusou.auto.infeasibility.diagnosis import diagnose
+from tusou.auto.infeasibility.diagnosis import diagnose, is_plainly_infeasible
 from tusou.auto.search.stages import run as run_auto
 from tusou.auto.starting.following import keep_connections, refit
 from tusou.auto.starting.guide import Guide
@@ -32,7 +32,7 @@ from tusou.search.watchdog import GRACE, watch
 
 ROUNDING = 1e-5
 """A gap this much above the one asked for is still the solver's rounding."""
-DIAGNOSIS_SECONDS = 35.0
+DIAGNOSIS_SECONDS = 30.0
 """The longest that explaining an infeasible instance may take."""
 TIDY_SECONDS_PER_TRIP = 0.003
 """Kept back from a time limit for tidying, up to a tenth of it."""
@@ -110,6 +110,9 @@ def solve_since(
     given = monitor.plan
 
     def work() -> None:
+        if is_plainly_infeasible(network):
+            monitor.raise_bound(math.inf)
+            return
         if guide and not given and not monitor.done:
             with monitor.phase("start"):
                 refit(monitor, guide, options.seed)

@@ -1,10 +1,11 @@
 """The operating rules around a few trips of a plan by type, for searches that change it a move at a time."""
 
 from collections.abc import Iterable
+from typing import Literal
 
 import numpy as np
 
-from tusou.arrays import Ints
+from tusou.arrays import Floats, Ints
 from tusou.circulation.circulation import Circulation, Link
 from tusou.circulation.stocks import Stock
 from tusou.network import DEPOT, TOLERANCE, UNKNOWN
@@ -86,17 +87,23 @@ def _keeps_length(circulation: Circulation, platform: int) -> bool:
     links: Ints = np.array(list(circulation.standing[platform].elements()), dtype=np.int64)
     if not len(links) or length == np.inf:
         return True
-    tail, head, unit_type = links.T[:, :, None]
-    begin, end = trips.arrival[tail], trips.departure[head]
-    arriving, leaving = (
-        np.flatnonzero(at == platform) for at in (trips.destination_platform, trips.origin_platform)
-    )
-    for events, others in (
-        (arriving, (begin <= trips.arrival[arriving]) & (trips.arrival[arriving] < end) & (tail != arriving)),
-        (leaving, (begin < trips.departure[leaving]) & (trips.departure[leaving] <= end) & (head != leaving)),
-    ):
-        standing = (others * cars[unit_type]).sum(axis=0)
-        for trip, taken in zip(events[standing > 0].tolist(), standing[standing > 0].tolist(), strict=True):
-            if taken + sum(cars[own] for _, own in circulation.outs[trip]) > length + TOLERANCE:
+    tail, head, unit_type = links.T
+    begin, end, load = trips.arrival[tail], trips.departure[head], cars[unit_type]
+
+    def cars_by(times: Ints, moments: Ints, side: Literal["left", "right"]) -> Floats:
+        order = np.argsort(times)
+        return np.asarray(np.append(0, load[order].cumsum())[np.searchsorted(times[order], moments, side)])
+
+    checks: list[tuple[Ints, Ints, Ints, Literal["left", "right"]]] = [
+        (trips.destination_platform, trips.arrival, tail, "right"),
+        (trips.origin_platform, trips.departure, head, "left"),
+    ]
+    for platform_of, time, own, side in checks:
+        events = np.flatnonzero(platform_of == platform)
+        standing = cars_by(begin, time[events], side) - cars_by(end, time[events], side)
+        standing -= np.bincount(own, load * (begin < end), len(trips))[events]
+        crowded = standing > TOLERANCE
+        for trip, taken in zip(events[crowded].tolist(), standing[crowded].tolist(), strict=True):
+            if taken + sum(cars[kind] for _, kind in circulation.outs[trip]) > length + TOLERANCE:
                 return False
     return True

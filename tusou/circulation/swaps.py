@@ -52,20 +52,22 @@ def undo(circulation: Circulation, swap: Swap) -> None:
 
 
 def partners(circulation: Circulation, tail: int, head: int, rng: random.Random) -> Iterator[tuple[int, int]]:
-    """The arcs in use with which tail→head could exchange heads, in random order and only as asked for."""
-    turns = circulation.network.turns
+    """The arcs with which tail→head could exchange like units, in random order and only as asked for."""
+    turns, types = circulation.network.turns, set(circulation.carried(tail, head))
     tails = [] if head < 0 else turns.near(head, outward=False)[:]
     heads = [] if tail < 0 else turns.near(tail, outward=True)[:]
     while tails or heads:
         k = rng.randrange(len(tails) + len(heads))
         if k < len(tails):
             other = tails.pop(k)
-            found = {(other, j) for j, _ in circulation.outs[other]}
+            found = {(other, j) for j, unit_type in circulation.outs[other] if unit_type in types}
         else:
             # Arcs from a trip are met among the tails, if there are any.
             other = heads.pop(k - len(tails))
-            found = {(i, other) for i, _ in circulation.ins[other] if min(i, head) < 0}
-        yield from (arc for arc in sorted(found) if is_neutral(circulation.network, tail, head, *arc))
+            found = {(i, other) for i, kind in circulation.ins[other] if min(i, head) < 0 and kind in types}
+        for arc in sorted(found):
+            if is_neutral(circulation.network, tail, head, *arc):
+                yield arc
 
 
 def price(network: Network, tail: int, head: int) -> tuple[float, float] | None:

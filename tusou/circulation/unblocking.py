@@ -92,7 +92,7 @@ def _best_swap(circulation: Circulation, group: list[int], rng: random.Random) -
 
 def _sample_swaps(circulation: Circulation, tail: int, head: int, rng: random.Random) -> list[Swap]:
     """An arc's tidiest swaps, and as many others at random."""
-    others = islice(partners(circulation, tail, head, rng), 4 * SWAPS_PER_ARC)
+    others = islice(partners(circulation, tail, head, rng), 2 * SWAPS_PER_ARC)
     swaps = [swap for other in others for swap in swaps_between(circulation, tail, head, *other)]
     swaps.sort(key=lambda swap: added_operations(circulation, swap))
     tidiest, rest = swaps[: SWAPS_PER_ARC // 2], swaps[SWAPS_PER_ARC // 2 :]

@@ -32,6 +32,14 @@ def diagnose(clock: Monitor, seen_blocked: bool) -> Iterator[str]:
         yield from _reasons(clock, seen_blocked)
 
 
+def is_plainly_infeasible(network: Network) -> bool:
+    """Whether there is a dead end. A search would take many seconds to prove what that shows at once."""
+    if not (len(network.depots) or len(network.turns.required[0])):
+        return False
+    scope = whole_day(network, list_formations(network))
+    return not scope.trips.all() or any(dead_ends(network, scope))
+
+
 def _enlarged(network: Network) -> Network:
     """With enough units for any formation that could be needed."""
     fleet = network.fleet

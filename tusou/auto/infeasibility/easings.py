@@ -108,7 +108,7 @@ def list_easings(network: Network) -> list[Easing]:
 
 
 def suspects(network: Network, easings: list[Easing], strains: list[Strain]) -> list[Easing]:
-    """Those of the strained limits, any at the stations of a trip that was left out, and the fleet's."""
+    """Those of the strained limits, and any at the stations of a trip that was left out."""
     trips, turns, platforms = network.trips, network.turns, network.platforms
     strained = {(rule, 0 if rule == BALANCE else place) for rule, place, _ in strains}
     left_out = [place for rule, place in strained if rule == COVER]
@@ -128,7 +128,7 @@ def suspects(network: Network, easings: list[Easing], strains: list[Strain]) -> 
     return [
         easing
         for easing in easings
-        if easing.rule == FLEET or (easing.rule, easing.entry) in strained or station_of(easing) in stations
+        if (easing.rule, easing.entry) in strained or station_of(easing) in stations
     ]
 
 

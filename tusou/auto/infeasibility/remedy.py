@@ -42,9 +42,11 @@ def explain_rules(clock: Monitor, strains: list[Strain]) -> Iterator[str]:
     """
     search = _Search(with_spare_depots(clock.network), clock)
     easings = list_easings(search.network)
-    if strains and search.gives_plan(likely := suspects(search.network, easings, strains)):
-        easings = search.needed(likely)
-    elif not search.gives_plan(easings):
+    likely = suspects(search.network, easings, strains)
+    fleet = [easing for easing in easings if easing.rule == FLEET and easing not in likely]
+    trials = [likely, fleet + likely, easings] if strains else [easings]
+    easings = next(filter(search.gives_plan, trials), [])
+    if not easings:
         return
     easings = search.needed(_fewest(easings, search.gives_plan))
     for k, easing in enumerate(easings):
@@ -83,6 +85,8 @@ class _Search:
     def __init__(self, network: Network, clock: Monitor) -> None:
         self.network, self._clock, self._reserve = network, clock, RESERVE * clock.remaining
         self._plan: Assignment | None = None
+        self._least_seconds = 0.05
+        """A trial is not begun with less time than the slowest that found a plan."""
 
     def breach(self, easings: list[Easing]) -> str | None:
         """How the plan breaks the rules, with these eased."""
@@ -106,8 +110,12 @@ class _Search:
             return True
         # The infeasible instance itself needs no second proof.
         seconds = TRIAL * (self._clock.remaining - self._reserve) if easings else 0
-        plan = find_any_plan(eased(self.network, easings), seconds) if seconds > 0.05 else None
-        self._plan = plan or self._plan
+        if seconds < self._least_seconds:
+            return False
+        before = self._clock.seconds
+        if plan := find_any_plan(eased(self.network, easings), seconds):
+            self._plan = plan
+            self._least_seconds = max(self._least_seconds, self._clock.seconds - before)
         return plan is not None
 
     def least(self, others: list[Easing], easing: Easing) -> Easing:

@@ -83,6 +83,6 @@ def _with_rows_only(program: Program, limits: list[Limit]) -> tuple[Program, lis
 
 
 def _solve(program: Program, clock: Monitor) -> Floats | None:
-    if point := Highs(program, relax=True).interior(clock.remaining, 1e-8):
+    if point := Highs(program, relax=True).interior(clock.remaining, 1e-7):
         return point[0]
     return Highs(program, relax=True).solve(clock.remaining).values

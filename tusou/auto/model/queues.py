@@ -51,12 +51,12 @@ def make_queues(network: Network, scope: Scope, sparse: float = 0) -> Queues:
     if not scope.priced:
         stretches = stretches.where(~network.is_priced(stretches.tail, turns.departures[stretches.start]))
     reachable, spans = _among(turns.departures, starts, stretches)
-    first_head, length = turns.departures[stretches.start], spans.stop - spans.start
-    station, stands = trips.origin[first_head], turns.describe(stretches.tail, first_head).stand
-    arriving = np.bincount(station, length * ~stands, len(network.station_ids))
+    station, stands = trips.origin[turns.departures[stretches.start]], _are_stands(network, stretches)
+    arriving = np.bincount(station, (spans.stop - spans.start) * ~stands, len(network.station_ids))
     crowded = arriving > sparse * np.bincount(trips.origin[starts], minlength=len(arriving))
-    shared = crowded[station]
-    shared[stands] = _has_queue(network, scope, stretches.tail[stands], length[stands])
+    has_queue = np.isin(trips.destination_platform, busy_platforms(network))
+    has_queue[scope.watched] = False
+    shared = np.where(stands, has_queue[stretches.tail], crowded[station])
     shared &= ~alone[stretches.tail]
     odd = ends[odd_tail] & starts[odd_head]
     direct = [
@@ -107,11 +107,20 @@ def make_queues(network: Network, scope: Scope, sparse: float = 0) -> Queues:
     )
 
 
-def _has_queue(network: Network, scope: Scope, tail: Ints, length: Ints) -> Bools:
-    """For each stretch of stands: whether its platform is that busy, and its arrival is not watched."""
-    platform = network.trips.destination_platform[tail]
-    busy = np.bincount(platform, length) > MOST_STANDS * np.bincount(platform[np.diff(tail, prepend=-1) != 0])
-    return np.asarray(busy[platform] & ~np.isin(tail, scope.watched))
+def busy_platforms(network: Network) -> Ints:
+    """Those whose stands have queues."""
+    stretches, platform = network.turns.stretches[0], network.trips.destination_platform
+    stretches = stretches.where(_are_stands(network, stretches))
+    count = len(network.platforms)
+    stands = np.bincount(platform[stretches.tail], stretches.stop - stretches.start, count)
+    arrivals = np.bincount(platform[np.unique(stretches.tail)], minlength=count)
+    return np.flatnonzero(stands > MOST_STANDS * arrivals)
+
+
+def _are_stands(network: Network, stretches: Stretches) -> Bools:
+    if not len(network.platforms):
+        return np.zeros(len(stretches.tail), dtype=np.bool_)
+    return network.turns.describe(stretches.tail, network.turns.departures[stretches.start]).stand
 
 
 def _among(departures: Ints, wanted: Bools, stretches: Stretches) -> tuple[Ints, Stretches]:

@@ -14,8 +14,8 @@ from tusou.milp.pruning import Pruning
 from tusou.milp.reduction import Reduction
 from tusou.search.crew import Clock
 
-BATCH = 0.3
-"""The greatest share of the open questions that one step decides."""
+BATCH, LEAST_BATCH = 0.3, 0.02
+"""The greatest share of the open questions that one step decides, and one that it decides at any cost."""
 JUMP, FEW = 0.05, 4
 """A step is taken back if it costs more than the first, in units' worth, for so many questions."""
 RETREATS = (4, 16, 64)
@@ -63,7 +63,7 @@ class _Diver:
         self._first_option = np.searchsorted(piece.trip, np.arange(len(piece.train) + 1))
         self._trail: list[Bounds] = []
         """For each step that stands: the bounds from before it."""
-        self._share = BATCH
+        self._share, self._rng = BATCH, np.random.default_rng(seed)
         self._retreats = list(RETREATS)
 
     def settle(self) -> Floats | None:
@@ -71,8 +71,10 @@ class _Diver:
         for _ in range(MOST_STEPS):
             if answer.values is None or not (questions := self._questions(answer.values)):
                 return answer.values
-            questions.sort(key=lambda question: -question.sureness)
-            batch = questions[: math.ceil(self._share * len(questions))]
+            # Neighbours in the list tend to be rivals, so ties must not be taken in a row.
+            sureness = np.round([question.sureness for question in questions], 6)
+            order = np.lexsort((self._rng.random(len(questions)), -sureness))
+            batch = [questions[k] for k in order[: math.ceil(self._share * len(questions))]]
             answer = self._step(batch, answer)
         return None
 
@@ -88,7 +90,8 @@ class _Diver:
     def _step(self, batch: list[Question], before: Answer) -> Answer:
         """Answer these questions, or none of them if a smaller batch should be tried."""
         likely = self._try([question.likely for question in batch])
-        if likely.objective <= before.objective + JUMP * self._piece.worth * max(1, len(batch) / FEW):
+        is_cheap = likely.objective <= before.objective + JUMP * self._piece.worth * max(1, len(batch) / FEW)
+        if is_cheap or (len(batch) > 1 and self._share < LEAST_BATCH and likely.values is not None):
             self._share = min(BATCH, 1.5 * self._share)
             return likely
         self._take_back(1)
@@ -166,7 +169,7 @@ class _Diver:
         for column in columns[is_fractional(values[columns])].tolist():
             below, part = divmod(values[column], 1)
             up, down = self._raised(column, below + 1), self._lowered(column, below)
-            questions.append(Question(part, up, down) if part >= 0.5 else Question(1 - part, down, up))
+            questions.append(Question(part, up, down) if part > 0.5 + TOLERANCE else Question(1 - part, down, up))
         return questions
 
     def _about_traits(self, mean: Floats, wanted: Bools, *, rounds_down: bool) -> list[Question]:

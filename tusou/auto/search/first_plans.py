@@ -3,11 +3,10 @@
 import math
 from collections.abc import Iterator
 from functools import partial
-from itertools import cycle
 
 import numpy as np
 
-from tusou.arrays import Bools, Floats
+from tusou.arrays import Bools, Floats, Ints
 from tusou.auto.search.diving import dive
 from tusou.auto.search.draft import FINE, Draft
 from tusou.auto.search.pieces import Piece
@@ -52,7 +51,9 @@ class FirstPlans:
 
     def __init__(self, draft: Draft, prices: Prices, rng: np.random.Generator) -> None:
         self._draft, self._prices, self._rng = draft, prices, rng
-        self._jobs, self._running = self._sequence(), 0
+        self._jobs = self._sequence()
+        self._running: list[list[int]] = []
+        """The stations of each job."""
         self._followed = math.inf
 
     @property
@@ -72,7 +73,7 @@ class FirstPlans:
     @property
     def _is_behind(self) -> bool:
         objective = self._draft.judge.monitor.objective
-        return objective + noise(objective) < min(self._draft.cost, self._followed)
+        return objective + noise(objective) < min(self._draft.plain_cost, self._followed)
 
     def _sequence(self) -> Iterator[Job | None]:
         """None while there is something to wait for."""
@@ -96,18 +97,37 @@ class FirstPlans:
         if draft.values is None:
             region[:] = 0
         largest_first = np.argsort(-np.bincount(region)).tolist()
-        for number in largest_first:
-            yield self._job("diving", region == number, draft.values if region.any() else None)
+        yield from self._regions(region, largest_first)
         yield from self._wait()
         draft.is_rough = False
         while fine < FINE:
             fine = 1.3 * fine if draft.lacks_units else FINE
             draft.lend_units(fine)
             yield None
-        # A pump ends elsewhere with each seed, and a dive alone does not.
-        if relaxation.has_rivals or len(relaxation.model.skeleton.column):
-            for number in cycle(largest_first if len(relaxation.program.cost) >= PUMPED else ()):
-                yield self._job("diving", region == number, draft.values if region.any() else None)
+        # Each seed ends elsewhere. Neighbourhoods save more, but only from a plan, and hardly on a skeleton.
+        while len(relaxation.program.cost) >= PUMPED and (
+            draft.judge.best is None or len(relaxation.model.skeleton.column)
+        ):
+            yield from self._regions(region, largest_first)
+
+    def _regions(self, region: Ints, numbers: list[int]) -> Iterator[Job | None]:
+        """A job for each region. Two that meet never run at once, as both would count on the same units."""
+        waiting = numbers[:]
+        while waiting:
+            busy = np.zeros(len(self._draft.relaxation.network.station_ids), dtype=np.bool_)
+            for stations in self._running:
+                busy[stations] = True
+            apart = (number for number in waiting if not busy[self._stations(region == number)].any())
+            if (number := next(apart, None)) is None:
+                yield None
+            else:
+                waiting.remove(number)
+                yield self._job("diving", region == number, self._draft.values if region.any() else None)
+
+    def _stations(self, options: Bools) -> list[int]:
+        relaxation = self._draft.relaxation
+        trips, own = relaxation.network.trips, np.unique(relaxation.formations.trip[options])
+        return list(np.union1d(trips.origin[own], trips.destination[own]).tolist())
 
     def _wait(self) -> Iterator[None]:
         while self._running:
@@ -135,10 +155,12 @@ class FirstPlans:
         else:
             effort = DIVE_EFFORT if len(piece.trip) > len(piece.train) else PLAIN_EFFORT
 
+        stations = self._stations(options)
+
         def then(solved: Floats | None) -> None:
-            self._running -= 1
+            self._running.remove(stations)
             draft.paste(held, free, source, solved)
 
-        self._running += 1
+        self._running.append(stations)
         work = partial(plan_piece, piece, int(self._rng.integers(2**31)))
         return Job(source, effort * len(piece.flows), work, then)

@@ -17,8 +17,8 @@ SMALL = 5_000
 """With fewer columns, or one type, the tree's own root is quick and gives the guide."""
 PACE, DEPOT_PACE = 4e-7, 1.2e-6
 """Factors of the effort. Depots' stocks tie every station to every other, and slow the method."""
-TOLERANCE = 1e-7
-"""On the interior method's gap. A looser one weakens the bound, but cannot make it false."""
+TOLERANCE, ROUGH_TOLERANCE = 1e-7, 1e-3
+"""On the gap of the day's LP, and of the one that refutes it. A loose one cannot make a bound false."""
 
 
 class _Root(NamedTuple):
@@ -76,5 +76,5 @@ def _solve(program: Program, boxed: Program, clock: Clock) -> _Root:
     unmet = np.flatnonzero(program.row_lower > 0)
     slacks = slack_columns(len(program.row_lower), unmet, 1)
     elastic = replace(program, cost=np.zeros(len(program.cost))).with_slacks(slacks, np.ones(len(unmet)))
-    point = Highs(elastic, relax=True).interior(clock.remaining, TOLERANCE)
+    point = Highs(elastic, relax=True).interior(clock.remaining, ROUGH_TOLERANCE)
     return _Root(math.inf if point and boxed.is_refuted_by(point[1]) else -math.inf)

@@ -24,6 +24,10 @@ PAUSE, LAST_PAUSE = 15, 2
 """Between submissions that save little, so many times that effort goes into other work. Less near the end."""
 REACHES = (3, 5, 8)
 """How many turn-rounds from a fault the trips are opened, in each attempt."""
+AT_ONCE = 8
+"""The most faults in one piece. HiGHS's time grows faster than their number."""
+PATIENCE = 6
+"""Swaps for a blocked group. Mending costs less than the many that a stubborn one would take."""
 
 
 class Submitting:
@@ -35,8 +39,10 @@ class Submitting:
         self._copy: Floats | None = None
         self._taken: Floats | None = None
         self._circulation: Circulation | None = None
-        self._source, self._since, self._attempts, self._is_busy = "", -math.inf, 0, False
+        self._source, self._since, self._is_busy = "", -math.inf, False
         self._offences = np.zeros(len(draft.relaxation.network.trips), dtype=np.int64)
+        self._attempts = np.zeros_like(self._offences)
+        """By trip: how often its fault has been opened since the copy was last judged."""
         self._is_spared = np.zeros_like(self._offences, dtype=np.bool_)
 
     @property
@@ -55,12 +61,13 @@ class Submitting:
         if draft.values is self._taken or cost + noise(cost) >= monitor.objective or draft.lacks_units:
             return False
         closes = cost * (1 - monitor.gap) - noise(cost) <= monitor.bound
-        leaps = cost < (0.85 if draft.is_rough else 0.97) * monitor.objective
+        # A rough draft leaps with every dive, and mending each would hold up the next.
+        leaps = cost < 0.97 * monitor.objective and not (draft.is_rough and monitor.plan)
         pause = PAUSE if monitor.remaining > PAUSE * self.effort else LAST_PAUSE
         if not (closes or leaps or now >= self._since + pause * self.effort):
             return False
         self._copy = self._taken = draft.values
-        self._source, self._attempts = draft.source, 0
+        self._source, self._attempts[:] = draft.source, 0
         self._since = now if math.isfinite(now) else self._since
         return True
 
@@ -68,18 +75,23 @@ class Submitting:
         draft, copy, circulation = self._draft, self._copy, self._circulation
         if copy is None or circulation is None or self._is_busy or not copy[draft.fined].any():
             return None
-        trips = set(draft.faults[(draft.faults >= 0) & (copy > 0)].tolist())
-        for _ in range(REACHES[self._attempts]):
+        faults = np.unique(draft.faults[(draft.faults >= 0) & (copy > 0)])
+        attempt = self._attempts[faults].min(initial=len(REACHES) - 1)
+        faults = faults[self._attempts[faults] == attempt]
+        faults = faults[np.argsort(draft.relaxation.network.trips.origin[faults], kind="stable")[:AT_ONCE]]
+        trips = set(faults.tolist())
+        for _ in range(REACHES[attempt]):
             trips |= _beside(circulation, trips)
         options = draft.of_trains(np.isin(draft.relaxation.formations.trip, list(trips)))
         piece, free = draft.cut_around(options, copy)
 
         def then(answer: Answer) -> None:
-            self._is_busy, self._attempts = False, self._attempts + 1
+            self._is_busy = False
+            self._attempts[faults] += 1
             mended = draft.paste(copy, free, self._source, answer.values)
             self._copy = copy if mended is None else mended
-            stuck = (draft.faults >= 0) & (self._copy > 0)
-            if stuck.any() and self._attempts == len(REACHES):
+            stuck = (draft.faults >= 0) & (self._copy > 0) & (self._attempts[draft.faults] >= len(REACHES))
+            if stuck.any():
                 # A fine that cannot be escaped would keep every later draft from the judge.
                 self._is_spared[draft.faults[stuck]] = True
                 draft.pardon(stuck)
@@ -88,18 +100,19 @@ class Submitting:
                 self._copy = None
 
         self._is_busy = True
-        work = partial(solve_piece, piece, 0.01 * draft.worth, draft.judge.seed)
+        allowed = self._monitor.gap * draft.plain_cost * len(piece.train) / len(self._attempts)
+        work = partial(solve_piece, piece, max(0.01 * draft.worth, allowed / 4), draft.judge.seed)
         return Job("mending", 0.02 + 2e-4 * len(piece.trip), work, then)
 
     def _submit(self, values: Floats) -> None:
         """Each failure adds a fine, so a copy is not mended for ever."""
         draft, relaxation, options = self._draft, self._draft.relaxation, self._draft.relaxation.formations
-        self._copy, self._attempts = None, 0
+        self._copy, self._attempts[:] = None, 0
         if draft.program.cost @ values >= self._monitor.objective:
             return
         like = self._circulation or draft.judge.best
         self._circulation = circulation = relaxation.read(values, like)
-        blocked = draft.judge.consider(circulation, self._source)
+        blocked = draft.judge.consider(circulation, self._source, patience=PATIENCE)
         faults, chosen = np.full(len(values), -1), values[relaxation.choice] > 0.5
         is_new = np.ones(len(self._offences), dtype=np.bool_)
         if blocked and draft.judge.best:
@@ -113,7 +126,7 @@ class Submitting:
                 own = (options.trip == trip) & (chosen | options.mixed & (self._offences[trip] > 1))
                 faults[relaxation.choice[own]] = trip
                 self._offences[trip] += 1
-        if blocked:
+        if blocked and len(relaxation.model.stands.column):
             # Swaps have moved the crossings about, and it is the draft's own that a fine can act on.
             tails = np.intersect1d(crossing_tails(relaxation.read(values, like)), list(chain(*blocked)))
             stands = relaxation.model.stands

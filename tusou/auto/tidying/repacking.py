@@ -10,6 +10,7 @@ from scipy.sparse.csgraph import connected_components
 
 from tusou.arrays import Bools, Floats, Ints
 from tusou.auto.model.queue_matching import read_circulation
+from tusou.auto.model.queues import busy_platforms
 from tusou.auto.model.relaxation import is_fractional
 from tusou.auto.model.scope import Scope
 from tusou.auto.tidying.parcels import ParcelModel
@@ -44,6 +45,8 @@ def repack(before: Circulation, units: Ints, remaining: Seconds, rng: random.Ran
     pinned = np.zeros(len(trips) + 1, dtype=np.bool_)
     priced = network.is_priced(old[:, 0], old[:, 1])
     stations = np.bincount(trips.origin, minlength=len(network.station_ids)) <= BUSIEST
+    # Parcels of different sizes would overtake each other in a platform's queues.
+    stations[network.platforms.station[busy_platforms(network)]] = False
     new = old
     for attempt in range(ROUNDS if stations.any() else 0):
         settled = new[~stations[station_of(network, new)] & ~network.is_priced(new[:, 0], new[:, 1])]
