@@ -7,7 +7,7 @@ from pathlib import Path
 from benchmarks.generators.corridors import SIZES, tighten
 from benchmarks.generators.demand import redraw_demand
 from benchmarks.generators.regions import regions
-from benchmarks.generators.shuttle import TRIPS, shuttle
+from benchmarks.generators.shuttle import PLATFORM_TRIPS, TRIPS, platform_shuttle, shuttle
 from benchmarks.goals import GOALS
 from benchmarks.subjects import Subject, is_chosen
 from tusou.instance import Instance, load_instance, save_instance
@@ -15,6 +15,7 @@ from tusou.instance import Instance, load_instance, save_instance
 _GENERATED: dict[str, Callable[[], Instance]] = {
     **{f"regions-{trips}": partial(regions, trips, 1) for trips in (1_000, 3_000, 10_000)},
     f"shuttle-{TRIPS}": partial(shuttle, TRIPS, 1),
+    f"platform-shuttle-{PLATFORM_TRIPS}": partial(platform_shuttle, PLATFORM_TRIPS, 1),
 }
 
 
@@ -33,9 +34,7 @@ def draw_subjects(
         subjects.append(first)
         for draw in range(1, min(draws, most or draws)):
             # An intercity train runs as legs, whose demands belong together.
-            other = redraw_demand(
-                load_instance(first.path), draw, swap=not first.stem.startswith("intercity")
-            )
+            other = redraw_demand(load_instance(first.path), draw, swap="intercity" not in first.stem)
             other = tighten(other, nearest=True) if first.stem.endswith("-tight") else other
             subjects.append(_saved(other, folder, f"{first.name}-draw{draw}", first.series))
     return sorted(subjects, key=lambda subject: subject.draw)

@@ -15,6 +15,8 @@ class Goal(NamedTuple):
     draws: int = 5
     early_gap: float | None = None
     """To be proven after `EARLY` seconds."""
+    plan_seconds: float | None = None
+    """For the first plan."""
 
 
 EARLY = 10
@@ -26,7 +28,7 @@ GOALS: dict[str, Goal] = {
         ("intercity-1", "intercity-2", "septa-rival", "metro-north-rival"),
         Goal("fleets", 0.01, 60, early_gap=0.1),
     ),
-    "ter-rival": Goal("national", 0.02, 180, 2000, 3),
+    "ter-rival": Goal("national", 0.02, 120, 2000, 3),
     "ter-mixed": Goal("national", 0.005, 45, 4000, 3),
     "ter-single": Goal("national", 0, 4, 2000, 3),
     "regions-1000": Goal("regions", 0.007, 60),
@@ -48,10 +50,14 @@ GOALS: dict[str, Goal] = {
     "operations/n100m3s0": Goal("operations", 0, 30, draws=REAL_DEMAND),
     "operations/septa-single": Goal("operations", 0.005, 60, 2000),
     "operations/metro-north-single": Goal("operations", 0.005, 60, 2000),
-    "operations/septa-mixed": Goal("operations", 0.01, 120, 2000),
+    "operations/septa-mixed": Goal("operations", 0.01, 30, 2000),
     "operations/metro-north-mixed": Goal("operations", 0.01, 120, 2000),
     "platforms/metro-north-single": Goal("platforms", 0.005, 60, 2000),
-    "platforms/metro-north-mixed": Goal("platforms", 0.01, 120, 2000),
+    "platforms/metro-north-mixed": Goal("platforms", 0.01, 30, 2000),
+    "platform-shuttle-2000": Goal("platforms", 0.01, 60, 1500),
+    "operations/intercity-1-through": Goal("through", 0.015, 60, plan_seconds=15),
+    "operations/intercity-2-through": Goal("through", 0.015, 60, plan_seconds=15),
+    "operations/intercity-1-operated": Goal("through", 0.03, 180, 2000, plan_seconds=45),
 }
 GROUPS = tuple(dict.fromkeys(goal.group for goal in GOALS.values()))
 SUMMED = ("corridors", "tight")

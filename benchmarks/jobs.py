@@ -36,6 +36,7 @@ class Target(NamedTuple):
     megabytes: float | None = None
     runs: int = 1
     early_gap: float | None = None
+    plan_seconds: float | None = None
 
 
 class Job(NamedTuple):
@@ -78,7 +79,7 @@ def target_jobs(subjects: Sequence[Subject], methods: Sequence[str]) -> list[Job
     for subject in subjects:
         if not (goal := GOALS.get(subject.stem)):
             continue
-        target = Target(subject.kind, goal.seconds, goal.megabytes, early_gap=goal.early_gap)
+        target = Target(subject.kind, goal.seconds, goal.megabytes, 1, goal.early_gap, goal.plan_seconds)
         if goal.group in SUMMED:
             target = target._replace(name=subject.kind.replace(subject.stem, goal.group), runs=len(SIZES))
         cap = max(goal.seconds, _LEAST_CAP)

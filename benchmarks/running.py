@@ -48,6 +48,7 @@ def run_job(job: Job) -> Measurement:
         gap=(1 - pl.col("bound") / pl.col("objective")).fill_nan(0), spent=pl.col("seconds") - startup
     )
     row["first_plan_seconds"] = plans["spent"].min()
+    row["plan_wall_seconds"] = plans["seconds"].min()
     row["one_percent_seconds"] = plans.filter(pl.col("gap") <= 0.01)["spent"].min()
     row["early_gap"] = plans.filter(pl.col("seconds") <= EARLY)["gap"].min()
     if job.method.startswith(("shallow", "depth", "always")):

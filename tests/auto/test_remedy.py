@@ -84,3 +84,40 @@ def test_a_fleet_that_is_too_small_is_still_named_under_the_rules():
     trips = [trip(f"out{k}", "AB", "6:00", "7:00") for k in range(3)]
     said = reasons(trips, fleet=2, depots=[{"station_id": "A"}, {"station_id": "B"}])
     assert said == "The fleet is too small: 1 more unit of type U (it has 2) would do."
+
+
+def test_a_train_that_no_unit_can_reach_is_named_by_its_number():
+    trips = [trip("x1", "BA", "5:21", "6:00", train_number="903"), trip("x2", "AB", "7:00", "8:00")]
+    said = reasons([*trips, trip("x3", "BA", "9:00", "10:00")], depots=[{"station_id": "A"}])
+    assert said.startswith("No unit can reach train 903 (trip x1), at B at 05:21:")
+
+
+def test_legs_that_no_formation_suits_are_named():
+    trips = [trip("a", "AB", "6:00", "7:00", max_cars=4), trip("b", "BA", "7:02", "8:00", 2)]
+    settings = [{"name": name, "value": "5"} for name in ("coupling_time", "decoupling_time")]
+    assert reasons(trips, connections=require("ab"), settings=settings) == (
+        "A unit must go from trip a to trip b, at B at 07:02. "
+        "The train cannot couple or divide there, and no formation suits both."
+    )
+
+
+def test_trips_that_compete_for_one_arrival_get_a_depot():
+    trips = [trip("in", "AB", "6:00", "7:00", max_cars=4), *(trip(n, "BA", "8:00", "9:00") for n in "bc")]
+    said = reasons(trips, depots=[{"station_id": "A"}])
+    assert "No fleet of any size can run every trip." in said
+    assert "eased or added: a depot at B." in said
+
+
+@pytest.mark.parametrize(("fleet", "is_blamed"), [(3, False), (2, True)])
+def test_the_fleet_is_blamed_only_where_it_is_a_cause(fleet, is_blamed):
+    trips = [trip(f"out{k}", "AB", f"6:0{k}", "7:00") for k in range(3)]
+    said = reasons(trips, fleet, depots=[{"station_id": "A", "max_cars": 9}, {"station_id": "B"}])
+    assert "With any number of units, there is too little room (max_cars) in the depots at A." in said
+    assert ("fleet" in said) == is_blamed
+
+
+def test_a_real_day_is_told_its_unreachable_train(shared):
+    result = tusou.solve(shared / "faults/files/unreachable-trip/instance")
+    assert result.reasons[0].startswith(
+        "No unit can reach train 903 (trip GO102_25_903), at Greenport at 05:21"
+    )

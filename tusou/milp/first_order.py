@@ -72,12 +72,12 @@ class FirstOrder:
         first_values = values = next_values = self._values[columns]
         first_duals = duals = next_duals = self._duals[rows]
         for iteration in range(iterations):
-            next_values = values + primal_step * (by_column @ duals - cost)
-            next_values = np.minimum(np.maximum(next_values, lower), upper)
-            reflected = 2 * next_values - values
+            stepped = values + primal_step * (by_column @ duals - cost)
+            next_values = np.minimum(np.maximum(stepped, lower), upper)
+            reflected: Singles = 2 * next_values - values
             next_duals = dual_step.take(duals, by_row @ reflected)
             # Halpern's anchor: each iterate is drawn back towards the round's first, less and less.
-            away = (iteration + 1) / (iteration + 2)
+            away = np.float32((iteration + 1) / (iteration + 2))
             values = first_values + away * (reflected - first_values)
             duals = first_duals + away * (2 * next_duals - duals - first_duals)
         self._values[columns] = next_values

@@ -13,7 +13,7 @@ from tusou.auto.infeasibility.easings import has_operating_rules
 from tusou.auto.infeasibility.remedy import explain_rules, find_any_plan
 from tusou.auto.infeasibility.shortage import NO_BALANCE, explain_shortage
 from tusou.auto.infeasibility.strain import Strain, least_strain
-from tusou.auto.model.limits import BALANCE, COVER, FLEET, LENGTH, MAX_START, MIN_END, ROOM
+from tusou.auto.model.limit_rows import BALANCE, COVER, FLEET, LENGTH, MAX_START, MIN_END, ROOM
 from tusou.auto.model.relaxation import Relaxation
 from tusou.auto.model.scope import whole_day
 from tusou.clock import show

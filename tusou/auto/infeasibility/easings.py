@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from tusou.audit.platform_rules import platform_words
 from tusou.auto.infeasibility.strain import Strain
-from tusou.auto.model.limits import BALANCE, COVER, FLEET, LENGTH, MAX_START, MIN_END, ROOM
+from tusou.auto.model.limit_rows import BALANCE, COVER, FLEET, LENGTH, MAX_START, MIN_END, ROOM
 from tusou.network import Network
 from tusou.network.turns import ALLOW, REQUIRE
 

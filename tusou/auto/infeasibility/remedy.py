@@ -14,7 +14,7 @@ from tusou.auto.infeasibility.easings import (
     with_spare_depots,
 )
 from tusou.auto.infeasibility.strain import Strain
-from tusou.auto.model.limits import FLEET
+from tusou.auto.model.limit_rows import FLEET
 from tusou.auto.search.stages import run
 from tusou.network import Network
 from tusou.network.assignment import Assignment

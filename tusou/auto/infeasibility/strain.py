@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from tusou.arrays import Floats
-from tusou.auto.model.limits import BALANCE, COVER, FLEET, LENGTH, MAX_START, MIN_END, ROOM, Limit
+from tusou.auto.model.limit_rows import BALANCE, COVER, FLEET, LENGTH, MAX_START, MIN_END, ROOM, Limit
 from tusou.auto.model.relaxation import Relaxation
 from tusou.milp import Builder, Highs, Program, slack_columns
 from tusou.search.monitor import Monitor
@@ -48,7 +48,7 @@ def least_strain(relaxation: Relaxation, clock: Monitor) -> list[Strain] | None:
         own = [limit for limit in limits if limit.rule == rule]
         if not own:
             continue
-        rows = np.concatenate([limit.index for limit in own])
+        rows = np.concatenate([limit.number for limit in own])
         place = np.concatenate([limit.place for limit in own])
         # One more car of room serves a place all day, but each type balances by itself.
         group = rows if rule == BALANCE else place

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from tusou.arrays import Bools, Floats, Ints
-from tusou.auto.model.limits import BALANCE, MAX_START, MIN_END, ROOM, Limit
+from tusou.auto.model.limit_rows import BALANCE, MAX_START, MIN_END, ROOM, Limit
 from tusou.auto.model.ports import Moves
 from tusou.auto.model.scope import Scope
 from tusou.milp import Builder

@@ -10,7 +10,7 @@ from tusou.auto.model.crossing_rows import CrossingRows
 from tusou.auto.model.depot_rows import stock_depots
 from tusou.auto.model.direct_arcs import DirectArcs
 from tusou.auto.model.length_rows import keep_lengths
-from tusou.auto.model.limits import BALANCE, COVER, FLEET, Limit
+from tusou.auto.model.limit_rows import BALANCE, COVER, FLEET, Limit
 from tusou.auto.model.ports import Moves, Ports, Skeleton, TripEnds, add_moves, unpack
 from tusou.auto.model.queues import make_queues
 from tusou.auto.model.required_arcs import RequiredArcs

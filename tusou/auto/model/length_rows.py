@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tusou.arrays import Bools, Floats, Ints, join
-from tusou.auto.model.limits import LENGTH, Limit
+from tusou.auto.model.limit_rows import LENGTH, Limit
 from tusou.auto.model.scope import Scope
 from tusou.auto.model.stands import QUEUE, Stands, kept_stands
 from tusou.circulation.links import count_units
@@ -62,7 +62,7 @@ class _Checks:
         return _Terms(check[check >= 0], stand, np.full(len(stand), -1))
 
     def total(self, terms: _Terms, weight: Ints | Floats) -> Floats:
-        return np.bincount(terms.check, terms.sign * weight[terms.stand], len(self.event))
+        return np.bincount(terms.check, terms.sign * weight[terms.stand], len(self.event)).astype(np.float64)
 
     def others(self, tail: Ints, head: Ints, weight: Ints | Floats) -> Floats:
         """At each check: the weight of these stands that are there for other trips."""

@@ -29,7 +29,7 @@ class Stands(NamedTuple):
 
     @property
     def is_direct(self) -> Bools:
-        return (self.tail != QUEUE) & (self.head != QUEUE)
+        return np.asarray((self.tail != QUEUE) & (self.head != QUEUE))
 
     def where(self, keep: Bools) -> "Stands":
         return Stands._make(part[keep] for part in self)

@@ -162,14 +162,16 @@ class _Diver:
         is_room = (program.row_lower < 0) & (program.row_upper > 1)
         is_full = program.matrix @ values > program.row_upper - TOLERANCE
         columns = np.unique(program.matrix[is_room & is_full].indices)
-        return columns[(columns > self._piece.total) & program.integer[columns]]
+        return np.asarray(columns[(columns > self._piece.total) & program.integer[columns]])
 
     def _about_columns(self, columns: Ints, values: Floats) -> list[Question]:
         questions = []
         for column in columns[is_fractional(values[columns])].tolist():
             below, part = divmod(values[column], 1)
             up, down = self._raised(column, below + 1), self._lowered(column, below)
-            questions.append(Question(part, up, down) if part > 0.5 + TOLERANCE else Question(1 - part, down, up))
+            questions.append(
+                Question(part, up, down) if part > 0.5 + TOLERANCE else Question(1 - part, down, up)
+            )
         return questions
 
     def _about_traits(self, mean: Floats, wanted: Bools, *, rounds_down: bool) -> list[Question]:

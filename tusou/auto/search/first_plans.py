@@ -24,8 +24,8 @@ QUICK = 10_000
 """With fewer columns, a dive gives the first plan soon enough."""
 PUMPED = 4_000
 """With fewer columns, a dive needs no pump."""
-WIDTHS = (1, 3, math.inf)
-"""Of the cores that are dived in turn, until one has a plan."""
+WIDTHS = (1, 3)
+"""Of the cores that are dived in turn until one has a plan. The whole piece comes last."""
 PUMP_EFFORT, DIVE_EFFORT, PLAIN_EFFORT = 1.4e-4, 5e-5, 5e-6
 """For each column: of a pump and its dive, of a dive alone, and of one that has only moves to choose."""
 
@@ -35,12 +35,17 @@ def plan_piece(piece: Piece, seed: int, clock: Clock) -> Floats | None:
     outline = Outline(piece)
     if not outline.is_open or len(piece.flows) < PUMPED:
         return dive(piece, seed, clock)
-    if leaning := pump(piece, outline, np.random.default_rng(seed), clock):
-        for width in WIDTHS:
-            narrow = core(piece, outline, leaning, width) if math.isfinite(width) else piece
-            if (values := dive(narrow, seed, clock)) is not None:
-                return values
-    return None
+    leaning = pump(piece, outline, np.random.default_rng(seed), clock)
+    if leaning is None:
+        return None
+    found, beyond_fleet = [], slice(-piece.type_count, None)
+    for width in WIDTHS:
+        if (values := dive(core(piece, outline, leaning, width), seed, clock)) is not None:
+            found.append(values)
+            # Extra units that the pump did without show that the core was too narrow.
+            if values[beyond_fleet].sum() < 0.5 or leaning.was_used[beyond_fleet].any():
+                break
+    return min(found, key=piece.program.cost.dot) if found else dive(piece, seed, clock)
 
 
 class FirstPlans:
@@ -99,6 +104,9 @@ class FirstPlans:
         largest_first = np.argsort(-np.bincount(region)).tolist()
         yield from self._regions(region, largest_first)
         yield from self._wait()
+        # Neighbourhoods are ten times slower without the LP's reduced costs, and would hold up its bound.
+        while draft.judge.best and self._prices.is_due:
+            yield None
         draft.is_rough = False
         while fine < FINE:
             fine = 1.3 * fine if draft.lacks_units else FINE

@@ -25,7 +25,7 @@ LEAN = {
 
 
 class Piece(NamedTuple):
-    """A part of the model, with the rest held. Its first columns are the options of its trips."""
+    """A part of the model, with the rest held. Its first columns are options, and its last extra units."""
 
     program: Program
     trip: Ints

@@ -14,7 +14,7 @@ from tusou.milp import Highs, Program, slack_columns
 from tusou.search.crew import Clock, Job
 
 SMALL = 5_000
-"""With fewer columns, or one type, the tree's own root is quick and gives the guide."""
+"""With fewer columns, or a plain flow, the tree's own root is quick and gives the guide."""
 PACE, DEPOT_PACE = 4e-7, 1.2e-6
 """Factors of the effort. Depots' stocks tie every station to every other, and slow the method."""
 TOLERANCE, ROUGH_TOLERANCE = 1e-7, 1e-3
@@ -34,7 +34,7 @@ class Prices:
 
     def __init__(self, draft: Draft) -> None:
         self._draft, relaxation = draft, draft.relaxation
-        self.is_due = len(relaxation.network.fleet) > 1 and len(relaxation.program.cost) > SMALL
+        self.is_due = not relaxation.is_plain_flow and len(relaxation.program.cost) > SMALL
         self.duals: Floats | None = None
         self._is_started = False
 

@@ -13,9 +13,9 @@ ROOM, MAX_START, MIN_END = "max_cars", "max_start_units", "min_end_units"
 
 
 class Limit(NamedTuple):
-    """The bounds of row `index[k]`, or else that column's upper bound, are the `rule` at `place[k]`."""
+    """The bounds of row `number[k]`, or else that column's upper bound, are the `rule` at `place[k]`."""
 
     rule: str
     place: Ints
-    index: Ints
+    number: Ints
     on_columns: bool = False
