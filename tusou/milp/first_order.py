@@ -70,16 +70,18 @@ class FirstOrder:
         dual_step = _DualStep(by_column, self._row_lower[rows], self._row_upper[rows], sizes, strictness)
 
         first_values = values = next_values = self._values[columns]
-        first_duals = duals = next_duals = self._duals[rows]
+        first_duals = next_duals = self._duals[rows]
+        duals: NDArray[np.floating] = first_duals
         for iteration in range(iterations):
             stepped = values + primal_step * (by_column @ duals - cost)
             next_values = np.minimum(np.maximum(stepped, lower), upper)
             reflected: Singles = 2 * next_values - values
             next_duals = dual_step.take(duals, by_row @ reflected)
+            reflected_duals = 2 * next_duals - duals
             # Halpern's anchor: each iterate is drawn back towards the round's first, less and less.
             away = np.float32((iteration + 1) / (iteration + 2))
             values = first_values + away * (reflected - first_values)
-            duals = first_duals + away * (2 * next_duals - duals - first_duals)
+            duals = first_duals + away * (reflected_duals - first_duals)
         self._values[columns] = next_values
         self._duals[rows] = next_duals
         self._sizes = np.sqrt(self._sizes * (SMALLEST + np.abs(self._values)).clip(max=LARGEST))
@@ -106,7 +108,7 @@ class _DualStep:
             metric.tocsc(), permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True}
         )
 
-    def take(self, duals: Singles, activity: Singles) -> Singles:
+    def take(self, duals: NDArray[np.floating], activity: Singles) -> Singles:
         aim = activity - duals * self._stiffness
         stepped: Singles = (np.minimum(np.maximum(aim, self._lower), self._upper) - aim) / self._stiffness
         stepped[self._tied] = duals[self._tied] + self._factors.solve(self._wanted - activity[self._tied])
