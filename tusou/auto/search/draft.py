@@ -155,7 +155,10 @@ class Draft:
         opened = np.zeros(len(held), dtype=np.bool_)
         opened[choice] = options
         near: Bools = places.T @ (places @ opened > 0) > 0
-        if self.guide and not held[self.fined].any():
+        # Extra units, or a blockage before there is any plan, must be escaped at any cost.
+        lacks_units = held[len(self.relaxation.program.cost) :].any()
+        is_urgent = lacks_units or (self.judge.best is None and held[self.fined].any())
+        if self.guide and not is_urgent:
             near &= (self.guide.regret < DEAR_MOVE) | (self.program.cost == 0) | (held > 0)
         near[choice] = False
         # A move to a station or depot beyond is of no use unless the stocks there can take it up.
