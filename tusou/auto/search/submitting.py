@@ -24,8 +24,6 @@ PAUSE, LAST_PAUSE = 15, 2
 """Between submissions that save little, so many times that effort goes into other work. Less near the end."""
 REACHES = (3, 5, 8)
 """How many turn-rounds from a fault the trips are opened, in each attempt."""
-DEAR_OPTION = 0.1
-"""In units' worth. Once there is a plan, a first attempt leaves out options of higher reduced cost."""
 AT_ONCE = 8
 """The most faults in one piece. HiGHS's time grows faster than their number."""
 PATIENCE = 6
@@ -85,8 +83,6 @@ class Submitting:
         for _ in range(REACHES[attempt]):
             trips |= _beside(circulation, trips)
         options = draft.of_trains(np.isin(draft.relaxation.formations.trip, list(trips)))
-        if draft.guide and draft.judge.best and not attempt:
-            options &= draft.guide.regret[draft.relaxation.choice] < DEAR_OPTION
         piece, free = draft.cut_around(options, copy)
 
         def then(answer: Answer) -> None:
