@@ -20,13 +20,11 @@ class Judge:
         self.best = Circulation.of(monitor.network, plan.assignment, plan.orders) if plan else None
         self._rng = random.Random(seed)
 
-    def consider(
-        self, circulation: Circulation, source: str, node: int | None = None, patience: int = PATIENCE
-    ) -> list[list[int]]:
+    def consider(self, circulation: Circulation, source: str, node: int | None = None) -> list[list[int]]:
         """Unblock in place at no cost, name and certify. Returns the groups of trips that stay blocked."""
         monitor = self.monitor
         with monitor.phase("ordering"):
-            blocked = unblock(circulation, self._rng, patience=patience, stop=lambda: monitor.remaining <= 0)
+            blocked = unblock(circulation, self._rng, patience=PATIENCE, stop=lambda: monitor.remaining <= 0)
             assignment, orders = name_units(circulation)
         with monitor.phase("certifying"):
             outcome = monitor.offer(assignment, source, node=node, orders=orders)

@@ -11,6 +11,8 @@ from tusou.circulation.swaps import Swap, added_operations, partners, swaps_betw
 
 SWAPS_PER_ARC = 12
 """At a busy station most swaps of an arc are alike, so only a sample is tried."""
+SHARED_PATIENCE, LEAST_PATIENCE = 600, 6
+"""Many blockages share so many swaps, but each gets at least the second number."""
 
 
 def groups_near(circulation: Circulation, trips: Iterable[int]) -> list[list[int]]:
@@ -50,6 +52,7 @@ def unblock(
     waiting = all_blocked(circulation)
     if not waiting:
         return []
+    patience = min(patience, max(LEAST_PATIENCE, SHARED_PATIENCE // len(waiting)))
     for trips in waiting:
         blocked = blocked_near(circulation, _culprits(circulation, trips))
         for _ in range(patience + 1):
@@ -92,7 +95,7 @@ def _best_swap(circulation: Circulation, group: list[int], rng: random.Random) -
 
 def _sample_swaps(circulation: Circulation, tail: int, head: int, rng: random.Random) -> list[Swap]:
     """An arc's tidiest swaps, and as many others at random."""
-    others = islice(partners(circulation, tail, head, rng), 2 * SWAPS_PER_ARC)
+    others = islice(partners(circulation, tail, head, rng), 3 * SWAPS_PER_ARC)
     swaps = [swap for other in others for swap in swaps_between(circulation, tail, head, *other)]
     swaps.sort(key=lambda swap: added_operations(circulation, swap))
     tidiest, rest = swaps[: SWAPS_PER_ARC // 2], swaps[SWAPS_PER_ARC // 2 :]

@@ -92,7 +92,7 @@ class Crew:
     @property
     def has_room(self) -> bool:
         """A few jobs wait in line, so that workers seldom idle while a slow result is due."""
-        return len(self._due) < (2 * self.size if self.size > 1 else 1)
+        return len(self._due) < self.size + self.size // 2
 
     @property
     def is_busy(self) -> bool:

@@ -155,10 +155,10 @@ class Draft:
         opened = np.zeros(len(held), dtype=np.bool_)
         opened[choice] = options
         near: Bools = places.T @ (places @ opened > 0) > 0
-        # Extra units, or a blockage before there is any plan, must be escaped at any cost.
+        # A fine is worth any move, but a large day that has a plan mends far sooner without the dear ones.
         lacks_units = held[len(self.relaxation.program.cost) :].any()
-        is_urgent = lacks_units or (self.judge.best is None and held[self.fined].any())
-        if self.guide and not is_urgent:
+        is_hurried = self.relaxation.is_large and self.judge.best and not lacks_units
+        if self.guide and (is_hurried or not held[self.fined].any()):
             near &= (self.guide.regret < DEAR_MOVE) | (self.program.cost == 0) | (held > 0)
         near[choice] = False
         # A move to a station or depot beyond is of no use unless the stocks there can take it up.

@@ -26,8 +26,6 @@ REACHES = (3, 5, 8)
 """How many turn-rounds from a fault the trips are opened, in each attempt."""
 AT_ONCE = 8
 """The most faults in one piece. HiGHS's time grows faster than their number."""
-PATIENCE = 6
-"""Swaps for a blocked group. Mending costs less than the many that a stubborn one would take."""
 
 
 class Submitting:
@@ -112,7 +110,7 @@ class Submitting:
             return
         like = self._circulation or draft.judge.best
         self._circulation = circulation = relaxation.read(values, like)
-        blocked = draft.judge.consider(circulation, self._source, patience=PATIENCE)
+        blocked = draft.judge.consider(circulation, self._source)
         faults, chosen = np.full(len(values), -1), values[relaxation.choice] > 0.5
         is_new = np.ones(len(self._offences), dtype=np.bool_)
         if blocked and draft.judge.best:
