@@ -106,9 +106,11 @@ def test_dives_by_region_improve_on_the_plain_plan(monkeypatch):
     assert monitor.objective < 0.9 * monitor.log.candidates[0].cost
 
 
-def test_a_draft_that_overdraws_a_scarce_fleet_is_never_judged_but_mended(monkeypatch):
+@pytest.mark.parametrize("whole", [0, first_plans.WHOLE], ids=["by regions", "at once"])
+def test_a_draft_that_overdraws_a_scarce_fleet_is_never_judged_but_mended(monkeypatch, whole):
     monkeypatch.setattr(first_plans, "QUICK", 0)
     monkeypatch.setattr(first_plans, "REGION", 40)
+    monkeypatch.setattr(first_plans, "WHOLE", whole)
     monkeypatch.setattr(prices, "SMALL", 0)
     network = build_network(regions(120, 0))
     ample = draft_of(network).relaxation

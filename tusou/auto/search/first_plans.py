@@ -18,6 +18,8 @@ from tusou.search.monitor import noise
 
 REGION = 800
 """Trips in one dive. Its time grows faster than their number."""
+WHOLE = 2_500
+"""A day of fewer trips is planned at once if its fleet is scarce, sooner than the root LP is solved."""
 FIRST_FINE = 0.05
 """In units' worth. It rises with each job for as long as the draft lacks units."""
 QUICK = 10_000
@@ -92,15 +94,16 @@ class FirstPlans:
         fine: float = FINE
         if region.any():
             yield from self._wait()
+        # A region is planned around a draft. A draft that lacks units also needs the LP's prices for them.
+        if draft.values is None or (draft.lacks_units and len(relaxation.network.trips) < WHOLE):
+            region[:] = 0
+        if region.any():
             # Under the full fine, each region would do without scarce units at any cost.
             while draft.lacks_units and draft.guide is None and self._prices.is_due:
                 yield None
             if draft.lacks_units and draft.guide:
                 fine = FIRST_FINE
                 draft.lend_units(fine)
-        # Without a draft to hold the rest of the day to, it is all one region.
-        if draft.values is None:
-            region[:] = 0
         largest_first = np.argsort(-np.bincount(region)).tolist()
         yield from self._regions(region, largest_first)
         yield from self._wait()
