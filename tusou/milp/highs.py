@@ -85,9 +85,6 @@ class Highs:
         low, high = (np.full(len(columns), side, dtype=np.float64) for side in (lower, upper))
         _check(self.native.changeColsBounds(len(columns), columns, low, high))
 
-    def set_costs(self, columns: Ints, costs: Floats) -> None:
-        _check(self.native.changeColsCost(len(columns), columns, costs))
-
     def basis(self) -> Basis:
         return Basis(self.native.getBasis(), self.native.getNumRow(), self.native.getNumCol())
 
