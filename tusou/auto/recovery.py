@@ -9,7 +9,6 @@ from tusou.arrays import Bools, Floats
 from tusou.auto.judge import Judge
 from tusou.auto.model.relaxation import Relaxation
 from tusou.circulation.circulation import Circulation
-from tusou.circulation.operating import crossing_tails
 from tusou.circulation.sequences import order_groups
 from tusou.search.log import Cut
 
@@ -45,8 +44,7 @@ def with_order(
     """
     scope, options, chosen = relaxation.scope, relaxation.formations, relaxation.chosen(values)
     chosen[scope.ordered] = False
-    circulation = relaxation.read(values, like)
-    crossing = np.setdiff1d(crossing_tails(circulation), scope.watched)
+    crossing = np.setdiff1d(relaxation.crossing_tails(values, like), scope.watched)
     if len(crossing):
         return Relaxation(relaxation.network, replace(scope, watched=np.union1d(scope.watched, crossing)))
 
@@ -54,6 +52,7 @@ def with_order(
         in_blocked = chosen & np.isin(options.trip, [trip for group in blocked for trip in group])
         yield in_blocked & options.mixed
         yield in_blocked
+        circulation = relaxation.read(values, like)
         groups = [group.trips for group in order_groups(circulation) if group.sequences is None]
         for trips in sorted(groups, key=lambda trips: not any(set(trips) & set(group) for group in blocked)):
             yield chosen & np.isin(options.trip, trips)

@@ -45,11 +45,6 @@ def crossings(circulation: Circulation, trips: Iterable[int] | None = None) -> l
     return found
 
 
-def crossing_tails(circulation: Circulation) -> Ints:
-    """The trips on which the stands arrive that cross."""
-    return np.unique(np.array(crossings(circulation), dtype=np.int64).reshape(-1, 4)[:, ::2])
-
-
 def _platforms(circulation: Circulation, trips: Iterable[int]) -> list[int]:
     timetable = circulation.network.trips
     if not len(circulation.network.platforms):

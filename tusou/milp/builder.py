@@ -72,8 +72,11 @@ class Program:
 
     def is_refuted_by(self, duals: Floats) -> bool:
         """Whether these weights add the rows up to one that no columns within their limits can meet."""
-        excess = replace(self, cost=np.zeros(len(self.cost))).dual_bound(duals)
+        excess = self.without_costs().dual_bound(duals)
         return bool(excess > REFUTATION * np.abs(duals).max(initial=0))
+
+    def without_costs(self) -> "Program":
+        return replace(self, cost=np.zeros(len(self.cost)))
 
     def without_faint_costs(self) -> tuple["Program", float]:
         """The program without the costs that HiGHS would take for nothing, and the least that they add."""

@@ -94,5 +94,5 @@ def _fewest_extra(relaxation: Relaxation, seconds: float) -> Answer:
     """A solution with the fewest units beyond the fleet. Those are its last values, by type."""
     program, rows = relaxation.whole_program, relaxation.model.fleet_rows
     relief = slack_columns(len(program.row_lower), rows, -1)
-    elastic = replace(program, cost=np.zeros(len(program.cost))).with_slacks(relief, np.ones(len(rows)))
+    elastic = program.without_costs().with_slacks(relief, np.ones(len(rows)))
     return Highs(elastic).solve(seconds)

@@ -57,7 +57,7 @@ def least_strain(relaxation: Relaxation, clock: Monitor) -> list[Strain] | None:
         slacks.append(slack_columns(len(program.row_lower), rows, -sign, column))
         # With equal prices, the interior method would spread the strain over every place that could take it.
         prices.append(price * rng.uniform(1, 1 if rule == FLEET else 1.2, len(first)))
-    elastic = replace(program, cost=np.zeros(len(program.cost)))
+    elastic = program.without_costs()
     values = _solve(elastic.with_slacks(sparse.hstack(slacks), np.concatenate(prices)), clock)
     if values is None:
         return None

@@ -15,6 +15,7 @@ from tusou.auto.model.queue_matching import read_circulation
 from tusou.auto.model.scope import Scope
 from tusou.circulation.circulation import Circulation
 from tusou.circulation.links import count_units
+from tusou.circulation.operating import crossings
 from tusou.milp import Program
 from tusou.network import Network
 
@@ -147,6 +148,11 @@ class Relaxation:
             **(self.positions.sequences(values) if self.positions else {}),
         }
         return circulation
+
+    def crossing_tails(self, values: Floats, like: Circulation | None = None) -> Ints:
+        """The trips on which the stands arrive that cross in a whole solution, as `read` matches it."""
+        pairs = crossings(self.read(values, like)) if len(self.model.stands.column) else []
+        return np.unique(np.array(pairs, dtype=np.int64).reshape(-1, 4)[:, ::2])
 
     def options_of(self, trip: int) -> slice:
         return slice(*self._by_trip.indptr[trip : trip + 2])

@@ -1,7 +1,6 @@
 """The day's LP by an interior method, which is much faster than simplex where it is large or has rivals."""
 
 import math
-from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
@@ -75,6 +74,6 @@ def _solve(program: Program, boxed: Program, clock: Clock) -> _Root:
     # There seems to be no solution. If so, the duals of the least shortfall on the rows prove it.
     unmet = np.flatnonzero(program.row_lower > 0)
     slacks = slack_columns(len(program.row_lower), unmet, 1)
-    elastic = replace(program, cost=np.zeros(len(program.cost))).with_slacks(slacks, np.ones(len(unmet)))
+    elastic = program.without_costs().with_slacks(slacks, np.ones(len(unmet)))
     point = Highs(elastic, relax=True).interior(clock.remaining, ROUGH_TOLERANCE)
     return _Root(math.inf if point and boxed.is_refuted_by(point[1]) else -math.inf)

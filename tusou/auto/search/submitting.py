@@ -13,7 +13,6 @@ from tusou.arrays import Floats
 from tusou.auto.search.draft import Draft
 from tusou.auto.search.pieces import solve_piece
 from tusou.circulation.circulation import Circulation
-from tusou.circulation.operating import crossing_tails
 from tusou.milp import Answer
 from tusou.search.crew import Job
 from tusou.search.monitor import noise
@@ -124,9 +123,9 @@ class Submitting:
                 own = (options.trip == trip) & (chosen | options.mixed & (self._offences[trip] > 1))
                 faults[relaxation.choice[own]] = trip
                 self._offences[trip] += 1
-        if blocked and len(relaxation.model.stands.column):
+        if blocked:
             # Swaps have moved the crossings about, and it is the draft's own that a fine can act on.
-            tails = np.intersect1d(crossing_tails(relaxation.read(values, like)), list(chain(*blocked)))
+            tails = np.intersect1d(relaxation.crossing_tails(values, like), list(chain(*blocked)))
             stands = relaxation.model.stands
             crossing = np.isin(stands.tail, tails) & (values[stands.column] > 0)
             faults[stands.column[crossing]] = stands.tail[crossing]
