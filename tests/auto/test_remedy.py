@@ -4,6 +4,8 @@ import pytest
 
 import tusou
 from tests import oracle
+from tusou.auto.infeasibility import remedy
+from tusou.search.monitor import Monitor
 
 pytestmark = pytest.mark.filterwarnings("ignore")
 
@@ -114,6 +116,25 @@ def test_the_fleet_is_blamed_only_where_it_is_a_cause(fleet, is_blamed):
     said = reasons(trips, fleet, depots=[{"station_id": "A", "max_cars": 9}, {"station_id": "B"}])
     assert "With any number of units, there is too little room (max_cars) in the depots at A." in said
     assert ("fleet" in said) == is_blamed
+
+
+def test_a_trial_that_runs_out_of_time_does_not_blame_the_fleet(monkeypatch):
+    """As on a large day, a plan is found at once with an ample fleet, and not in time with the given one."""
+    search = remedy._trial
+
+    def slow_when_scarce(network, seconds):
+        return Monitor(network) if network.fleet.size.min() == 1 else search(network, seconds)
+
+    monkeypatch.setattr(remedy, "_trial", slow_when_scarce)
+    # Type U alone would do, but the search prefers V, which is cheaper.
+    types = [
+        {"type_id": "U", "fleet_size": 3, "capacity": 100, "cars": 4, "unit_factor": 9},
+        {"type_id": "V", "fleet_size": 1, "capacity": 100, "cars": 4},
+    ]
+    trips = [trip(f"out{k}", "AB", f"6:0{k}", "7:00") for k in range(3)]
+    said = reasons(trips, unit_types=types, depots=[{"station_id": "A", "max_cars": 9}, {"station_id": "B"}])
+    assert "With enough units, a plan exists if this is eased or added: max_cars of depot A." in said
+    assert "fleet" not in said
 
 
 def test_a_real_day_is_told_its_unreachable_train(shared):

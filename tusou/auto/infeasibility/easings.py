@@ -26,6 +26,10 @@ class Easing(NamedTuple):
     entry: int
     value: float
 
+    def covers(self, other: "Easing") -> bool:
+        """Whether it eases the same limit at least as far. Only limits that are raised vary in value."""
+        return self._replace(value=other.value) == other and self.value >= other.value
+
 
 def has_operating_rules(network: Network) -> bool:
     turns = network.turns

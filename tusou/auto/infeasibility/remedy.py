@@ -1,5 +1,6 @@
 """A small set of rules whose easing gives a plan. The audit of that plan says where and by how much."""
 
+import math
 from collections.abc import Callable, Iterator
 from itertools import groupby
 
@@ -30,21 +31,28 @@ RESERVE = 0.1
 
 
 def find_any_plan(network: Network, seconds: float) -> Assignment | None:
+    plan = _trial(network, seconds).plan
+    return plan.assignment if plan else None
+
+
+def _trial(network: Network, seconds: float) -> Monitor:
+    """A search that ends at its first plan, at a proof that there is none, or when time runs out."""
     trial = Monitor(network, gap=0.99, time_limit=seconds)
     run(trial, seed=0)
-    return trial.plan.assignment if trial.plan else None
+    return trial
 
 
 def explain_rules(clock: Monitor, strains: list[Strain]) -> Iterator[str]:
     """Nothing, if no easing gives a plan in time, or if only the fleet is named.
 
-    A large day has time for few trials, so the first is of what the elastic LP's `strains` point to.
+    A large day has time for few trials, so the first is of what the elastic LP's `strains` point to, with
+    an ample fleet, which is quick to plan.
     """
     search = _Search(with_spare_depots(clock.network), clock)
     easings = list_easings(search.network)
     likely = suspects(search.network, easings, strains)
     fleet = [easing for easing in easings if easing.rule == FLEET and easing not in likely]
-    trials = [likely, fleet + likely, easings] if strains else [easings]
+    trials = [fleet + likely, easings] if strains else [easings]
     easings = next(filter(search.gives_plan, trials), [])
     if not easings:
         return
@@ -52,13 +60,22 @@ def explain_rules(clock: Monitor, strains: list[Strain]) -> Iterator[str]:
     for k, easing in enumerate(easings):
         if easing.field in ("max_cars", "size"):
             easings[k] = search.least(easings[:k] + easings[k + 1 :], easing)
-    easings = search.needed(easings)
-    if all(easing.rule == FLEET for easing in easings):
+    yield from _remedy_words(search, search.needed(easings))
+
+
+def _remedy_words(search: "_Search", easings: list[Easing]) -> Iterator[str]:
+    """The fleet is named only on proof that the other easings do not suffice."""
+    others = [easing for easing in easings if easing.rule != FLEET]
+    if not others:
         return
-    names = [easing.words for easing in easings[:MOST_NAMED]]
-    names += [f"{len(easings) - MOST_NAMED} more"] if len(easings) > MOST_NAMED else []
-    yield f"A plan exists if {'these are' if len(names) > 1 else 'this is'} eased or added: {listed(names)}."
-    for easing in easings[:MOST_NAMED]:
+    is_fleet_in_doubt = others != easings and not search.is_refuted(others)
+    causes = others if is_fleet_in_doubt else easings
+    names = [easing.words for easing in causes[:MOST_NAMED]]
+    names += [f"{len(causes) - MOST_NAMED} more"] if len(causes) > MOST_NAMED else []
+    opening = "With enough units, a plan" if is_fleet_in_doubt else "A plan"
+    these = "these are" if len(names) > 1 else "this is"
+    yield f"{opening} exists if {these} eased or added: {listed(names)}."
+    for easing in causes[:MOST_NAMED]:
         breach = search.breach([other for other in easings if other != easing])
         if easing.rule == NEW_DEPOT:
             yield f"No depot that would do is in reach of {search.network.depots.ids[easing.entry]}."
@@ -85,6 +102,7 @@ class _Search:
     def __init__(self, network: Network, clock: Monitor) -> None:
         self.network, self._clock, self._reserve = network, clock, RESERVE * clock.remaining
         self._plan: Assignment | None = None
+        self._refuted: list[list[Easing]] = []
         self._least_seconds = 0.05
         """A trial is not begun with less time than the slowest that found a plan."""
 
@@ -113,10 +131,19 @@ class _Search:
         if seconds < self._least_seconds:
             return False
         before = self._clock.seconds
-        if plan := find_any_plan(eased(self.network, easings), seconds):
-            self._plan = plan
+        trial = _trial(eased(self.network, easings), seconds)
+        if trial.plan:
+            self._plan = trial.plan.assignment
             self._least_seconds = max(self._least_seconds, self._clock.seconds - before)
-        return plan is not None
+        elif trial.bound == math.inf:
+            self._refuted.append(easings)
+        return trial.plan is not None
+
+    def is_refuted(self, easings: list[Easing]) -> bool:
+        """Whether these, or wider ones, were proven to give no plan. Running out of time is no proof."""
+        return any(
+            all(any(wider.covers(easing) for wider in tried) for easing in easings) for tried in self._refuted
+        )
 
     def least(self, others: list[Easing], easing: Easing) -> Easing:
         """A limit that is raised by the fewest whole cars or units with which a plan is found."""
