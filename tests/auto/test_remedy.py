@@ -91,7 +91,7 @@ def test_a_fleet_that_is_too_small_is_still_named_under_the_rules():
 def test_a_train_that_no_unit_can_reach_is_named_by_its_number():
     trips = [trip("x1", "BA", "5:21", "6:00", train_number="903"), trip("x2", "AB", "7:00", "8:00")]
     said = reasons([*trips, trip("x3", "BA", "9:00", "10:00")], depots=[{"station_id": "A"}])
-    assert said.startswith("No unit can reach train 903 (trip x1), at B at 05:21:")
+    assert said.startswith("No unit can reach train 903, at B at 05:21:")
 
 
 def test_legs_that_no_formation_suits_are_named():
@@ -139,6 +139,4 @@ def test_a_trial_that_runs_out_of_time_does_not_blame_the_fleet(monkeypatch):
 
 def test_a_real_day_is_told_its_unreachable_train(shared):
     result = tusou.solve(shared / "faults/files/unreachable-trip/instance")
-    assert result.reasons[0].startswith(
-        "No unit can reach train 903 (trip GO102_25_903), at Greenport at 05:21"
-    )
+    assert result.reasons[0].startswith("No unit can reach train 903, at Greenport at 05:21")

@@ -178,7 +178,7 @@ def test_the_command_prints_json_and_writes_a_folder_that_can_be_checked_again(i
         ("blocked-0", "blocked", 2006.0, 1, True),
         ("certified-0", "certified", 2006.0, 0, None),
         ("invalid-0", "invalid", None, 3, None),
-        ("misordered-0", "misordered", 2006.0, 2, None),
+        ("misordered-0", "misordered", 2006.0, 2, True),
     ]
     assert read_parquet("out/runs.parquet", "runs")["kind", "instance"].row(0) == ("certify", "line")
     again = tusou_cli("certify", "out/instance", "out")

@@ -110,7 +110,7 @@ def test_the_events_table_lists_exactly_the_certifiers_requirements():
         rules, coupled = rules_of(network.trips), coupled_trips(network, assignment)
         names, outcome = assignment.unit_ids(network), certify_order(rules, coupled)
         if isinstance(outcome, Conflict):
-            assert explain_rows(conflict_rows(network, outcome, names)).startswith("At ")
+            assert explain_rows(network, conflict_rows(network, outcome, names)).startswith("At ")
             continue
         moves = trace_movements(network, assignment_rows(network, assignment, outcome.orders))
         events = list_events(network, moves).to_dicts()

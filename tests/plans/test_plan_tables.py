@@ -37,7 +37,7 @@ def test_a_diagram_has_a_line_for_everything_that_a_unit_does(result):
         ("start", "Yard", "-00:05", None, None, 0, None),
         ("from_depot", "Yard", "-00:05", "Hub", "00:05", 3, None),
         ("trip", "Hub", "00:10", "East", "00:50", 23, None),
-        ("detach", None, None, "East", None, 23, "from U-2 (for b)"),
+        ("detach", None, None, "East", None, 23, "from U-2 (for 1B02, dep 01:00)"),
         ("platform_change", "East", "00:50", "East", "01:20", 23, None),
         ("trip", "East", "01:20", "Hub", "02:00", 43, None),
         ("attach", "Hub", None, None, None, 43, "to U-2 (ex depot Yard)"),
@@ -47,11 +47,11 @@ def test_a_diagram_has_a_line_for_everything_that_a_unit_does(result):
         ("start", "Yard", "-00:05", None, None, 0, None),
         ("from_depot", "Yard", "-00:05", "Hub", "00:05", 3, None),
         ("trip", "Hub", "00:10", "East", "00:50", 23, None),
-        ("detach", None, None, "East", None, 23, "from U-1 (for c)"),
+        ("detach", None, None, "East", None, 23, "from U-1 (for 1B04, dep 01:20)"),
         ("trip", "East", "01:00", "Hub", "01:40", 43, None),
         ("to_depot", "Hub", "01:45", "Yard", "01:55", 46, None),
         ("from_depot", "Yard", "05:45", "Hub", "05:55", 49, None),
-        ("attach", "Hub", None, None, None, 49, "to U-1 (ex c)"),
+        ("attach", "Hub", None, None, None, 49, "to U-1 (ex 1B04, arr 02:00)"),
         ("trip", "Hub", "06:00", "East", "06:40", 69, None),
         ("to_depot", "East", "06:45", "East", "06:45", 69, None),
         ("end", None, None, "East", "06:45", 69, None),
@@ -141,7 +141,7 @@ def test_the_first_unit_in_stands_furthest_from_its_way_in(direction, left_to_ri
     plan = PlanTables(instance, network, trace_schedule(network, schedule))
     assert plan.stands.sort("place")["unit_id"].to_list() == left_to_right
     assert plan.diagrams.filter(unit_id="Z", kind="attach")["partners", "note"].rows() == [
-        (["Y", "X"], "to Y+X (ex pair)")
+        (["Y", "X"], "to Y+X (ex pair, arr 08:30)")
     ]
 
 

@@ -3,7 +3,7 @@
 import polars as pl
 
 import tusou
-from tests.runs.junction import certified, hostile, solved
+from tests.runs.junction import certified, frame, hostile, solved
 
 ORDER = """steps => steps.map(step => [...step.querySelectorAll('.car')]
     .sort((a, b) => a.getBoundingClientRect().x - b.getBoundingClientRect().x).map(car => car.textContent))"""
@@ -74,7 +74,8 @@ def test_search_hover_click_and_zoom(visit, plan):
 
     narrow = bar.bounding_box()["width"]
     page.set_viewport_size({"width": 1100, "height": 720})
-    assert page.locator(".row .place:visible").all_text_contents() == ["1/2", "2/2"]
+    assert page.locator(".row .place:visible").all_text_contents() == ["t3", "t3"]
+    assert {"1/2", "2/2"} <= set(page.locator(".row .above:visible").all_text_contents())
     page.click("#zoom-in", click_count=2)
     assert bar.bounding_box()["width"] > 2 * narrow
     assert page.locator(".row .place:visible").all_text_contents() == ["t3 1/2", "t3 2/2"]
@@ -112,7 +113,40 @@ def test_a_run_without_a_plan_says_why(visit, tmp_path):
     solved((), status="infeasible", bound=None, reasons=("One more <b>A</b> would do.",)).save(tmp_path)
     page = visit(tmp_path / "report.html")
     assert page.inner_text("#reasons") == "One more <b>A</b> would do."
-    assert page.locator("#diagrams").count() == 0
+    assert page.locator("#diagrams, .chart, #assumptions").count() == 0
+    peaks = [row.locator("td.n").all_inner_texts() for row in page.locator("#under-way tbody tr").all()]
+    assert peaks == [["2 at 08:20", "2"], ["230 at 08:20", "250"]]
+
+
+def test_each_type_has_its_colour_and_is_named_where_the_units_name_does_not_tell(visit, tmp_path):
+    result = solved()
+    renamed = result.schedule.with_columns(pl.col("unit_id").replace("B-1", "707"))
+    tusou.certify(result.instance, renamed).save(tmp_path)
+    page = visit(tmp_path / "report.html")
+    for shade in ("single", "coupled"):
+        fills = page.eval_on_selector_all(
+            f".row .{shade}", "bars => bars.map(bar => getComputedStyle(bar).fill)"
+        )
+        assert len(set(fills)) == 2
+    assert page.locator(".row .unit .soft").all_text_contents() == ["B"]
+    assert page.locator("#unit-diagrams .key").all_text_contents()[-2:] == ["A", "B"]
+
+
+def test_units_out_of_sight_are_counted_until_all_are_shown(visit, tmp_path):
+    trips = [(f"t{k}", "A", "B", "8:00", "9:00", 1) for k in range(40)]
+    tables = {
+        "trips": frame("trip_id origin destination departure arrival direction", trips),
+        "unit_types": frame("type_id fleet_size capacity", [("U", 40, 100)]),
+    }
+    tusou.solve(tables).save(tmp_path)
+    page = visit(tmp_path / "report.html")
+    assert page.inner_text("#diagrams-rest output") == "▼ 28 units below"
+    page.eval_on_selector("#diagrams", "view => view.scrollTo(0, view.scrollHeight)")
+    page.wait_for_selector("#diagrams-rest >> text=above")
+    assert "below" not in page.inner_text("#diagrams-rest")
+    page.click("#diagrams-rest button")
+    assert not page.is_visible("#diagrams-rest")
+    assert page.eval_on_selector("#diagrams", "view => view.scrollHeight - view.clientHeight") == 0
 
 
 def test_the_page_goes_dark_on_screen_but_not_on_paper(visit, plan):

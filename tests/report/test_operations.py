@@ -78,14 +78,14 @@ def test_costs_seats_depots_and_what_is_assumed(open_run):
         ["Total", "3,514.20"],
     ]
     assert cells(page, "#seats-short tbody tr") == [
-        ["b", "1A01", "Moorside", "07:20", "Terminus", "V-1", "190", "150", "40"]
+        ["1A01", "Moorside", "07:20", "Terminus", "V-1", "190", "150", "40"]
     ]
     assert cells(page, "#places tbody tr") == [["Yard", "3", "2 × U, 1 × V", "3", "2 × U, 1 × V"]]
     assert cells(page, "#depots tbody tr") == [["Yard", "7 at the start", "9"]]
     stock, room = (page.locator(f"#depots .{name}").bounding_box() for name in ("stock", "room"))
     assert stock["height"] / (stock["y"] + stock["height"] - room["y"]) == pytest.approx(7 / 9, abs=0.05)
     assert "2 of 3 turn-rounds were checked on a named platform, and 9 moves" in page.inner_text("#coverage")
-    change = ["12:40", "Terminus", "U-1", "change of platform", "platform 2", "platform 1", "e", "f"]
+    change = ["12:40", "Terminus", "U-1", "change of platform", "platform 2", "platform 1", "1A04", "1A05"]
     assert change in cells(page, "#assumed tbody tr")
 
 
@@ -108,14 +108,16 @@ def test_trains_are_known_by_number_route_and_operator(open_run):
     assert page.locator(".row:visible .trip").all_text_contents() == ["1A01", "1A02"]
     page.hover(".found")
     assert page.inner_text("#tip").splitlines() == [
-        "b",
-        "Train 1A01 · Moor line · Rail Co",
+        "Train 1A01",
+        "b · Moor line · Rail Co",
         "Moorside 07:20 → Terminus platform 1 08:00",
         "Unit V-1",
         "150 seats for a demand of 190: 40 short",
     ]
     page.fill("#find", "moor line")
     assert page.inner_text("#found") == "3 of 3 units; 6 trips marked"
+    waited_for = [row[2] for row in cells(page, "#waits tbody tr")]
+    assert "1A02" in waited_for and "c" not in waited_for
 
 
 def test_paper_has_the_diagrams_as_tables_and_the_platforms_by_the_hour(open_run):
@@ -128,8 +130,8 @@ def test_paper_has_the_diagrams_as_tables_and_the_platforms_by_the_hour(open_run
         ["V-1Type V · Rail Co · 2 trips · distance 60 · 8 more empty"],
         ["Start", "Yard (depot)", "07:05"],
         ["From depot", "Yard (depot)", "07:05", "Moorside", "07:15", "4"],
-        ["Trip", "b", "1A01", "Moor line", "Moorside", "07:20", "Terminus", "1", "08:00", "30"],
-        ["Trip", "c", "1A02", "Moor line", "Terminus", "1", "08:20", "Moorside", "09:00", "30"],
+        ["Trip", "1A01", "Moor line", "Moorside", "07:20", "Terminus", "1", "08:00", "30"],
+        ["Trip", "1A02", "Moor line", "Terminus", "1", "08:20", "Moorside", "09:00", "30"],
         ["To depot", "Moorside", "09:05", "Yard (depot)", "09:15", "4"],
         ["End", "Yard (depot)", "09:15"],
     ]

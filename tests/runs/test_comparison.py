@@ -37,6 +37,39 @@ def test_costs_and_trips_that_differ():
     ]
 
 
+@pytest.mark.parametrize(
+    ("bound", "is_within", "words"),
+    [(2065.0, True, "lies within the gaps: B may have"), (2066.0, False, "is proven: no plan for B")],
+)
+def test_a_difference_is_set_against_the_gaps(tmp_path, bound, is_within, words):
+    solved([BEST]).save(tmp_path / "a")
+    solved([DEARER], bound=bound).save(tmp_path / "b")
+    summary = tusou.compare(tmp_path / "a", tmp_path / "b").summary()
+    assert summary["within_gaps"] is is_within
+    gaps = summary["a"]["gap"], summary["b"]["gap"]
+    assert gaps == pytest.approx((0.5 / 2065.5, (2066.5 - bound) / 2066.5))
+    shown = run(tmp_path / "a", tmp_path / "b").stdout
+    assert words in shown and "feasible, gap 0.024% (bound 2,065.00)" in shown
+
+
+def test_a_schedule_has_no_gap_to_lie_within():
+    summary = tusou.compare(solved([BEST]), schedule(DEARER)).summary()
+    assert (summary["b"]["gap"], summary["within_gaps"]) == (None, None)
+
+
+def test_the_text_leads_with_the_input_and_calls_trips_by_their_numbers(tmp_path):
+    result = yard.solved()
+    result.save(tmp_path / "a")
+    busier = result.instance.vary(trips=lambda trips: trips.with_columns(pl.col("demand").replace(150, 160)))
+    visit = pl.when(unit_id="U-1", trip_id="d").then(pl.lit("Yard")).otherwise("from_depot")
+    tusou.certify(busier, yard.SCHEDULE.with_columns(from_depot=visit)).save(tmp_path / "b")
+    shown = run(tmp_path / "a", tmp_path / "b").stdout
+    assert shown.index("What changed in the input: trips: 1 row changed.") < shown.index("B costs")
+    rows = [line.split() for line in shown.splitlines()]
+    assert ["trips", "1B04", "demand", "150", "160"] in rows
+    assert ["1B04", "01:20", "East", "Hub", "U", "U", "1A03", "1A03", "via", "depot", "Yard"] in rows
+
+
 def test_names_make_no_difference_and_a_depot_visit_does():
     result = yard.solved()
     renamed = yard.SCHEDULE.with_columns(pl.col("unit_id").replace({"U-1": "Z", "U-2": "Y"}))
@@ -52,7 +85,7 @@ def test_instances_differ_by_row_and_by_cell():
     trips = a.trips.reverse().filter(pl.col("trip_id") != "t6").with_columns(pl.col("demand").replace(80, 85))
     settings = frame("name value", [("max_turnround", 90)])
     b = tusou.load_instance({"trips": trips, "unit_types": a.unit_types, "settings": settings})
-    assert compare_instances(a, b).rows() == [
+    assert compare_instances(a, b).drop("row_name").rows() == [
         ("trips", "t6", "only in A", None, None, None),
         ("trips", "t1", "changed", "demand", "80", "85"),
         ("empty_runs", "Hub, West", "only in A", None, None, None),

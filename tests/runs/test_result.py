@@ -174,7 +174,7 @@ def test_the_summary_in_words_has_costs_places_seats_and_coverage():
         "seats short 200.00",
         "units starting: 2 at Yard",
         "units ending: 2 at East",
-        "seats short 100: 50 on a, 50 on c",
+        "seats short 100: 50 on 1A01, 50 on 1B04",
         "2 of 3 turn-rounds were checked on a named platform, and 7 moves are only assumed.",
     ]
 

@@ -44,7 +44,7 @@ def test_solve_and_certify_runs_open_together(runs):
         "candidates": {"plan": 3},
         "verdicts": {"checked": 4},
         "witnesses": {"checked": 14},
-        "repaired": {},
+        "repaired": {"checked": 7},
         "rejected": {"checked": 20},
     }
 

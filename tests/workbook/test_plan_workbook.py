@@ -11,6 +11,7 @@ from tests.plans import yard
 from tests.runs.junction import hostile, solved
 from tusou.tables import read_schedule
 from tusou.workbook import write_plan_workbook
+from tusou.workbook.printed_sheets import page_breaks
 
 
 def written(result, folder):
@@ -36,10 +37,10 @@ def test_a_unit_has_a_block_with_times_platforms_partners_and_distance(book):
         "U-1 | Start | Yard | -00:05",
         "U-1 | From depot | Yard | -00:05 | Hub | 1 | 00:05 | 3 | 3",
         "U-1 | Trip | a | 1A01 | Hub | 1 | 00:10 | East | 1 | 00:50 | 1 of 2 | 20 | 23",
-        "U-1 | Detach | East | 1 | from U-2 (for b)",
+        "U-1 | Detach | East | 1 | 00:50 | from U-2 (for 1B02, dep 01:00)",
         "U-1 | Change platform | East | 1 | 00:50 | East | 2 | 01:20",
         "U-1 | Trip | c | 1B04 | East | 2 | 01:20 | Hub | 2 | 02:00 | 20 | 43",
-        "U-1 | Attach | Hub | 2 | to U-2 (ex depot Yard)",
+        "U-1 | Attach | Hub | 2 | 06:00 | to U-2 (ex depot Yard)",
         "U-1 | Trip | d | 1A03 | Hub | 2 | 06:00 | East | 1 | 06:40 | 2 of 2 | 20 | 63",
         "U-1 | To depot | East | 1 | 06:45 | East depot | 06:45",
         "U-1 | End | East | 06:45 | 63",
@@ -77,7 +78,7 @@ def test_ids_stay_text_and_read_back(tmp_path, name):
     assert read_schedule(tmp_path / "plan.xlsx")[columns].equals(result.schedule[columns])
 
 
-def test_pages_are_one_sheet_wide_and_break_between_units(tmp_path):
+def test_pages_are_one_sheet_wide_and_well_filled(tmp_path):
     book = written(tusou.solve(regions(150, seed=1), gap=0.5, tidy=False, workers=1), tmp_path)
     assert all(
         sheet.sheet_properties.pageSetUpPr.fitToPage and sheet.page_setup.fitToHeight == 0 for sheet in book
@@ -85,7 +86,24 @@ def test_pages_are_one_sheet_wide_and_break_between_units(tmp_path):
     sheet = book["diagrams"]
     breaks = [mark.id for mark in sheet.row_breaks.brk]
     assert len(breaks) > 1 and sheet.print_title_rows == "$1:$1"
-    assert {(sheet.cell(row, 2).value, sheet.cell(row + 1, 2).value[:4]) for row in breaks} == {
-        ("End", "Type")
-    }
-    assert max(b - a for a, b in pairwise([0, *breaks])) < 80
+    pages = [b - a for a, b in pairwise([0, *breaks])]
+    assert 0.8 * max(pages) <= min(pages) and max(pages) < 80
+
+
+def test_a_block_goes_to_the_next_page_only_if_little_room_is_lost():
+    assert page_breaks([55, 20, 35], 60) == [56]
+    assert page_breaks([40, 40, 35, 10], 60) == [61, 116]
+    assert page_breaks([130], 60) == [61, 121]
+
+
+def test_ids_are_hidden_where_every_train_has_a_number(book, tmp_path):
+    def hidden(sheet):
+        return [sheet[f"{letter}1"].value for letter, own in sheet.column_dimensions.items() if own.hidden]
+
+    assert (hidden(book["diagrams"]), hidden(book["formations"])) == (["Trip"], ["Trip"])
+    assert hidden(written(solved(), tmp_path)["diagrams"]) == []
+
+
+def test_the_summary_has_room_for_its_longest_heading(book):
+    assert "Moves only assumed | Units moved" in lines(book["summary"])
+    assert book["summary"].column_dimensions["A"].width > 1.15 * len("Moves only assumed")

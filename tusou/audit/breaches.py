@@ -34,15 +34,16 @@ def tell(rules: Iterable[Breaches], most: int = MOST_TOLD) -> dict[int, list[str
 def trip_words(network: Network, trip: int) -> str:
     trips = network.trips
     origin, destination = (network.station_ids[end[trip]] for end in (trips.origin, trips.destination))
-    return f"Trip {trips.ids[trip]} ({clock.show(trips.departure[trip])} {origin} to {destination})"
+    title = trips.title(trip)
+    return f"{title[0].upper()}{title[1:]} ({clock.show(trips.departure[trip])} {origin} to {destination})"
 
 
 def turn_words(network: Network, tail: int, head: int) -> str:
     trips = network.trips
     here, there = network.station_ids[trips.destination[tail]], network.station_ids[trips.origin[head]]
     return (
-        f"from {trips.ids[tail]}, arriving at {here} at {clock.show(trips.arrival[tail])}, "
-        f"to {trips.ids[head]}, leaving {there} at {clock.show(trips.departure[head])}"
+        f"from {trips.names[tail]}, arriving at {here} at {clock.show(trips.arrival[tail])}, "
+        f"to {trips.names[head]}, leaving {there} at {clock.show(trips.departure[head])}"
     )
 
 

@@ -89,7 +89,7 @@ def list_assumed_moves(network: Network, moves: pl.DataFrame) -> pl.DataFrame:
     )
 
 
-def describe_move(move: Mapping[str, Any]) -> str:
+def describe_move(network: Network, move: Mapping[str, Any]) -> str:
     """A row of `list_assumed_moves` as a line of a list."""
     source, target = move["from_place"], move["to_place"]
     words = {
@@ -99,10 +99,10 @@ def describe_move(move: Mapping[str, Any]) -> str:
         "shunt": "may be shunted",
         "to depot": f"goes to depot {target}",
     }[move["kind"]]
-    trips = "".join(
-        f" {word} {move[end]}" for word, end in (("after", "from_trip"), ("for", "to_trip")) if move[end]
-    )
-    return f"{move['time']} {move['station']}: {move['unit_id']} {words}{trips}"
+    for word, end in (("after", "from_trip"), ("for", "to_trip")):
+        if move[end]:
+            words += f" {word} {network.trips.name_by_id[move[end]]}"
+    return f"{move['time']} {move['station']}: {move['unit_id']} {words}"
 
 
 def _assumed(network: Network, moves: pl.DataFrame) -> list[Bools]:

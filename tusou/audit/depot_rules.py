@@ -24,7 +24,7 @@ def tell_assumed_depots(network: Network, moves: pl.DataFrame) -> dict[int, list
     """By schedule: which depots were chosen for it, where it names none."""
 
     def say(row: Row) -> str:
-        trips, depot = network.trips.ids, network.depots.ids[row["depot"]]
+        trips, depot = network.trips.names, network.depots.ids[row["depot"]]
         if row["tail"] == DEPOT:
             stay = f"start the day in {depot}"
         elif row["head"] == DEPOT:
@@ -50,7 +50,7 @@ def _stays(moves: pl.DataFrame) -> pl.DataFrame:
 
 def _agreed(network: Network, moves: pl.DataFrame) -> Iterator[Breaches]:
     def say(row: Row) -> str:
-        trips = network.trips.ids
+        trips = network.trips.names
         return (
             f"Unit {row['unit_id']} goes to {row['sent']} after {trips[row['before']]}, "
             f"but comes from {row['from_depot']} for {trips[row['trip']]}."
@@ -65,11 +65,11 @@ def _usable(network: Network, moves: pl.DataFrame) -> Iterator[Breaches]:
         trips, tail, head = network.trips, row["tail"], row["head"]
         depot = "any depot" if row["depot"] == NO_DEPOT else network.depots.ids[row["depot"]]
         if tail == DEPOT:
-            stay = f"start the day in {depot} and run {trips.ids[head]}"
+            stay = f"start the day in {depot} and run {trips.names[head]}"
         elif head == DEPOT:
-            stay = f"end the day in {depot} after {trips.ids[tail]}"
+            stay = f"end the day in {depot} after {trips.names[tail]}"
         else:
-            stay = f"visit {depot} between {trips.ids[tail]} and {trips.ids[head]}"
+            stay = f"visit {depot} between {trips.names[tail]} and {trips.names[head]}"
         return f"Unit {row['unit_id']} cannot {stay}: {_unusable(network, row)}."
 
     if not (moves["connected"].all() and moves["housed"].all()):

@@ -65,6 +65,6 @@ def _too_long(network: Network, verb: str, row: Row) -> str:
     others = f" beside {round(row['others'], 6):.10g} standing there" if row["others"] > TOLERANCE else ""
     return (
         f"At {platform_words(network, row['platform'])}, {clock.show(row['time'])}: "
-        f"{network.trips.ids[row['trip']]} {verb} with {cars_words(row['cars'])}{others}, "
+        f"{network.trips.names[row['trip']]} {verb} with {cars_words(row['cars'])}{others}, "
         f"but the platform takes {row['room']:.10g}."
     )

@@ -40,7 +40,7 @@ def _arc_exists(network: Network, moves: pl.DataFrame) -> Iterator[Breaches]:
     def say(row: Row) -> str:
         tail, head = row["before"], row["trip"]
         if tail == head:
-            return f"Unit {row['unit_id']} is listed twice on trip {network.trips.ids[head]}."
+            return f"Unit {row['unit_id']} is listed twice on trip {network.trips.names[head]}."
         told = f"Unit {row['unit_id']} cannot go {turn_words(network, tail, head)}: {_no_arc(network, row)}."
         if len(network.depots) and row["gap"] >= 0:
             told += f" Nor can it visit a depot that takes type {network.fleet.type_ids[row['type']]}."

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
+from functools import partial
 from itertools import pairwise
 from typing import Any
 
@@ -14,6 +15,7 @@ from tusou.audit.coverage import count_coverage, list_assumed_moves
 from tusou.audit.depot_rules import tell_assumed_depots
 from tusou.audit.name_rules import name_rules, number_rows
 from tusou.certifying.given_positions import Objections, check_orders
+from tusou.certifying.reordering import describe_reorderings
 from tusou.network import Network
 from tusou.ordering.certifier import Conflict
 from tusou.ordering.crossings import find_crossings
@@ -54,6 +56,7 @@ def judge(network: Network, rows: pl.DataFrame, verdicts: list[_Row], mend: bool
     """
     batch = Batch(network, rows, verdicts)
     positioned = batch.order(mend)
+    reordered = batch.reorder(positioned) if mend else positioned.clear()
     turned_down = [number for number, row in enumerate(verdicts) if row["verdict"] != "certified"]
     tables: dict[str, pl.DataFrame | list[_Row]] = {
         "verdicts": [row | {"schedule": number} for number, row in enumerate(verdicts)],
@@ -63,7 +66,9 @@ def judge(network: Network, rows: pl.DataFrame, verdicts: list[_Row], mend: bool
         "rejected": rows.filter(col.schedule.is_in(turned_down)),
         **{name: batch.records[name] for name in ("conflicts", "repaired", "shunts")},
     }
-    return {name: _conform(table, TABLES[name]) for name, table in tables.items()}
+    frames = {name: _conform(table, TABLES[name]) for name, table in tables.items()}
+    repairs = [frames["repaired"], _conform(name_depots(network, reordered), "schedule")]
+    return frames | {"repaired": pl.concat(repairs).sort("schedule", maintain_order=True)}
 
 
 def _conform(table: pl.DataFrame | list[_Row], schema_name: str) -> pl.DataFrame:
@@ -126,6 +131,14 @@ class Batch:
         blocked = [schedule for schedule, objections in found.items() if objections.blockages]
         return self.moves.with_columns(position=witness).filter(~col.schedule.is_in(blocked))
 
+    def reorder(self, positioned: pl.DataFrame) -> pl.DataFrame:
+        """Repair the misordered schedules, and return their part of what `order` returned."""
+        misordered = [number for number, row in enumerate(self.verdicts) if row["verdict"] == "misordered"]
+        witnesses = positioned.filter(col.schedule.is_in(misordered))
+        for schedule, repair_columns in describe_reorderings(self.moves, witnesses).items():
+            self.verdicts[schedule].update(repair_columns)
+        return witnesses
+
     def _tell_basis(self) -> None:
         """Only the units of coupled trips need positions."""
         given, coupled = col.position.is_not_null(), col.size > 1
@@ -145,7 +158,8 @@ class Batch:
                 cause = (
                     "which it runs alone" if size == 1 else f"which has only {size} units, numbered from 1"
                 )
-            return f"Unit {row['unit_id']} has position {row['position']} on trip {row['trip_id']}, {cause}."
+            trip = self.network.trips.names[row["trip"]]
+            return f"Unit {row['unit_id']} has position {row['position']} on trip {trip}, {cause}."
 
         if self.moves["position"].null_count() == len(self.moves):
             return self.moves
@@ -159,11 +173,13 @@ class Batch:
     def _tell_blocked(self, schedule: int, blockages: list[Conflict]) -> None:
         chains = [conflict_rows(self.network, conflict, self.unit_ids) for conflict in blockages]
         most = sum(conflict.crossing is None for conflict in blockages) + MOST_CROSSINGS_TOLD
-        self._record(schedule, "blocked", "movements", chains, _first(explain_rows, chains, most))
+        told = _first(partial(explain_rows, self.network), chains, most)
+        self._record(schedule, "blocked", "movements", chains, told)
 
     def _tell_misordered(self, schedule: int, found: Objections) -> None:
         chains = [conflict_rows(self.network, c, self.unit_ids, found.pins) for c in found.misorders]
-        told = _first(explain_positions, chains, MOST_TOLD) + self.verdicts[schedule]["reasons"]
+        told = _first(partial(explain_positions, self.network), chains, MOST_TOLD)
+        told += self.verdicts[schedule]["reasons"]
         self._record(schedule, "misordered", "own positions", chains, told)
 
     def _record(

@@ -102,7 +102,7 @@ class Findings:
 
     @cached_property
     def repaired(self) -> pl.DataFrame:
-        """The blocked schedules that repair mended, with positions."""
+        """The blocked and misordered schedules that repair mended, with positions."""
         return self._collect("repaired")
 
     @cached_property

@@ -8,7 +8,7 @@ import polars as pl
 
 from tusou.errors import InputError
 from tusou.instance.instance import TABLE_NAMES
-from tusou.tables import read_schedule
+from tusou.tables import read_parquet, read_schedule
 from tusou.tables.manifest import is_intact, read_manifest
 from tusou.tables.names import listing, match
 from tusou.tables.parquet import open_parquet
@@ -22,26 +22,54 @@ def edited_plan_files(folder: Path) -> list[Path]:
     return _edited(folder / "schedule.parquet", [folder / "schedule.csv", folder / PLAN_WORKBOOK])
 
 
-def schedules_of_run(folder: Path, tables: Sequence[str]) -> list[Path]:
+def schedules_of_run(folder: Path, tables: Sequence[str]) -> list[Path | pl.DataFrame]:
     """The files that stand for these tables of a run: those that were edited, or else the Parquet."""
     stored = [path for name in tables if _has_rows(path := folder / f"{name}.parquet")]
-    workbook = folder / (PLAN_WORKBOOK if "schedule" in tables else VERDICTS_WORKBOOK)
+    workbooks = _workbooks(folder, is_solve="schedule" in tables)
     found, edited = [], []
     for name in tables:
         table = folder / f"{name}.parquet"
         has_sheet = stored[:1] == [table] or (name == "schedule" and not stored)
-        own = _edited(table, [table.with_suffix(".csv"), *[workbook] * has_sheet])
+        own = _edited(table, [table.with_suffix(".csv"), *(workbooks if has_sheet else [])])
         found += own or [table] * (table in stored)
         edited += own
     for path in edited:
         warnings.warn(f"{path}: was edited after the run, and is judged as it is now", stacklevel=2)
-    if stored and workbook not in edited and _intact(workbook) is False:
-        cause = "has changed, but not in the sheet that holds the schedule; no other sheet is judged"
-        warnings.warn(f"{workbook}: {cause}", stacklevel=2)
+    for workbook in workbooks:
+        if stored and workbook not in edited and _intact(workbook) is False:
+            cause = "has changed, but not in the sheet that holds the schedule; no other sheet is judged"
+            warnings.warn(f"{workbook}: {cause}", stacklevel=2)
     if others := _added_sheets(folder):
         cause = f"stands for the run's own schedules, and not for {listing(others)}; name a file to judge it"
         warnings.warn(f"{folder}: {cause}", stacklevel=2)
-    return found
+    return _once_each(found, stored, edited)
+
+
+def _workbooks(folder: Path, *, is_solve: bool) -> list[Path]:
+    """A certify run has a plan's workbook only if it wrote one; any other of that name is the user's."""
+    plan, verdicts = folder / PLAN_WORKBOOK, folder / VERDICTS_WORKBOOK
+    if is_solve:
+        return [plan]
+    return [verdicts] if _intact(plan) is None else [verdicts, plan]
+
+
+def _once_each(found: list[Path], stored: list[Path], edited: list[Path]) -> list[Path | pl.DataFrame]:
+    """A misordered schedule's repair is also its witness. A table that was not edited gives way."""
+    unedited = [table for table in stored if table in found and table not in edited]
+    if len(stored) < 2 or not unedited:
+        return list(found)
+    spare = unedited[-1]
+    other = next(table for table in stored if table != spare)
+    try:
+        rows = read_parquet(spare, "schedule")
+        with open_parquet(other) as (scan, _):
+            rest = rows.lazy().join(scan, on="schedule_id", how="anti", maintain_order="left").collect()
+    except InputError:
+        # A damaged file gets its verdict.
+        return list(found)
+    if len(rest) == len(rows):
+        return list(found)
+    return [*(path for path in found if path != spare), *([rest] if len(rest) else [])]
 
 
 def _added_sheets(folder: Path) -> list[str]:

@@ -6,6 +6,8 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+import polars as pl
+
 from tusou.certifying.plan_files import schedules_of_run
 from tusou.errors import Fault, InputError
 from tusou.instance.instance import REQUIRED_TABLES, TABLE_NAMES
@@ -39,13 +41,15 @@ def _tables_of(given: Any) -> list[object]:
 
     Their classes are made further on, so they are known here by what they have.
     """
-    for names, cause in (
-        (("schedule",), "the result has no plan"),
-        (("witnesses", "repaired"), "the certification has no witness and no repair"),
-    ):
-        if all(hasattr(type(given), name) for name in names):
-            return [table for name in names if len(table := getattr(given, name))] or [Fault(cause)]
-    return [given]
+    if hasattr(type(given), "schedule"):
+        tables, cause = [given.schedule], "the result has no plan"
+    elif hasattr(type(given), "witnesses") and hasattr(type(given), "repaired"):
+        # A misordered schedule's repair is also its witness.
+        repairs = given.repaired.join(given.witnesses, on="schedule_id", how="anti", maintain_order="left")
+        tables, cause = [given.witnesses, repairs], "the certification has no witness and no repair"
+    else:
+        return [given]
+    return [table for table in tables if len(table)] or [Fault(cause)]
 
 
 def _each(schedules: object) -> Sequence[object]:
@@ -61,7 +65,7 @@ def _each(schedules: object) -> Sequence[object]:
     return [items] if is_row else items
 
 
-def _expand(name: str) -> Sequence[Path | Fault]:
+def _expand(name: str) -> Sequence[Path | pl.DataFrame | Fault]:
     path = Path(name)
     if not os.path.lexists(name):
         restore_folder(path)
@@ -75,12 +79,12 @@ def _expand(name: str) -> Sequence[Path | Fault]:
     return found or [Fault(cause, name)]
 
 
-def _in_matches(matches: Iterable[Path]) -> Iterator[Path]:
+def _in_matches(matches: Iterable[Path]) -> Iterator[Path | pl.DataFrame]:
     for path in matches:
         yield from _in_folder(path) if path.is_dir() else [path]
 
 
-def _in_folder(folder: Path, *, named: bool = True) -> Iterator[Path]:
+def _in_folder(folder: Path, *, named: bool = True) -> Iterator[Path | pl.DataFrame]:
     """A solve folder stands for its plan, and a certify folder, if asked for by name, for its results."""
     try:
         restore_folder(folder)

@@ -34,7 +34,7 @@ def certify(
         typer.Option(metavar="DIR", help="Write verdicts, witnesses and repairs here, or to NAME.xlsx."),
     ] = None,
     repair: Annotated[
-        bool, typer.Option("--repair", help="Mend blocked schedules where that costs nothing.")
+        bool, typer.Option("--repair", help="Mend misordered and blocked schedules at no cost.")
     ] = False,
     workers: Annotated[
         int | None, typer.Option(min=1, metavar="N", help="Processes to use. A large batch takes all cores.")
@@ -123,7 +123,7 @@ def _moves(found: "Certification") -> dict[str, list[dict[str, Any]]]:
 
 def _print_text(found: "Certification", out: Path | None) -> None:
     from tusou.audit.coverage import describe_move
-    from tusou.certifying.plan_files import VERDICTS_WORKBOOK
+    from tusou.certifying.plan_files import PLAN_WORKBOOK, VERDICTS_WORKBOOK
     from tusou.runs.certification import headline
     from tusou.runs.verdict_sheets import BASIS, cost_words, tell_verdict
 
@@ -137,16 +137,16 @@ def _print_text(found: "Certification", out: Path | None) -> None:
         for line in tell_verdict(row):
             print(f"  {line}")
         if row["verdict"] == "certified" and (own := moves.get(row["schedule_id"])):
-            print(*(f"    {describe_move(move)}" for move in own[:_MOST_MOVES]), sep="\n")
+            for move in own[:_MOST_MOVES]:
+                print(f"    {describe_move(found._network, move)}")
             if len(own) > _MOST_MOVES:
                 print(f"    {len(own) - _MOST_MOVES:,} more; --json and --out list them all.")
     if len(listed) < len(verdicts):
         print(f"{len(verdicts) - len(listed):,} more are not listed; --json and --out give every verdict.")
     print(headline(found))
     if out is not None:
-        useful = [
-            out / name for name in ("report.html", VERDICTS_WORKBOOK, "repaired.csv") if (out / name).exists()
-        ]
+        names = ("report.html", PLAN_WORKBOOK, VERDICTS_WORKBOOK, "repaired.csv")
+        useful = [out / name for name in names if (out / name).exists()]
         print(f"Written to {out}." + (f" Open {' or '.join(map(str, useful))}." if useful else ""))
         if out.is_dir() and not (out / VERDICTS_WORKBOOK).exists():
             print("A batch of this size is kept as Parquet; --out NAME.xlsx writes a workbook.")

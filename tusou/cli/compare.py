@@ -8,7 +8,7 @@ import typer
 from tusou.cli.terminal import JsonFlag, print_json, printable_text
 
 if TYPE_CHECKING:
-    from tusou.report.comparison_page import Listing
+    from tusou.report.comparison_page import Listing, Section
 
 _PLAN = "A folder that solve --out or certify --out wrote, or a schedule's file."
 _MOST_ROWS = 20
@@ -43,15 +43,24 @@ def _print(listing: "Listing") -> None:
     from tusou.cli.rows import print_table
 
     for key, side in listing.sides.items():
-        lines = [f"{key.upper()}: {side['name']}, {side['status']}", *side["reasons"][:3]]
+        lines = [f"{key.upper()}: {side['name']}, {side['status']}{side['proof']}", *side["reasons"][:3]]
         print("\n   ".join(map(printable_text, lines)))
-    print(listing.headline)
+    _print_section(listing.inputs)
+    print(f"\n{listing.headline}")
+    if listing.certainty:
+        print(listing.certainty)
     if listing.figures.rows:
         print()
         print_table(listing.figures.headings, listing.figures.rows, right=listing.figures.headings[1:])
-    for section in listing.sections:
-        print(f"\n{section.title}: {section.lead}")
-        if section.rows:
-            print_table(section.headings, section.rows)
-        if section.left_out:
-            print(f"and {section.left_out:,} more; --all lists them")
+    if listing.trips:
+        _print_section(listing.trips)
+
+
+def _print_section(section: "Section") -> None:
+    from tusou.cli.rows import print_table
+
+    print(f"\n{section.title}: {section.lead}")
+    if section.rows:
+        print_table(section.headings, section.rows)
+    if section.left_out:
+        print(f"and {section.left_out:,} more; --all lists them")

@@ -7,12 +7,14 @@ from tusou.network import DEPOT
 from tusou.plans import PlanTables, clock_text
 
 _FIGURE = {"figure": pl.String, "part": pl.String, "label": pl.String, "value": pl.Float64}
-_TRIP = ("origin", "start", "destination")
+_TRIP = ("origin", "start", "destination", "train_number")
 _WORKING = ("formation", "units", "next")
 TRIP_COLUMNS = pl.Schema(
     dict.fromkeys(("trip_id", "origin", "departure", "destination", "differs"), pl.String)
     | {f"{name}_{side}": pl.List(pl.String) for name in _WORKING for side in "ab"}
+    | {"train_number": pl.String}
 )
+_NAMED_COLUMNS = pl.Schema({**TRIP_COLUMNS, **{f"next_names_{side}": pl.List(pl.String) for side in "ab"}})
 
 
 def compare_figures(a: PlanTables | None, b: PlanTables | None) -> pl.DataFrame:
@@ -48,8 +50,13 @@ def _figures(plan: PlanTables | None) -> pl.DataFrame:
     return pl.DataFrame(rows, schema=_FIGURE, orient="row")
 
 
-def compare_trips(a: PlanTables, b: PlanTables) -> pl.DataFrame:
-    """The trips whose types, front first, or next workings differ, and those that only one plan has."""
+def compare_trips(a: PlanTables | None, b: PlanTables | None) -> pl.DataFrame:
+    """The trips whose types, front first, or next workings differ, and those that only one plan has.
+
+    Beside `TRIP_COLUMNS`, `next_names_a` and `next_names_b` have the next workings for people to read.
+    """
+    if a is None or b is None:
+        return _NAMED_COLUMNS.to_frame()
     both = _workings(a, "a").join(_workings(b, "b"), on="trip_id", how="full", coalesce=True)
 
     def unlike(name: str) -> pl.Expr:
@@ -77,23 +84,25 @@ def compare_trips(a: PlanTables, b: PlanTables) -> pl.DataFrame:
         .drop_nulls("differs")
         .sort("start", "trip_id")
         .with_columns(departure=clock_text(col("start")))
-        .select(TRIP_COLUMNS.names())
+        .select(_NAMED_COLUMNS.names())
     )
+
+
+def _next_working(trip: str) -> pl.Expr:
+    following = pl.when(col("after") != DEPOT).then(col(trip).shift(-1))
+    depot = "depot " + col("to_depot")
+    return pl.coalesce(following + " via " + depot, following, "ends in " + depot, pl.lit("ends"))
 
 
 def _workings(plan: PlanTables, side: str) -> pl.DataFrame:
-    following, depot = (
-        pl.when(col("after") != DEPOT).then(col("trip_id").shift(-1)),
-        "depot " + col("to_depot"),
-    )
-    way = pl.coalesce(following + " via " + depot, following, "ends in " + depot, pl.lit("ends"))
     return (
-        plan.legs.with_columns(next=way)
+        plan.legs.with_columns(next=_next_working("trip_id"), next_names=_next_working("trip_name"))
         .sort("position")
         .group_by("trip_id")
         .agg(
             col(*_TRIP).first(),
             "next",
+            "next_names",
             formation="type_id",
             units="unit_id",
             ways=col("next").unique(),

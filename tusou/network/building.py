@@ -15,6 +15,7 @@ from tusou.instance.settings import DEFAULT_MAX_UNITS
 from tusou.network.depots import Depots
 from tusou.network.network import Fleet, Network
 from tusou.network.timetable import UNKNOWN, EmptyRuns, Platforms, Stations, Trips
+from tusou.network.trip_names import name_trips
 from tusou.network.turns import RULES, Turns
 
 
@@ -27,6 +28,7 @@ def build_network(instance: Instance) -> Network:
             _index("origin", station_ids),
             _index("destination", station_ids),
             clock.to_seconds(col("departure", "arrival")),
+            name=name_trips(instance.trips),
         )
         .sort("departure", "priority", "trip_id")
         .with_columns(arrival_rank=pl.arg_sort_by("arrival", "priority", "trip_id").arg_sort())
@@ -34,6 +36,7 @@ def build_network(instance: Instance) -> Network:
     rows, platforms = _platforms(instance, rows, station_ids)
     trips = Trips(
         ids=rows["trip_id"].to_list(),
+        names=rows["name"].to_list(),
         numbers=rows["train_number"].to_list(),
         empty_runs=_empty_runs(instance, station_ids),
         **_arrays(

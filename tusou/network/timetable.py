@@ -53,8 +53,10 @@ class Trips:
     """Trips numbered by departure, then priority, then id, so every arc leads to a higher number."""
 
     ids: list[str]
+    names: list[str]
+    """For people to read; see `name_trips`."""
     numbers: list[str | None]
-    """The `train_number` that planners know each by."""
+    """Each `train_number`."""
     origin: Ints
     destination: Ints
     departure: Ints
@@ -73,6 +75,15 @@ class Trips:
 
     def __len__(self) -> int:
         return len(self.ids)
+
+    def title(self, trip: int) -> str:
+        """`train 903`, or else `trip t1`, for a sentence that tells by a time which trip it means."""
+        number = self.numbers[trip]
+        return f"trip {self.ids[trip]}" if number is None else f"train {number}"
+
+    @cached_property
+    def name_by_id(self) -> dict[str, str]:
+        return dict(zip(self.ids, self.names, strict=True))
 
     def run_between(self, tails: Ints, heads: Ints) -> Ints:
         """The empty run from each tail's destination to its head's origin, or -1."""

@@ -75,9 +75,9 @@ def _crossing_row(network: Network, crossing: Crossing, unit_ids: UnitIds) -> _R
     }
 
 
-def explain_rows(rows: Sequence[_Row]) -> str:
+def explain_rows(network: Network, rows: Sequence[_Row]) -> str:
     """Where and when a platform blocks, who traps whom, and the events that force it."""
-    rows = _spoken(rows)
+    rows = [_spoken(network, row) for row in rows]
     first, last = rows[0], rows[-1]
     if first["event"] == "crossing":
         return _crossed(first)
@@ -109,9 +109,9 @@ def _crossed(row: _Row) -> str:
     )
 
 
-def explain_positions(rows: Sequence[_Row]) -> str:
+def explain_positions(network: Network, rows: Sequence[_Row]) -> str:
     """Why a schedule's own positions fail, from conflict rows that carry those positions."""
-    rows = _spoken(rows)
+    rows = [_spoken(network, row) for row in rows]
     placed: dict[str, dict[int, str]] = defaultdict(dict)
     for row, side in product(rows, "ab"):
         for position, trip in ((f"position_{side}", "trip_id"), (f"next_position_{side}", "trip_a")):
@@ -152,10 +152,16 @@ def _trapped(network: Network, need: Precedence) -> int:
     return need.ahead if sooner else need.behind
 
 
-def _spoken(rows: Sequence[_Row]) -> list[_Row]:
-    """A bare number in a sentence would not be taken for a unit."""
-    names = ("unit_a", "unit_b", "first_out")
-    return [row | {n: f"unit {row[n]}" for n in names if row[n] and row[n].isdigit()} for row in rows]
+def _spoken(network: Network, row: _Row) -> _Row:
+    """With trips by their names. A bare number in a sentence would not be taken for a unit."""
+    spoken = dict(row)
+    for column in ("unit_a", "unit_b", "first_out"):
+        if row[column] and row[column].isdigit():
+            spoken[column] = f"unit {row[column]}"
+    for column in ("trip_id", "trip_a", "trip_b", "from_trip_a", "from_trip_b"):
+        if row.get(column):
+            spoken[column] = network.trips.name_by_id[row[column]]
+    return spoken
 
 
 def _trap(row: _Row) -> str:

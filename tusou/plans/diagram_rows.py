@@ -9,6 +9,7 @@ from polars import col
 from tusou.arrays import Floats
 from tusou.network import DEPOT, NO_DEPOT, Network
 from tusou.ordering.requirements import FREE
+from tusou.plans.legs import clock_text
 
 ACTIVITIES = {
     "start": "Start",
@@ -28,8 +29,9 @@ _ORIGIN, _DESTINATION = ("origin", "origin_platform"), ("destination", "destinat
 _COLUMNS = (
     *("unit", "unit_id", "type_id", "step", "kind", "activity", "trip", "trip_id", "train_number", "route"),
     *(*_ORIGIN, "start", *_DESTINATION, "end", "position", "formation_size"),
-    *("distance", "total_distance", "partners", "note"),
+    *("distance", "total_distance", "partners", "note", "notes", "time"),
 )
+_TRAIN = pl.coalesce("train_number", "trip_id")
 
 
 def list_diagram_rows(network: Network, legs: pl.DataFrame) -> pl.DataFrame:
@@ -46,8 +48,9 @@ def list_diagram_rows(network: Network, legs: pl.DataFrame) -> pl.DataFrame:
         last_platform=col("destination_platform").shift(),
         last_end=col("end").shift(),
         last_size=col("formation_size").shift(),
-        ex=pl.when(col("way_in") >= 0).then("ex " + col("trip_id").shift()),
-        onto=pl.when(col("way_out") >= 0).then("for " + col("trip_id").shift(-1)),
+        last_train=_TRAIN.shift(),
+        next_train=_TRAIN.shift(-1),
+        next_start=col("start").shift(-1),
     )
     rows = rows.with_columns(col("in_start", "in_end", "out_start", "out_end").round().cast(pl.Int64))
     rows = rows.collect().lazy()
@@ -67,8 +70,6 @@ def list_diagram_rows(network: Network, legs: pl.DataFrame) -> pl.DataFrame:
     in_the_way = (col("formation_size") + col("last_size") > 2) | (
         col("last_platform") == col("origin_platform")
     )
-    comes = pl.coalesce("ex", "ex depot " + col("from_depot"), pl.lit("starts here"))
-    goes = pl.coalesce("onto", "for depot " + col("to_depot"), pl.lit("ends here"))
     parts = [
         lines(
             "start",
@@ -86,14 +87,14 @@ def list_diagram_rows(network: Network, legs: pl.DataFrame) -> pl.DataFrame:
             **turn,
             **waiting,
         ),
-        _partners(rows, "attach", "way_in", _ORIGIN, comes),
+        _attachments(rows),
         lines(
             "trip",
             col("trip") >= 0,
             *("trip", "trip_id", "train_number", "route", *_ORIGIN, "start", *_DESTINATION, "end"),
             *("position", "formation_size", "distance"),
         ),
-        _partners(rows, "detach", "way_out", _DESTINATION, goes),
+        _detachments(rows),
         lines(
             "to_depot",
             stabled,
@@ -125,21 +126,43 @@ def list_diagram_rows(network: Network, legs: pl.DataFrame) -> pl.DataFrame:
     )
 
 
+def _attachments(rows: pl.LazyFrame) -> pl.LazyFrame:
+    comes = (
+        pl.when(col("way_in") >= 0)
+        .then(pl.format("ex {}, arr {}", "last_train", clock_text(col("last_end"))))
+        .otherwise(pl.coalesce("ex depot " + col("from_depot"), pl.lit("starts here")))
+    )
+    return _partners(rows.with_columns(time="start"), "attach", "way_in", _ORIGIN, comes)
+
+
+def _detachments(rows: pl.LazyFrame) -> pl.LazyFrame:
+    goes = (
+        pl.when(col("way_out") >= 0)
+        .then(pl.format("for {}, dep {}", "next_train", clock_text(col("next_start"))))
+        .otherwise(pl.coalesce("for depot " + col("to_depot"), pl.lit("ends here")))
+    )
+    return _partners(rows.with_columns(time="end"), "detach", "way_out", _DESTINATION, goes)
+
+
 def _partners(rows: pl.LazyFrame, kind: str, way: str, place: tuple[str, str], note: pl.Expr) -> pl.LazyFrame:
-    """A line for each unit whose train has portions that come, or go, another way. It names those."""
+    """A line for each unit whose train has portions that come, or go, another way.
+
+    Its `note` names them all, and its `notes` one each.
+    """
     own = rows.filter(col(way).min().over("trip") != col(way).max().over("trip"))
     portions = (
         own.sort("position")
         .group_by("trip", col(way).alias("other_way"), maintain_order=True)
         .agg(partners="unit_id", words=pl.format("{} ({})", col("unit_id").str.join("+"), note.first()))
     )
-    kept = ("leg", "unit", "unit_id", "type_id", *place)
+    word = "to " if kind == "attach" else "from "
+    kept = ("leg", "unit", "unit_id", "type_id", *place, "time")
     return (
         portions.join(own.select(*kept, "trip", way), on="trip", maintain_order="left")
         .filter(col(way) != col("other_way"))
         .group_by(kept)
-        .agg(col("partners").explode(), note=col("words").str.join(", "))
-        .with_columns(kind=pl.lit(kind), note=("to " if kind == "attach" else "from ") + col("note"))
+        .agg(col("partners").explode(), note=word + col("words").str.join(", "), notes=word + col("words"))
+        .with_columns(kind=pl.lit(kind))
     )
 
 

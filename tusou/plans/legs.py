@@ -56,6 +56,7 @@ def name_legs(instance: Instance, network: Network, moves: pl.DataFrame) -> pl.D
         .with_columns(
             type_id=named(network.fleet.type_ids, "type"),
             trip_id=named(trips.ids, "trip"),
+            trip_name=named(trips.names, "trip"),
             formation_size=pl.len().over("trip").cast(pl.Int64),
             from_depot=depot("depot_before"),
             to_depot=depot("depot_after"),

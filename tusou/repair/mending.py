@@ -54,8 +54,8 @@ class Shunts:
     def describe(self, network: Network) -> str:
         trips = network.trips
         places = listed(
-            f"at {network.station_ids[trips.destination[i]]} between {trips.ids[i]} (arrives "
-            f"{clock.show(trips.arrival[i])}) and {trips.ids[j]} (leaves {clock.show(trips.departure[j])})"
+            f"at {network.station_ids[trips.destination[i]]} between {trips.names[i]} (arrives "
+            f"{clock.show(trips.arrival[i])}) and {trips.names[j]} (leaves {clock.show(trips.departure[j])})"
             for i, j in self.turns[:MOST_SHUNTS_TOLD]
         )
         if (more := len(self.turns) - MOST_SHUNTS_TOLD) > 0:

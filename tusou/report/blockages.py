@@ -27,7 +27,7 @@ def conflict_scenes(network: Network, conflicts: pl.DataFrame) -> dict[str, list
     rows = rows.with_columns(_turns(network, rows, side) for side in "ab")
     chains = defaultdict(list)
     for (owner, _), chain in groupby(rows.to_dicts(), key=lambda row: (row["schedule_id"], row["conflict"])):
-        chains[owner].append(_chain_scenes(list(chain)))
+        chains[owner].append(_chain_scenes(network, list(chain)))
     return chains
 
 
@@ -51,7 +51,7 @@ def _turns(network: Network, rows: pl.DataFrame, side: str) -> pl.Series:
     return turns.hstack(passages).to_struct(f"turn_{side}")
 
 
-def _chain_scenes(chain: Sequence[_Row]) -> list[Scene]:
+def _chain_scenes(network: Network, chain: Sequence[_Row]) -> list[Scene]:
     """Every link but one is drawn in an order that meets it, and that one in the order that they force.
 
     The chain is irreducible, so whatever meets the other links fails the last. Two separate trains are drawn
@@ -68,7 +68,7 @@ def _chain_scenes(chain: Sequence[_Row]) -> list[Scene]:
             turns.reverse()
         scenes.append({"event": row["event"], "turns": turns})
         if row is failing and row["event"] == "continuation":
-            scenes[-1]["fault"] = _broken_continuation(row)
+            scenes[-1]["fault"] = _broken_continuation(network, row)
     return scenes
 
 
@@ -103,12 +103,13 @@ def _carry(leaders: _Leaders, row: _Row, known: str, unknown: str) -> None:
         leaders.setdefault(_key(row, unknown), leader if row["case"] == "order_kept" else follower)
 
 
-def _broken_continuation(row: _Row) -> str:
+def _broken_continuation(network: Network, row: _Row) -> str:
+    onto = network.trips.name_by_id[row["trip_a"]]
     order = "kept" if row["case"] == "order_kept" else "reversed"
     against = (
         "the schedule's positions rule" if row["verdict"] == "misordered" else "the rest of the chain rules"
     )
     return (
-        f"{row['unit_a']} and {row['unit_b']} must leave on {row['trip_a']} as far apart as they came, "
+        f"{row['unit_a']} and {row['unit_b']} must leave on {onto} as far apart as they came, "
         f"with their order {order}, which {against} out."
     )

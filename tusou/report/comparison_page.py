@@ -19,28 +19,39 @@ class Section(NamedTuple):
     left_out: int = 0
 
 
+class Changes(NamedTuple):
+    """The frames of `comparing`. `within_gaps` is None unless the costs differ and the dearer has a bound."""
+
+    figures: pl.DataFrame
+    trips: pl.DataFrame
+    instance: pl.DataFrame
+    within_gaps: bool | None
+
+
 class Listing(NamedTuple):
-    """`figures` has the names of parts indented, and three columns of numbers."""
+    """In the order shown. `figures` has the names of parts indented, and three columns of numbers."""
 
     sides: Mapping[str, Mapping[str, Any]]
+    inputs: Section
     headline: str
+    certainty: str | None
+    """Whether the difference in cost is more than the searches left open."""
     figures: Section
-    sections: list[Section]
+    trips: Section | None
 
 
-def list_changes(
-    sides: Mapping[str, Mapping[str, Any]],
-    figures: pl.DataFrame,
-    trips: pl.DataFrame,
-    instance: pl.DataFrame,
-    most: int | None,
-) -> Listing:
+def list_changes(sides: Mapping[str, Mapping[str, Any]], changes: Changes, most: int | None) -> Listing:
     """Each list is cut to its first `most` rows."""
-    change = figures.filter(figure="cost")["change"].first()
-    sections = (
-        [_instance(instance, most)] if change is None else [_trips(trips, most), _instance(instance, most)]
+    change = changes.figures.filter(figure="cost")["change"].head(1).to_list()
+    has_two_plans = bool(change) and change[0] is not None
+    return Listing(
+        sides={key: {**side, "proof": _proof(side)} for key, side in sides.items()},
+        inputs=_inputs(changes.instance, most),
+        headline=_headline(changes.figures, len(changes.trips)),
+        certainty=None if changes.within_gaps is None else _certainty(changes, is_b_dearer=change[0] > 0),
+        figures=_figures(changes.figures),
+        trips=_trips(changes.trips, most) if has_two_plans else None,
     )
-    return Listing(sides, _headline(figures, len(trips)), _figures(figures), sections)
 
 
 def draw_comparison(listing: Listing, *, whole_page: bool = True) -> str:
@@ -64,6 +75,23 @@ def _headline(figures: pl.DataFrame, trips: int) -> str:
     )
 
 
+def _proof(side: Mapping[str, Any]) -> str:
+    """It follows the side's status."""
+    return (
+        "" if side["gap"] is None else f", gap {markup.percent(side['gap'])} (bound {_cost(side['bound'])})"
+    )
+
+
+def _certainty(changes: Changes, *, is_b_dearer: bool) -> str:
+    dearer, cheaper = ("B", "A") if is_b_dearer else ("A", "B")
+    if changes.within_gaps:
+        return (
+            f"The difference lies within the gaps: {dearer} may have a plan as cheap as {cheaper}'s, which "
+            "its search did not find. Solve with a smaller --gap to tell."
+        )
+    return f"The difference is proven: no plan for {dearer} is as cheap as {cheaper}'s."
+
+
 def _cost(value: float | None) -> str:
     return f"{value:.6g}" if value and abs(value) < 0.01 else markup.cost(value)
 
@@ -80,7 +108,7 @@ def _figures(figures: pl.DataFrame) -> Section:
 
 def _trips(trips: pl.DataFrame, most: int | None) -> Section:
     def working(side: str) -> list[pl.Expr]:
-        onward = col(f"next_{side}")
+        onward = col(f"next_names_{side}")
         onward = (
             pl.when(onward.list.n_unique() == 1).then(onward.list.first()).otherwise(onward.list.join(" + "))
         )
@@ -91,10 +119,13 @@ def _trips(trips: pl.DataFrame, most: int | None) -> Section:
         ]
 
     (formation_a, next_a), (formation_b, next_b) = working("a"), working("b")
-    journey = {"Trip": "trip_id", "Dep": "departure", "From": "origin", "To": "destination"}
-    rows = trips.select(
-        *(col(name).alias(k) for k, name in journey.items()), formation_a, formation_b, next_a, next_b
+    journey = (
+        pl.coalesce("train_number", "trip_id").alias("Train" if trips["train_number"].count() else "Trip"),
+        col("departure").alias("Dep"),
+        col("origin").alias("From"),
+        col("destination").alias("To"),
     )
+    rows = trips.select(*journey, formation_a, formation_b, next_a, next_b)
     counts = [
         f"{count:,} {_how(what, count)}"
         for what, count in trips["differs"].value_counts().sort("differs").iter_rows()
@@ -109,7 +140,7 @@ def _how(difference: str, count: int) -> str:
     return difference if difference.startswith("only") else f"differ{'s' * (count == 1)} in {difference}"
 
 
-def _instance(changes: pl.DataFrame, most: int | None) -> Section:
+def _inputs(changes: pl.DataFrame, most: int | None) -> Section:
     tables = changes.group_by("table", "differs", maintain_order=True).agg(col("row").n_unique())
     lead = "; ".join(
         f"{name}: {markup.counted(count, 'row')} {what}" for name, what, count in tables.iter_rows()
@@ -124,8 +155,13 @@ def _instance(changes: pl.DataFrame, most: int | None) -> Section:
         .otherwise(pl.lit("absent"))
         for side in "ab"
     }
-    rows = changes.select(Table="table", Row="row", Column="column", **value)
-    return _section("Instances", f"{lead}." if lead else "The two instances are the same.", rows, most)
+    rows = changes.select(Table="table", Row="row_name", Column="column", **value)
+    return _section(
+        "What changed in the input",
+        f"{lead}." if lead else "Nothing: the two instances are the same.",
+        rows,
+        most,
+    )
 
 
 def _section(title: str, lead: str, rows: pl.DataFrame, most: int | None) -> Section:

@@ -1,25 +1,24 @@
 """The chart of unit diagrams as an SVG file that stands alone."""
 
-from itertools import accumulate
-
 import polars as pl
 from polars import col
 
 from tusou.plans import PlanTables, clock_text
+from tusou.report.legend import draw_legend
 from tusou.report.markup import asset, escape, escaped, text_width
 from tusou.report.unit_chart import UnitChart, chart_units
 
-_ROW, _LINE = 38, 9
-_TOP, _HEIGHT, _MIDDLE = 5, 16, 13
-_AXIS, _LEGEND, _MARGIN = 22, 30, 12
+_ROW, _LINE = 42, 9
+_TOP, _HEIGHT, _MIDDLE = 11, 16, 19
+_AXIS, _MARGIN = 22, 12
 _NARROWEST, _WIDEST = 780, 2400
 
 
 def draw_diagrams(plan: PlanTables, title: str, units: int) -> str:
     """Of the first so many units."""
     scale, codes, *frames = chart_units(plan)
-    bars, marks, stops = (frame.filter(col("unit") < units) for frame in frames)
-    return diagrams_svg(UnitChart(scale, codes, bars, marks, stops), title)
+    shown = (frame.filter(col("unit") < units) for frame in frames)
+    return diagrams_svg(UnitChart(scale, codes, *shown), title)
 
 
 def diagrams_svg(chart: UnitChart, title: str) -> str:
@@ -31,10 +30,9 @@ def diagrams_svg(chart: UnitChart, title: str) -> str:
     # The shortest tenth go without a name sooner than stretch the picture.
     needs = (text_width(col("whole"), 10) + 3) * chart.scale.span / (col("end") - col("start"))
     track = int(bars.select((needs.quantile(0.9, "higher") + 1).clip(_NARROWEST, _WIDEST)).item())
-    name = col("unit_id")
-    cut = pl.when(name.str.len_chars() > 40).then(name.str.head(19) + "…" + name.str.tail(20)).otherwise(name)
-    units = bars.unique("unit", keep="first", maintain_order=True).select("unit", name=cut)
-    left = round(units.select(text_width(col("name"), 11).max()).item()) + 2 * _MARGIN
+    units = chart.units.with_columns(name=_shortened("unit_id"), type_label=_shortened("type_label"))
+    widest = pl.max_horizontal(text_width(col("name"), 11), text_width(col("type_label"), 9)).max()
+    left = round(units.select(widest).item()) + 2 * _MARGIN
 
     def x(time: str) -> pl.Expr:
         return (chart.scale.at(col(time)) * (track / 100)).round(1)
@@ -43,10 +41,9 @@ def diagrams_svg(chart: UnitChart, title: str) -> str:
     row = _ROW + _LINE * stops.select(col("line").max().fill_null(0)).item()
     top = _MARGIN + _AXIS
     bottom = top + row * units.height
-    width, height = left + track + _MARGIN, bottom + _LEGEND + _MARGIN
-    opening = (
-        f'<g transform="translate({left} {{}})"><text class="name" x="{_MARGIN - left}" y="{_MIDDLE + 4}">'
-    )
+    width = left + track + _MARGIN
+    legend = draw_legend(chart, width - 2 * _MARGIN)
+    height = bottom + legend.height + 2 * _MARGIN
     mark = pl.format(
         '<line class="{}" x1="{}" x2="{}" y1="{}" y2="{}"/>',
         *("style", x("start"), x("end"), _MIDDLE - col("rise"), _MIDDLE + col("rise")),
@@ -58,7 +55,7 @@ def diagrams_svg(chart: UnitChart, title: str) -> str:
         escaped("text"),
     )
     parts = [
-        (units, pl.format(opening + "{}</text>", top + row * col("unit"), escaped("name"))),
+        (units, _row_opening(left, top + row * col("unit"))),
         (chart.marks, mark),
         (bars.with_columns(x1=x("start"), x2=x("end")), _bar()),
         (stops, stop),
@@ -77,41 +74,40 @@ def diagrams_svg(chart: UnitChart, title: str) -> str:
         f"<style>\n{asset('diagram.css')}</style>\n"
         f'<rect class="paper" width="{width}" height="{height}" rx="6"/>\n{hours}\n'
         f"{rows.sort('unit', maintain_order=True).select(col('markup').str.join()).collect().item()}"
-        f'<g transform="translate({_MARGIN} {bottom + 10})">{legend(chart)}</g>\n</svg>\n'
+        f'<g transform="translate({_MARGIN} {bottom + 10})">{legend.markup}</g>\n</svg>\n'
     )
 
 
-def legend(chart: UnitChart) -> str:
-    """The key, with only those lines that the chart has."""
-    box, dot = '<rect class="{}" y="5" width="24" height="16"/>', '<circle class="{}" cx="20" cy="13" r="3"/>'
-    line = '<line class="{}" x2="22" y1="13" y2="13"/>'
-    keys = {
-        "one unit": box.format("single"),
-        "coupled; 1 leads": box.format("coupled") + '<text class="place" x="12" y="17">1/2</text>',
-        "coupling": dot.format("joins"),
-        "decoupling": dot.format("splits"),
-        "empty run": line.format("empty"),
-    }
-    if "replatform" in chart.marks["style"]:
-        keys["platform change"] = line.format("replatform")
-    if "depot" in chart.marks["style"]:
-        keys["[depot]"] = line.format("stabled") + '<path class="depot" d="M22 9v8"/>'
-    starts = accumulate((48 + round(6.4 * len(words)) for words in keys), initial=0)
-    return "".join(
-        f'<g transform="translate({x})">{shape}<text class="key" x="31" y="17">{words}</text></g>'
-        for x, (words, shape) in zip(starts, keys.items(), strict=False)
+def _shortened(column: str) -> pl.Expr:
+    name = col(column)
+    return (
+        pl.when(name.str.len_chars() > 40).then(name.str.head(19) + "…" + name.str.tail(20)).otherwise(name)
+    )
+
+
+def _row_opening(left: int, top: pl.Expr) -> pl.Expr:
+    """A unit's group, with its name and type in the margin."""
+    x = _MARGIN - left
+    return pl.concat_str(
+        pl.format(f'<g transform="translate({left} {{}})"', top),
+        pl.format(' class="{}"', "hue"),
+        pl.format(f'><text class="name" x="{x}" y="{_MIDDLE + 4}">{{}}</text>', escaped("name")),
+        pl.format(f'<text class="type" x="{x}" y="{_MIDDLE + 15}">{{}}</text>', escaped("type_label")),
+        ignore_nulls=True,
     )
 
 
 def _bar() -> pl.Expr:
-    """A trip, with as much of its label as fits."""
+    """A trip, with as much of its label as fits. A position for which it has no room goes above it."""
     width, coupled = (col("x2") - col("x1")).round(1), col("place").is_not_null()
     label = pl.coalesce(
-        pl.when(text_width(col(name), 10) + 3 <= width).then(name) for name in ("whole", "place")
+        pl.when(text_width(col(name), 10) + 3 <= width).then(name) for name in ("whole", "name")
     )
+    above = pl.when(label.ne_missing(col("whole"))).then("place")
+    middle = (col("x1") + width / 2).round(1)
     details = pl.format(
         "{}: {} {} to {} {}, position {} of {}",
-        *("trip_id", "origin", clock_text(col("start")), "destination", clock_text(col("end"))),
+        *("name", "origin", clock_text(col("start")), "destination", clock_text(col("end"))),
         *("position", "formation_size"),
     )
     return pl.concat_str(
@@ -130,9 +126,10 @@ def _bar() -> pl.Expr:
         pl.format(
             f'<text class="{{}}" x="{{}}" y="{_MIDDLE + 4}">{{}}</text>',
             pl.when(coupled).then(pl.lit("place")).otherwise(pl.lit("trip")),
-            (col("x1") + width / 2).round(1),
+            middle,
             escaped(label),
         ),
+        pl.format(f'<text class="above" x="{{}}" y="{_TOP - 3}">{{}}</text>', middle, above),
         ignore_nulls=True,
     )
 

@@ -63,8 +63,7 @@ def list_seats_short(plan: PlanTables) -> Listing:
     return listing(
         plan.seats_short.sort(col("short") + col("short_first"), descending=True, maintain_order=True),
         {
-            "Trip": ident("trip_id"),
-            "Train": ident("train_number"),
+            "Train": ident(pl.coalesce("train_number", "trip_id")),
             "From": text("origin"),
             "Departs": text(clock_text(col("start"))),
             "To": text("destination"),
@@ -107,6 +106,9 @@ def list_assumed_moves(plan: PlanTables) -> Listing:
             pl.when(col("kind") == "change of platform").then("platform " + col(name)).otherwise(name)
         )
 
+    def train(name: str) -> Cell:
+        return ident(col(name).replace(plan.network.trips.name_by_id))
+
     return listing(
         plan.assumed_moves.sort(away, maintain_order=True),
         {
@@ -116,7 +118,7 @@ def list_assumed_moves(plan: PlanTables) -> Listing:
             "Move": text("kind"),
             "From": place("from_place"),
             "To": place("to_place"),
-            "After trip": ident("from_trip"),
-            "For trip": ident("to_trip"),
+            "After train": train("from_trip"),
+            "For train": train("to_trip"),
         },
     )

@@ -12,8 +12,13 @@ from tusou.instance import Instance
 from tusou.network import Network
 from tusou.plans import PlanTables, trace_schedule
 from tusou.report import diagram, listings, markup, progress, script_data, standing
+from tusou.report.legend import draw_legend
+from tusou.report.scale import Scale
 from tusou.report.unit_chart import UnitChart, chart_units
 from tusou.report.verdicts import ACCEPTED, VERDICTS, listed_verdicts, verdict_entries
+
+_LEGEND_WIDTH = 900
+_HOUR_TICKS = 13
 
 
 class Tables(Protocol):
@@ -45,7 +50,7 @@ def draw_report(
         context["phases"] = read("phases").rows()
     else:
         schedule = _add_verdicts(context, data, network, read)
-    if schedule.height:
+    if plan is None and schedule.height:
         plan = PlanTables(instance, network, trace_schedule(network, schedule))
     svg = None
     if plan and plan.moves.height:
@@ -53,6 +58,9 @@ def draw_report(
         data |= script_data.plan_data(plan, chart)
         context |= _plan_context(plan, chart)
         svg = diagram.diagrams_svg(chart, run["instance"]) if run["kind"] == "solve" else None
+    elif run["kind"] == "solve":
+        scale = Scale.around(int(network.trips.departure.min()), int(network.trips.arrival.max()))
+        context |= {"under_way": standing.list_under_way(network, scale), "hours": scale.ticks(_HOUR_TICKS)}
     context = {"plan": None, **context, "data": script_data.as_json(data)}
     return Report(markup.render(f"{run['kind']}.html.j2", **context), svg)
 
@@ -60,20 +68,24 @@ def draw_report(
 def _add_verdicts(
     context: dict[str, Any], data: dict[str, Any], network: Network, read: Tables
 ) -> pl.DataFrame:
-    """Returns the witness to draw: that of the cheapest certified schedule, or else misordered one."""
+    """Returns the plan to draw: the cheapest certified schedule, or else misordered one, or else repair."""
     verdicts = read("verdicts")
     listed = listed_verdicts(verdicts)
     conflicts = read("conflicts", col("schedule_id").is_in(listed["schedule_id"].to_list()))
     data["verdicts"] = verdict_entries(network, listed, conflicts)
-    accepted = verdicts.filter(col("verdict").is_in(ACCEPTED))
-    best = accepted.sort("verdict", "cost", maintain_order=True).head(1).rows(named=True)
+    runnable = verdicts.filter(col("verdict").is_in(ACCEPTED) | col("repaired"))
+    best = runnable.sort(col("verdict") == "blocked", "verdict", "cost", maintain_order=True).head(1)
+    shown = best.row(0, named=True) if best.height else None
     context.update(
         meanings=VERDICTS,
         tally=Counter(dict(verdicts["verdict"].value_counts().rows())),
         listed=listed.height,
-        shown=best[0] if best else None,
+        shown=shown,
     )
-    return read("witnesses", col("schedule_id") == best[0]["schedule_id"]) if best else pl.DataFrame()
+    if shown is None:
+        return pl.DataFrame()
+    table = "repaired" if shown["verdict"] == "blocked" else "witnesses"
+    return read(table, col("schedule_id") == shown["schedule_id"])
 
 
 def _plan_context(plan: PlanTables, chart: UnitChart) -> dict[str, Any]:
@@ -81,9 +93,9 @@ def _plan_context(plan: PlanTables, chart: UnitChart) -> dict[str, Any]:
     return {
         "plan": plan,
         "coverage": describe_coverage(plan.coverage),
-        "legend": diagram.legend(chart),
+        "legend": draw_legend(chart, _LEGEND_WIDTH),
         "codes": sorted((code, name) for name, code in chart.codes.items() if code != name),
-        "hours": chart.scale.ticks(13),
+        "hours": chart.scale.ticks(_HOUR_TICKS),
         "used": Counter(plan.duties["type_id"]),
         "coupled": plan.legs["formation_size"].max() != 1,
         "seats_short": listings.list_seats_short(plan),

@@ -23,6 +23,7 @@ def trip_data(instance: Instance, network: Network) -> pl.DataFrame:
     trips, rules = network.trips, rules_of(network.trips)
     columns = {
         "trip_id": pl.Series(trips.ids, dtype=pl.String),
+        "name": pl.Series(trips.names, dtype=pl.String),
         "departure": trips.departure,
         "arrival": trips.arrival,
         "entry_end": _ends(rules.entry_end),
@@ -65,7 +66,9 @@ def plan_data(plan: PlanTables, chart: UnitChart) -> dict[str, Any]:
     on_trip = col("kind") == "trip"
     return {
         "scale": chart.scale._asdict(),
-        "units": plan.duties.select("unit_id", "type_id", "trips", "distance", "empty_distance"),
+        "units": chart.units.select(
+            "unit_id", "type_id", "hue", "type_label", "trips", "distance", "empty_distance"
+        ),
         "trains": plan.trains.select(
             "trip", "cars", "seats", "demand", "short", "seats_first", "demand_first", "short_first"
         ),
@@ -74,7 +77,7 @@ def plan_data(plan: PlanTables, chart: UnitChart) -> dict[str, Any]:
         "stops": chart.stops,
         # The timetable has the rest of a trip's line.
         "lines": plan.diagrams.select(
-            *("unit", "kind", "activity", "trip", "position", "distance", "note"),
+            *("unit", "kind", "activity", "trip", "position", "distance", "note", "time"),
             *(
                 pl.when(~on_trip).then(name)
                 for name in (

@@ -1,8 +1,10 @@
-"""Units at rest through the day: in each depot against its room, and at each station between trips."""
+"""Counts through the day: the cars in each depot, the units at each station, and the trains under way."""
 
+import numpy as np
 import polars as pl
 from polars import col
 
+from tusou.network import Network
 from tusou.plans import PlanTables, clock_text
 from tusou.report.listings import SHOWN, Cell, Listing, figure, figure_text, ident, listing, text
 from tusou.report.scale import Scale
@@ -14,7 +16,8 @@ def list_waits(plan: PlanTables) -> pl.DataFrame:
         plan.diagrams.lazy()
         .filter(col("kind").is_in(["start", "from_depot", "empty_run", "trip"]))
         .select(
-            *("unit_id", "trip_id"),
+            "unit_id",
+            train=pl.coalesce("train_number", "trip_id"),
             station="origin",
             start=col("end").shift(),
             end="start",
@@ -61,7 +64,7 @@ def list_longest_waits(waits: pl.DataFrame) -> Listing:
         {
             "Unit": ident("unit_id"),
             "Station": text("station"),
-            "For trip": ident("trip_id"),
+            "For train": ident("train"),
             "Times": Cell(clock_text(col("start")) + "–" + clock_text(col("end")), "n"),
             "Wait": _duration(col("end") - col("start")),
         },
@@ -72,7 +75,6 @@ def list_depots(plan: PlanTables, scale: Scale) -> Listing:
     """Fullest first."""
     levels = plan.depot_occupancy.lazy().with_columns(level="cars")
     depots = _outlines(levels, "depot", scale, col("max_cars").first())
-    room = pl.format('<path class="room" d="M0 {}H100"/>', -col("max_cars")).fill_null("")
     return listing(
         depots.sort(
             (col("peak") / col("max_cars")).fill_nan(0).fill_null(0),
@@ -82,11 +84,44 @@ def list_depots(plan: PlanTables, scale: Scale) -> Listing:
         ),
         {
             "Depot": text("depot"),
-            "Through the day": _drawing(pl.max_horizontal("peak", "max_cars", 1), room),
+            "Through the day": _drawing(pl.max_horizontal("peak", "max_cars", 1), _limit_line("max_cars")),
             "Most cars at once": _peak(),
             "Room in cars": figure(col("max_cars").cast(pl.String).fill_null("no limit")),
         },
     )
+
+
+def list_under_way(network: Network, scale: Scale) -> Listing:
+    """What the timetable alone asks for at each moment, against what the whole fleet has."""
+    trips, fleet = network.trips, network.fleet
+    measures = {
+        "Trains under way": (np.ones(len(trips)), fleet.size.sum()),
+        "Seats needed": (trips.demand, fleet.size @ fleet.capacity),
+        "First-class seats needed": (trips.demand_first, fleet.size @ fleet.capacity_first),
+    }
+    times = np.append(trips.departure, trips.arrival)
+    levels = pl.concat(
+        pl.LazyFrame({"time": times, "level": np.append(amounts, -amounts)})
+        .group_by("time")
+        .sum()
+        .sort("time")
+        .with_columns(col("level").cum_sum().round(6), measure=pl.lit(name), fleet=float(total))
+        for name, (amounts, total) in measures.items()
+        if amounts.any()
+    )
+    return listing(
+        _outlines(levels, "measure", scale, col("fleet").first()),
+        {
+            "What": text("measure"),
+            "Through the day": _drawing(pl.max_horizontal("peak", "fleet", 1), _limit_line("fleet")),
+            "Most at once": _peak(),
+            "The fleet has": figure("fleet"),
+        },
+    )
+
+
+def _limit_line(limit: str) -> pl.Expr:
+    return pl.format('<path class="room" d="M0 {}H100"/>', -col(limit)).fill_null("")
 
 
 def _outlines(levels: pl.LazyFrame, place: str, scale: Scale, *others: pl.Expr) -> pl.DataFrame:

@@ -10,12 +10,17 @@ from tusou.plans import PlanTables
 from tusou.report.scale import Scale
 from tusou.report.station_codes import station_codes
 
+HUES = 8
+"""`diagram.css` has so many colours for types. Any further types use them again."""
+
 
 class UnitChart(NamedTuple):
     """Each frame has the column `unit`, and its times are seconds."""
 
     scale: Scale
     codes: dict[str, str]
+    units: pl.DataFrame
+    """The duties. Where there are several types, each has a `hue`, and may have a `type_label`."""
     bars: pl.DataFrame
     """The legs, each with its `name`, and whether its train `joins` before it and `splits` after it."""
     marks: pl.DataFrame
@@ -27,14 +32,26 @@ class UnitChart(NamedTuple):
 def chart_units(plan: PlanTables) -> UnitChart:
     lines = plan.diagrams
     scale = Scale.around(*lines.select(col("start").min(), col("end").max()).row(0))
-    given = dict(plan.instance.stations.select("station_id", "code").drop_nulls().rows())
+    # A code of digits alone would be taken for a train's number.
+    coded = plan.instance.stations.filter(col("code").str.contains(r"\D"))
+    given = dict(coded.select("station_id", "code").rows())
     codes = station_codes(plan.network.station_ids, given)
     bars = plan.legs.with_columns(
         name=pl.coalesce("train_number", "trip_id"),
         joins=(col("way_in").min() != col("way_in").max()).over("trip"),
         splits=(col("way_out").min() != col("way_out").max()).over("trip"),
     )
-    return UnitChart(scale, codes, bars, _marks(lines), _stops(plan.legs, codes, given))
+    return UnitChart(scale, codes, _units(plan), bars, _marks(lines), _stops(plan.legs, codes, given))
+
+
+def _units(plan: PlanTables) -> pl.DataFrame:
+    is_mixed = col("type_id").n_unique() > 1
+    # The label tells the type on paper without colour, unless the unit's own name does.
+    is_told = col("unit_id").str.starts_with(col("type_id") + "-")
+    return plan.duties.with_columns(
+        hue=pl.when(is_mixed).then(pl.format("hue{}", col("type_id").rle_id() % HUES)),
+        type_label=pl.when(is_mixed & ~is_told).then("type_id"),
+    )
 
 
 def _marks(lines: pl.DataFrame) -> pl.DataFrame:

@@ -1,5 +1,6 @@
 """What `certify` returns, and its folder."""
 
+import warnings
 from collections.abc import Mapping
 from functools import cached_property
 from os import PathLike
@@ -11,12 +12,19 @@ import pyarrow.parquet
 
 from tusou.certifying.batch_verdicts import TABLES
 from tusou.certifying.findings import Findings, InstanceSource, OnProgress
-from tusou.certifying.plan_files import VERDICTS_WORKBOOK
+from tusou.certifying.plan_files import PLAN_WORKBOOK, VERDICTS_WORKBOOK
 from tusou.errors import InputError
 from tusou.instance import Instance, write_instance_tables
-from tusou.runs.reporting import PAGE, write_report
+from tusou.plans import PlanTables, trace_schedule
+from tusou.runs.reporting import PAGE, save_plan_workbook, write_report
 from tusou.runs.run_row import run_row
-from tusou.runs.verdict_sheets import SHEETS, verdicts_html, write_sheet_csv, write_verdicts_workbook
+from tusou.runs.verdict_sheets import (
+    SHEETS,
+    tell_plan,
+    verdicts_html,
+    write_sheet_csv,
+    write_verdicts_workbook,
+)
 from tusou.tables import check_output_folder, output_file, output_folder, schema, write_parquet
 from tusou.tables.parquet import FORMAT_VERSION, TABLE_KEY, VERSION_KEY
 
@@ -53,7 +61,10 @@ class Certification(Findings):
                 write_sheet_csv(getattr(self, name), staging / f"{name}.csv")
             if small:
                 self._write_workbook(staging / VERDICTS_WORKBOOK)
-            write_report(staging, self.instance, self._network)
+            plan = self._only_plan()
+            if plan and _has_room_for_plan(folder):
+                save_plan_workbook(staging / PLAN_WORKBOOK, plan, self._standing())
+            write_report(staging, self.instance, self._network, plan)
 
     def table(self, name: str) -> pl.DataFrame:
         """Any table that `save` writes as Parquet, by its file's name."""
@@ -71,7 +82,23 @@ class Certification(Findings):
         return verdicts_html(self.verdicts, headline(self))
 
     def _write_workbook(self, path: Path) -> None:
-        write_verdicts_workbook({name: getattr(self, name) for name in SHEETS}, self.instance.name, path)
+        tables = {name: getattr(self, name) for name in SHEETS}
+        if self.repaired["schedule_id"].is_in(self.witnesses["schedule_id"].implode()).all():
+            # It would only repeat witnesses, and a workbook with two schedule sheets cannot be read back.
+            del tables["repaired"]
+        write_verdicts_workbook(tables, self.instance, path)
+
+    def _only_plan(self) -> PlanTables | None:
+        """Of a batch of one schedule: its witness or its repair, if it has either."""
+        if len(self.verdicts) != 1:
+            return None
+        rows = self.witnesses if len(self.witnesses) else self.repaired
+        if rows.is_empty():
+            return None
+        return PlanTables(self.instance, self._network, trace_schedule(self._network, rows))
+
+    def _standing(self) -> list[str]:
+        return [*tell_plan(self.verdicts.row(0, named=True)), *(f"warning: {w}" for w in self.warnings)]
 
     def _write(self, name: str, path: Path) -> int:
         """A part at a time, as a large batch's tables unpack to gigabytes. Returns the number of rows."""
@@ -109,8 +136,9 @@ def certify(
 
     `schedules` is a file, a folder, a glob, a Polars or Arrow frame or a `Result`, or a list of any of them.
     A `Result` in place of `instance` gives its instance, and its plan if there are no `schedules`.
-    With `repair`, blocked schedules are mended where that costs nothing. A large batch runs on all cores, or
-    on `workers` processes. `on_progress` gets the number of schedules done, and their share of the work.
+    With `repair`, misordered and blocked schedules are mended where that costs nothing. A large batch runs on
+    all cores, or on `workers` processes. `on_progress` gets the number of schedules done, and their share of
+    the work.
     """
     if not isinstance(instance, Instance | str | PathLike | Mapping):
         # Imported here, as it brings the solver with it.
@@ -134,6 +162,17 @@ def check_certification_folder(folder: str | Path) -> None:
         kind=_KIND,
         names=[PAGE, VERDICTS_WORKBOOK, "verdicts.csv", *(f"{name}.parquet" for name in always)],
     )
+
+
+def _has_room_for_plan(folder: str | Path) -> bool:
+    """The user's own plan.xlsx, which may well be what was checked, is no reason to refuse the folder."""
+    try:
+        check_output_folder(folder, kind=_KIND, names=[PLAN_WORKBOOK])
+    except InputError:
+        cause = "is not this run's to replace, so the plan's workbook is not written"
+        warnings.warn(f"{Path(folder, PLAN_WORKBOOK)}: {cause}", stacklevel=3)
+        return False
+    return True
 
 
 def _is_workbook(path: str | Path) -> bool:

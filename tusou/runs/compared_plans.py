@@ -10,6 +10,7 @@ from tusou.certifying.one_schedule import judge_one
 from tusou.certifying.plan_files import edited_plan_files
 from tusou.errors import InputError
 from tusou.instance import Instance, load_instance
+from tusou.instance.digest import instance_digest
 from tusou.network import build_network
 from tusou.plans import PlanTables
 from tusou.runs.result import Result
@@ -24,6 +25,8 @@ class Side(NamedTuple):
     status: str
     reasons: list[str]
     plan: PlanTables | None
+    bound: float | None = None
+    """What its solve proved of every plan for its instance."""
 
 
 def own_instance(source: object, *, of_files: bool) -> Instance | None:
@@ -48,8 +51,9 @@ def read_side(source: object, instance: Instance | None) -> Side:
     if instance is None:
         raise InputError("two schedules say nothing of their timetable; name the instance too (--instance)")
     if isinstance(source, Result):
-        return Side(instance.name, instance, source.status, source.reasons, source._plan)
-    name, status, verdicts = instance.name, None, source.verdicts if isinstance(source, Findings) else None
+        return Side(instance.name, instance, source.status, source.reasons, source._plan, source.bound)
+    name, status, bound = instance.name, None, None
+    verdicts = source.verdicts if isinstance(source, Findings) else None
     if isinstance(source, str | PathLike):
         name, folder = printable(str(source)), Path(source)
         if folder.is_dir():
@@ -57,6 +61,8 @@ def read_side(source: object, instance: Instance | None) -> Side:
             status = run["status"] if run["status"] and not edited_plan_files(folder) else None
             if status and run["objective"] is None:
                 return Side(name, instance, status, run["reasons"] or [], None)
+            # A bound holds for an edited plan too, but not for an edited instance.
+            bound = run["bound"] if run["instance_digest"] == instance_digest(instance) else None
     if verdicts is not None and len(verdicts) == 1:
         checked = verdicts.row(0, named=True)
         if checked["verdict"] not in ("certified", "misordered") and not checked["repaired"]:
@@ -70,4 +76,5 @@ def read_side(source: object, instance: Instance | None) -> Side:
         status if status and found.verdict == "certified" else found.verdict,
         found.reasons,
         plan,
+        bound,
     )

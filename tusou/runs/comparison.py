@@ -1,6 +1,7 @@
 """What `compare` returns."""
 
 import json
+import math
 from copy import deepcopy
 from pathlib import Path
 from typing import Any
@@ -11,8 +12,10 @@ from tusou.certifying.findings import InstanceSource
 from tusou.comparing.instance_changes import compare_instances
 from tusou.comparing.plan_changes import TRIP_COLUMNS, compare_figures, compare_trips
 from tusou.instance import load_instance
-from tusou.report.comparison_page import Listing, draw_comparison, list_changes
+from tusou.report.comparison_page import Changes, Listing, draw_comparison, list_changes
 from tusou.runs.compared_plans import Side, own_instance, read_side
+from tusou.search.monitor import noise
+from tusou.search.outcome import relative_gap
 from tusou.tables import output_file, output_folder
 
 _CERTIFIED = ("optimal", "feasible", "certified")
@@ -22,21 +25,14 @@ class Comparison:
     """How plan B differs from plan A, as the frames `figures`, `trips` and `instance_changes`."""
 
     def __init__(self, a: Side, b: Side) -> None:
-        self._sides = {
-            key: {
-                "name": side.name,
-                "instance": side.instance.name,
-                "status": side.status,
-                "reasons": side.reasons,
-            }
-            for key, side in (("a", a), ("b", b))
-        }
+        self._sides = {"a": _describe(a), "b": _describe(b)}
         self.both_certified: bool = a.status in _CERTIFIED and b.status in _CERTIFIED
         self.figures: pl.DataFrame = compare_figures(a.plan, b.plan)
-        self.trips: pl.DataFrame = (
-            compare_trips(a.plan, b.plan) if a.plan and b.plan else TRIP_COLUMNS.to_frame()
-        )
-        self.instance_changes: pl.DataFrame = compare_instances(a.instance, b.instance)
+        self._named_trips = compare_trips(a.plan, b.plan)
+        self._named_changes = compare_instances(a.instance, b.instance)
+        self.trips: pl.DataFrame = self._named_trips.select(TRIP_COLUMNS.names())
+        self.instance_changes: pl.DataFrame = self._named_changes.drop("row_name")
+        self._is_within_gaps = _is_within_gaps(a, b)
 
     def summary(self) -> dict[str, Any]:
         """What `tusou compare --json` prints."""
@@ -52,6 +48,7 @@ class Comparison:
                     values
                 )
         return summary | {
+            "within_gaps": self._is_within_gaps,
             "trips": self.trips.to_dicts(),
             "instance_changes": self.instance_changes.to_dicts(),
         }
@@ -74,7 +71,32 @@ class Comparison:
         return draw_comparison(self._listing(10), whole_page=False)
 
     def _listing(self, most: int | None) -> Listing:
-        return list_changes(self._sides, self.figures, self.trips, self.instance_changes, most)
+        changes = Changes(self.figures, self._named_trips, self._named_changes, self._is_within_gaps)
+        return list_changes(self._sides, changes, most)
+
+
+def _cost(side: Side) -> float | None:
+    return math.fsum(side.plan.costs["cost"]) if side.plan else None
+
+
+def _describe(side: Side) -> dict[str, Any]:
+    return {
+        "name": side.name,
+        "instance": side.instance.name,
+        "status": side.status,
+        "reasons": side.reasons,
+        "bound": side.bound,
+        "gap": relative_gap(_cost(side), side.bound),
+    }
+
+
+def _is_within_gaps(a: Side, b: Side) -> bool | None:
+    """Whether the dearer side may have a plan as cheap as the other. None for equal costs, or no bound."""
+    cost_a, cost_b = _cost(a), _cost(b)
+    if cost_a is None or cost_b is None or abs(cost_a - cost_b) <= noise(cost_a):
+        return None
+    dearer, cheaper_cost = (a, cost_b) if cost_a > cost_b else (b, cost_a)
+    return None if dearer.bound is None else dearer.bound <= cheaper_cost + noise(cheaper_cost)
 
 
 def compare(a: object, b: object, *, instance: InstanceSource | None = None) -> Comparison:

@@ -47,7 +47,7 @@ def candidate_tables(network: Network, candidates: Sequence[Candidate]) -> Candi
             links += [owner | link for link in chain_rows]
             blockage = blocking_row(chain_rows)
             row |= {"station": blockage["station"], "trip_id": blockage["trip_id"]}
-            row["reason"] = explain_rows(chain_rows)
+            row["reason"] = explain_rows(network, chain_rows)
         rows.append(row)
     table = _table("candidates", rows)
     assignments = _assignments(network, candidates, table["schedule_id"], unit_ids)

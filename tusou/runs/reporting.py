@@ -1,4 +1,4 @@
-"""The page and the picture in a run's folder, drawn from the tables beside them."""
+"""The page, the picture and the plan's workbook in a run's folder, drawn from the tables beside them."""
 
 import math
 import warnings
@@ -12,7 +12,7 @@ from tusou.instance.digest import instance_digest
 from tusou.network import Network, build_network
 from tusou.plans import PlanTables
 from tusou.runs.stored import check_run, read_table
-from tusou.tables import output_file
+from tusou.tables import limits, output_file
 
 PAGE, DIAGRAMS = "report.html", "diagrams.svg"
 
@@ -21,6 +21,17 @@ def write_report(staging: Path, instance: Instance, network: Network, plan: Plan
     """Add them to a folder that is being written, once its tables are there."""
     for name, text in _draw(staging, instance, network, plan).items():
         (staging / name).write_text(text, encoding="utf-8")
+
+
+def save_plan_workbook(path: Path, plan: PlanTables, standing: Sequence[str]) -> None:
+    """`standing` is what is proven of the plan, and what is doubtful, in lines."""
+    # Imported here, so that a run that saves nothing starts sooner.
+    from tusou.workbook import write_plan_workbook
+
+    if len(plan.diagrams) + len(plan.duties) < limits.SHEET_ROWS:
+        write_plan_workbook(path, plan, standing)
+    else:
+        warnings.warn(f"the plan has more rows than a sheet holds, so there is no {path.name}", stacklevel=2)
 
 
 def redraw_report(folder: Path) -> Path:

@@ -18,14 +18,14 @@ from tusou.plans import PlanTables
 from tusou.plans.legs import named, trace_in_order
 from tusou.plans.plan_tables import STORED as PLAN_TABLES
 from tusou.runs import recording
-from tusou.runs.reporting import DIAGRAMS, PAGE, write_report
+from tusou.runs.reporting import DIAGRAMS, PAGE, save_plan_workbook, write_report
 from tusou.runs.run_row import run_row
 from tusou.runs.stored import TABLES
 from tusou.runs.summaries import describe_run
 from tusou.search.monitor import StopReason
 from tusou.search.options import Method
 from tusou.search.outcome import Outcome, Status, relative_gap
-from tusou.tables import check_output_folder, limits, output_folder, schema, write_csv, write_parquet
+from tusou.tables import check_output_folder, output_folder, schema, write_csv, write_parquet
 from tusou.tables.output import PREVIOUS
 
 WORKBOOK = "plan.xlsx"
@@ -139,8 +139,9 @@ class Result:
         with output_folder(folder, keep_previous=plan is None) as staging, ThreadPoolExecutor(1) as aside:
             # The workbook is mostly Polars and zlib, which leave Python free to draw the page.
             workbook = None
-            if plan and _fits_a_sheet(plan):
-                workbook = aside.submit(_write_workbook, staging / WORKBOOK, plan, summary)
+            if plan:
+                standing = [line.strip() for line in describe_run(summary, tallies=False)]
+                workbook = aside.submit(save_plan_workbook, staging / WORKBOOK, plan, standing)
             (staging / "summary.json").write_text(json.dumps(summary, indent=2) + "\n", "utf-8")
             write_instance_tables(self.instance, staging / "instance")
             for name in ("runs", "events", *_SEARCH_TABLES, *(PLAN_TABLES if plan else ())):
@@ -222,17 +223,3 @@ def check_result_folder(folder: str | Path) -> None:
     tables = (*_SEARCH_TABLES, *TABLE_NAMES, *PLAN_TABLES, "runs", "events", "schedule")
     files = [TABLES[name].file for name in tables]
     check_output_folder(folder, names=[*files, "summary.json", "schedule.csv", WORKBOOK, PAGE, DIAGRAMS])
-
-
-def _fits_a_sheet(plan: PlanTables) -> bool:
-    fits = len(plan.diagrams) + len(plan.duties) < limits.SHEET_ROWS
-    if not fits:
-        warnings.warn(f"the plan has more rows than a sheet holds, so there is no {WORKBOOK}", stacklevel=3)
-    return fits
-
-
-def _write_workbook(path: Path, plan: PlanTables, summary: dict[str, Any]) -> None:
-    # Imported here, so that a run that saves nothing starts sooner.
-    from tusou.workbook import write_plan_workbook
-
-    write_plan_workbook(path, plan, [line.strip() for line in describe_run(summary, tallies=False)])

@@ -46,7 +46,7 @@ TABLES = {
         "rejected.parquet", "schedule", "schedule", "Each schedule that is not certified, as given."
     ),
     "repaired": Table(
-        "repaired.parquet", "schedule", "schedule", "The blocked schedules that repair mended."
+        "repaired.parquet", "schedule", "schedule", "The blocked and misordered schedules that repair mended."
     ),
 }
 

@@ -1,6 +1,6 @@
 """A solve's summary in words, for the terminal, the workbook and a notebook."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -29,9 +29,7 @@ def describe_run(summary: Summary, *, tallies: bool = True) -> Iterator[str]:
         if tallies:
             yield from _describe_tallies(summary)
         if short := summary["seats_short"]:
-            seats = {trip["trip_id"]: trip["short"] + trip["short_first"] for trip in short}
-            worst = [f"{count:,g} on {trip}" for trip, count in Counter(seats).most_common()]
-            yield f"seats short {sum(seats.values()):,.10g}: {_some(worst, 'trips')}"
+            yield _describe_seats_short(short)
         yield describe_coverage({**summary, "assumed_moves": len(summary["assumed_moves"])})
     if start := summary["start"]:
         yield from _describe_start(start, summary["objective"])
@@ -58,6 +56,15 @@ def _describe_tallies(summary: Summary) -> Iterator[str]:
             counts[row["place"]] += row[side]
         places = [f"{count} at {place}" for place, count in counts.most_common() if count]
         yield f"units {side}: {_some(places, 'places')}"
+
+
+def _describe_seats_short(trips: list[Summary]) -> str:
+    """The legs of one train count together."""
+    seats: dict[str, float] = defaultdict(float)
+    for trip in trips:
+        seats[trip["train_number"] or trip["trip_id"]] += trip["short"] + trip["short_first"]
+    worst = [f"{count:,g} on {train}" for train, count in Counter(seats).most_common()]
+    return f"seats short {sum(seats.values()):,.10g}: {_some(worst, 'trains')}"
 
 
 def _describe_start(start: Summary, objective: float | None) -> Iterator[str]:

@@ -9,6 +9,7 @@ from typing import Any
 import polars as pl
 
 from tusou.audit.coverage import describe_coverage
+from tusou.instance import Instance
 from tusou.tables import limits, write_csv
 
 SHEETS = ("verdicts", "repaired", "witnesses", "shunts", "conflicts", "assumed_moves")
@@ -20,6 +21,7 @@ BASIS = {
 }
 """A verdict's `rests_on`, as the end of a sentence."""
 _WIDTHS = {"schedule_id": 22, "verdict": 12, "rests_on": 15, "cost": 13, "units": 7, "reasons": 75}
+_NUMBER_HEADINGS = {"trip_id": "train_number", "from_trip": "from_train", "to_trip": "to_train"}
 _MOST_SHOWN, _MOST_REASONS = 10, 3
 
 
@@ -27,6 +29,19 @@ def tell_verdict(row: Mapping[str, Any]) -> list[str]:
     """All that there is to say of a row of `verdicts`."""
     covered = [describe_coverage(row)] if row["verdict"] == "certified" else []
     return [*row["reasons"], *row["notes"], *([row["repair"]] if row["repair"] else []), *covered]
+
+
+def tell_plan(row: Mapping[str, Any]) -> list[str]:
+    """What the plan is that a row of `verdicts` has: the schedule itself, its witness or its repair."""
+    given = f"The schedule {row['schedule_id']!r} is {row['verdict']} {BASIS[row['rests_on']]}."
+    if row["verdict"] == "certified":
+        opening = [given]
+    elif row["verdict"] == "misordered":
+        opening = [f"{given} This plan has its duties with positions that work, and is certified."]
+    else:
+        opening = [f"{given} This plan is its repair, and is certified."]
+    figures = f"Cost {cost_words(row['cost'])}, units {row['units']}. No bound on the cost is proven."
+    return [*opening, figures, *tell_verdict(row)]
 
 
 def cost_words(cost: float) -> str:
@@ -38,12 +53,13 @@ def write_sheet_csv(frame: pl.DataFrame, path: Path) -> None:
     write_csv(frame.with_columns(pl.col(pl.List(pl.String)).list.join(" ").replace("", None)), path)
 
 
-def write_verdicts_workbook(tables: Mapping[str, pl.DataFrame], title: str, path: Path) -> None:
+def write_verdicts_workbook(tables: Mapping[str, pl.DataFrame], instance: Instance, path: Path) -> None:
     """The verdicts in words, and each other table that has rows, without its empty columns."""
     from tusou.tables.workbook_writing import new_workbook
     from tusou.workbook.bulk_cells import bulk_workbook
     from tusou.workbook.printed_sheets import Column, add_printed_sheet
 
+    title = instance.name
     for name, table in tables.items():
         limits.check_count(len(table), limits.SHEET_ROWS - 1, "rows for a sheet", name)
     # The conflicts are too wide to print, and the reasons tell them.
@@ -54,9 +70,20 @@ def write_verdicts_workbook(tables: Mapping[str, pl.DataFrame], title: str, path
         return
     with bulk_workbook(path) as bulk:
         _add_verdicts(bulk.book, tables["verdicts"], title)
-        for name, table in others.items():
+        for name, given in others.items():
+            table = _with_train_numbers(given, instance.trips)
             columns = [Column(cells.name, cells.name) for cells in table if cells.null_count() < len(cells)]
             add_printed_sheet(bulk, name, f"{title}: {name}", table, columns)
+
+
+def _with_train_numbers(table: pl.DataFrame, trips: pl.DataFrame) -> pl.DataFrame:
+    """Each column of trips is followed by their numbers."""
+    columns = []
+    for cells in table:
+        columns.append(cells)
+        if heading := _NUMBER_HEADINGS.get(cells.name):
+            columns.append(cells.replace_strict(trips["trip_id"], trips["train_number"]).alias(heading))
+    return pl.DataFrame(columns)
 
 
 def _add_verdicts(book: Any, verdicts: pl.DataFrame, title: str) -> None:

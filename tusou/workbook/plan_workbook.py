@@ -9,14 +9,13 @@ from polars import col
 
 from tusou.plans import PlanTables, clock_text
 from tusou.workbook.bulk_cells import BulkBook, bulk_workbook
-from tusou.workbook.printed_sheets import Column, Style, add_printed_sheet, letters
+from tusou.workbook.printed_sheets import Column, Style, add_printed_sheet, heading_letters, letters
 from tusou.workbook.summary_sheet import add_summary
 
 _CENTRED: Style = {"align": "center"}
 _INDENTED: Style = {"align": "left", "indent": 1}
 _DISTANCE: Style = {"num_format": "#,##0.0"}
 _JOURNEY = (
-    Column("trip_id", "Trip"),
     Column("train_number", "Train"),
     Column("origin", "From"),
     Column("origin_platform", "Plat", _CENTRED),
@@ -60,8 +59,11 @@ def _add_diagrams(bulk: BulkBook, plan: PlanTables) -> Any:
         .otherwise(end)
         for end, move in (("origin", "from_depot"), ("destination", "to_depot"))
     }
-    lines = plan.diagrams.with_columns(**sidings).with_columns(
-        **_TIMES,
+    # A line for each portion keeps the sheet narrow enough to print upright.
+    lines = plan.diagrams.with_columns(**sidings, note="notes").explode("note")
+    lines = lines.with_columns(
+        departs=clock_text(pl.coalesce("start", "time")),
+        arrives=_TIMES["arrives"],
         look=pl.when(coupling).then(pl.lit("coupling")).when(kind != "trip").then(pl.lit("move")),
         origin=pl.when(kind == "detach").then("destination").otherwise("origin"),
         origin_platform=pl.when(kind == "detach").then("destination_platform").otherwise("origin_platform"),
@@ -76,14 +78,14 @@ def _add_diagrams(bulk: BulkBook, plan: PlanTables) -> Any:
     columns = [
         Column("unit_id", "Unit", width=1.1 * letters(lines["unit_id"])),
         Column("activity", "Activity", width=letters(lines["activity"])),
-        *_JOURNEY,
+        *_journey(plan),
         Column("place", "Position", _CENTRED),
         Column("distance", "Distance", _DISTANCE),
         Column("total_distance", "Total", _DISTANCE),
     ]
     columns = _filled(lines, columns)
     to = columns.index(Column("destination", "To"))
-    beyond = sum(len(column.heading) + 3 for column in columns[to + 1 :])
+    beyond = sum(heading_letters(column.heading) + 1.3 for column in columns[to + 1 :])
     columns[to] = columns[to]._replace(
         width=max(letters(lines["destination"]), letters(lines["note"]) - beyond)
     )
@@ -107,15 +109,22 @@ def _add_formations(bulk: BulkBook, plan: PlanTables) -> Any:
         types=col("type_ids").list.join(" + "),
         look=pl.when(pl.sum_horizontal(shorts) > 0).then(pl.lit("short")),
     )
-    columns = [Column("route", "Route"), *_JOURNEY, Column("units", "Units, front first", _INDENTED)]
+    columns = [Column("route", "Route"), *_journey(plan), Column("units", "Units, front first", _INDENTED)]
     if len(plan.network.fleet) > 1:
-        columns.append(Column("types", "Types"))
+        is_told = plan.duties.select(col("unit_id").str.starts_with(col("type_id") + "-").all()).item()
+        columns.append(Column("types", "Types", is_hidden=is_told))
     numbers = {"cars": "Cars", "seats": "Seats", "demand": "Demand", "short": "Short"}
     if (rows["seats_first"] + rows["demand_first"]).sum():
         numbers |= {"seats_first": "1st seats", "demand_first": "1st demand", "short_first": "1st short"}
     columns = _filled(rows, [*columns, *(Column(name, heading) for name, heading in numbers.items())])
     looks = {"short": {"font_color": "#B42318", "bold": True}}
     return add_printed_sheet(bulk, "formations", f"{plan.instance.name}: formations", rows, columns, looks)
+
+
+def _journey(plan: PlanTables) -> list[Column]:
+    """A feed's ids are long, and mean nothing to a planner who has the train numbers."""
+    is_numbered = not plan.trains["train_number"].has_nulls()
+    return [Column("trip_id", "Trip", is_hidden=is_numbered), *_JOURNEY]
 
 
 def _filled(rows: pl.DataFrame, columns: list[Column]) -> list[Column]:

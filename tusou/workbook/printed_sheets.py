@@ -1,4 +1,4 @@
-"""A frame as a sheet that prints well: a page wide, with its headings on each, and blocks kept whole."""
+"""A frame as a sheet that prints well: a page wide, with its headings on each, and short blocks whole."""
 
 from collections.abc import Mapping, Sequence
 from functools import cache
@@ -14,15 +14,21 @@ from tusou.workbook.bulk_cells import BulkBook, Cells
 
 Style = Mapping[str, object]
 
-_MARGIN, _END_MARGIN = 0.4, 0.7
+_MARGIN, _END_MARGIN = 0.4, 0.55
 """Inches at the sides, and at the top and bottom."""
 _PAPER = {False: (8.27, 11.0), True: (11.0, 8.27)}
 """By whether it is landscape: the inches across and down that both A4 and Letter have."""
 _INCHES_PER_LETTER, _INCHES_PER_ROW = 0.078, 13 / 72
 """The least and the most that any spreadsheet makes them, so that a page never holds fewer rows."""
-_WIDEST_UPRIGHT = 135
+_PADDING = 0.7
+"""The letters that a spreadsheet adds to the width of each column."""
+_WIDEST_UPRIGHT = 155
 _WIDEST_COLUMN = 120
 _MOST_BREAKS = 1023
+_BOLD = 1.15
+"""How much wider bold letters are."""
+_MOST_LEFT_BLANK = 1 / 6
+"""The share of a page that may be left empty to keep a block whole."""
 
 
 class Column(NamedTuple):
@@ -32,6 +38,8 @@ class Column(NamedTuple):
     heading: str
     style: Style = MappingProxyType({})
     width: float | None = None
+    is_hidden: bool = False
+    """For what another column tells already. It is neither shown nor printed until the reader asks."""
 
 
 def add_printed_sheet(
@@ -57,9 +65,11 @@ def add_printed_sheet(
         aligned: Style = {key: own[key] for key in ("align", "indent") if key in own}
         cells.append(Cells(column.name, column.heading, bulk.style({**HEADER, **aligned}), style, shaded))
         # A filter's button takes the room of two letters.
-        width = max(column.width or letters(rows[column.name]), 1.1 * len(column.heading) + 2 * (not blocks))
-        widths.append(min(width, _WIDEST_COLUMN) + 1.3 + 1.5 * ("indent" in own))
-        sheet.set_column(k, k, widths[-1], bulk.book.add_format(own))
+        for_heading = heading_letters(column.heading) + (0 if blocks else 2)
+        width = max(column.width or letters(rows[column.name]), for_heading)
+        width = min(width, _WIDEST_COLUMN) + 1.3 + 1.5 * ("indent" in own)
+        sheet.set_column(k, k, width, bulk.book.add_format(own), {"hidden": column.is_hidden})
+        widths.append(0 if column.is_hidden else width + _PADDING)
     bulk.fill(sheet, rows, cells)
     sheet.freeze_panes(1, 0)
     sheet.repeat_rows(0)
@@ -78,6 +88,10 @@ def letters(values: pl.Series) -> float:
     text = values.drop_nulls().unique()
     longest = text.gather(text.str.len_bytes().arg_sort(descending=True).head(50))
     return max((sum(map(_letter_width, one)) for one in longest), default=0)
+
+
+def heading_letters(heading: str) -> float:
+    return _BOLD * sum(map(_letter_width, heading))
 
 
 @cache
@@ -102,17 +116,24 @@ def set_up_page(sheet: Any, title: str, width: float) -> int:
     sheet.fit_to_pages(1, 0)
     # In a page's header, & starts a code.
     shown = "".join(letter for letter in title[:100] if letter.isprintable()).replace("&", "&&")
-    sheet.set_header(f"&L{shown}", {"scale_with_doc": False})
-    sheet.set_footer("&RPage &P of &N", {"scale_with_doc": False})
+    sheet.set_header(f"&L{shown}", {"scale_with_doc": False, "margin": 0.25})
+    sheet.set_footer("&RPage &P of &N", {"scale_with_doc": False, "margin": 0.25})
     return int((down - 2 * _END_MARGIN) / (_INCHES_PER_ROW * scale)) - 1
 
 
 def page_breaks(blocks: Sequence[int], per_page: int) -> list[int]:
-    """Before each block that a page has no room left for. The first block begins under the top row."""
-    breaks, row, used = [], 1, 0
+    """The rows that begin a page, from 0. The first block begins under the top row.
+
+    A block that does not fit goes to the next page, unless that would leave much of this one empty.
+    """
+    breaks, row, room = [], 1, per_page
     for size in blocks:
-        if used and used + size > per_page:
+        if size > room and room <= _MOST_LEFT_BLANK * per_page:
             breaks.append(row)
-            used = 0
-        row, used = row + size, (used + size - 1) % per_page + 1
+            room = per_page
+        left = size
+        while left > room:
+            row, left, room = row + room, left - room, per_page
+            breaks.append(row)
+        row, room = row + left, room - left
     return breaks[:_MOST_BREAKS]

@@ -9,26 +9,18 @@ from polars import col
 
 from tusou.plans import PlanTables, clock_text
 from tusou.tables.workbook_writing import HEADER, TEXT, write_cell
-from tusou.workbook.printed_sheets import letters, page_breaks, set_up_page
+from tusou.workbook.printed_sheets import heading_letters, letters, page_breaks, set_up_page
 
 _HOW_TO_EDIT = (
     "To amend the plan, edit the sheet schedule, save, and give this file to tusou certify. No other sheet "
-    "is read back: they show the plan as it was solved, and do not follow your edits."
+    "is read back: they show the plan as it was written, and do not follow your edits."
 )
 _COLUMNS, _NUMBER_WIDTH, _LINE_POINTS = 5, 16, 13
 
 
 def add_summary(book: Any, plan: PlanTables, standing: Sequence[str]) -> None:
     sheet, tables = book.add_worksheet("summary"), list(_tables(plan))
-    widths = [
-        max(
-            [
-                _NUMBER_WIDTH,
-                *(min(letters(table.to_series(k)), 60) + 2 for table in tables if k < table.width),
-            ]
-        )
-        for k in range(_COLUMNS)
-    ]
+    widths = [_width([table.to_series(k) for table in tables if k < table.width]) for k in range(_COLUMNS)]
     for k, width in enumerate(widths):
         sheet.set_column(k, k, width)
     sheet.hide_gridlines(2)
@@ -58,6 +50,12 @@ def add_summary(book: Any, plan: PlanTables, standing: Sequence[str]) -> None:
             for below, value in enumerate(column.to_list(), start=row + 1):
                 write_cell(sheet, below, k, value, style)
         row += len(table) + 1
+
+
+def _width(columns: list[pl.Series]) -> float:
+    """Of the tables' columns that lie under one another, with their headings."""
+    needs = [max(min(letters(column), 60), heading_letters(column.name)) + 2 for column in columns]
+    return max([_NUMBER_WIDTH, *needs])
 
 
 def _tables(plan: PlanTables) -> Iterator[pl.DataFrame]:

@@ -17,12 +17,12 @@ def dead_ends(network: Network, scope: Scope) -> Iterator[str]:
     can_come, can_go = _ways(network, scope.most_units > 0)
     for trip in np.flatnonzero(~_has_formation(scope, can_come)).tolist():
         yield (
-            f"No unit can reach {_name(network, trip)}, at {places[trips.origin[trip]]} at "
+            f"No unit can reach {trips.title(trip)}, at {places[trips.origin[trip]]} at "
             f"{show(int(trips.departure[trip]))}: no trip or depot with units that suit it connects in time."
         )
     for trip in np.flatnonzero(~_has_formation(scope, can_go)).tolist():
         yield (
-            f"No unit can leave {_name(network, trip)}, at {places[trips.destination[trip]]} at "
+            f"No unit can leave {trips.title(trip)}, at {places[trips.destination[trip]]} at "
             f"{show(int(trips.arrival[trip]))}: no later trip or depot that takes its units is in reach."
         )
     yield from _unlike_legs(network, scope)
@@ -58,6 +58,7 @@ def _has_formation(scope: Scope, types: Bools) -> Bools:
 
 def _unlike_legs(network: Network, scope: Scope) -> Iterator[str]:
     required, options, suits = RequiredArcs(network, scope), scope.formations, scope.most_units > 0
+    trips = network.trips
     keys = options.trip * len(options.shapes) + options.shape
 
     def shapes_of(trip: int) -> Ints:
@@ -65,16 +66,11 @@ def _unlike_legs(network: Network, scope: Scope) -> Iterator[str]:
 
     for tail, head in zip(required.tail.tolist(), required.head.tolist(), strict=True):
         opening = (
-            f"A unit must go from {_name(network, tail)} to {_name(network, head)}, at "
-            f"{network.station_ids[network.trips.origin[head]]} at {show(int(network.trips.departure[head]))}"
+            f"A unit must go from {trips.title(tail)} to {trips.title(head)}, at "
+            f"{network.station_ids[trips.origin[head]]} at {show(int(trips.departure[head]))}"
         )
         is_rigid = required.arrivals.closed[tail] and required.departures.closed[head]
         if not (suits[tail] & suits[head]).any():
             yield f"{opening}, but no type can run both."
         elif is_rigid and (locate(keys, head * len(options.shapes) + shapes_of(tail)) < 0).all():
             yield f"{opening}. The train cannot couple or divide there, and no formation suits both."
-
-
-def _name(network: Network, trip: int) -> str:
-    trip_id, number = network.trips.ids[trip], network.trips.numbers[trip]
-    return f"train {number} (trip {trip_id})" if number and number != trip_id else f"trip {trip_id}"

@@ -119,7 +119,7 @@ def _strain_words(network: Network, strains: list[Strain]) -> Iterator[str]:
 def _trip(network: Network, trip: int) -> str:
     trips = network.trips
     origin = network.station_ids[trips.origin[trip]]
-    return f"trip {trips.ids[trip]} ({show(int(trips.departure[trip]))} from {origin})"
+    return f"{trips.title(trip)} ({show(int(trips.departure[trip]))} from {origin})"
 
 
 def _why_unserved(network: Network, trip: int) -> str:

@@ -59,7 +59,7 @@ def list_easings(network: Network) -> list[Easing]:
         network.platforms,
         network.turns,
     )
-    places, trips, spare = stations.ids, network.trips.ids, ~depots.takes.any(axis=1)
+    places, trips, spare = stations.ids, network.trips.names, ~depots.takes.any(axis=1)
     named = [platform_words(network, platform) for platform in range(len(platforms))]
     pairs = [f"{trips[i]} to {trips[j]}" for i, j in zip(turns.listed_tail, turns.listed_head, strict=True)]
     closures = [named[platform] for platform in platforms.closed]

@@ -114,7 +114,7 @@ class _Search:
             return breaches[0]
         outcome = certify_assignment(network, plan)
         return (
-            explain_rows(conflict_rows(network, outcome, plan.unit_ids(network)))
+            explain_rows(network, conflict_rows(network, outcome, plan.unit_ids(network)))
             if isinstance(outcome, Conflict)
             else None
         )

@@ -32,7 +32,7 @@
             html("b", {}, clock(time)),
             html("span", {}, station),
             html("span", { class: "soft" }, event === "continuation" ? "together" : event),
-            html("span", { class: "id" }, trip.trip_id),
+            html("span", { class: "id" }, trip.train_number ?? trip.trip_id),
           ),
         ),
     );

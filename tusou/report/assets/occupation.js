@@ -19,13 +19,18 @@
     ` · ${counted(station.platforms.length, "platform")}, ${counted(station.stands.length, "stand")}`,
   ];
   const rows = stations.flatMap((station) => [
-    { station, element: html("div", { class: "station" }, html("span", {}, title(station))), draw() {} },
+    {
+      station,
+      isHeading: true,
+      element: html("div", { class: "station" }, html("span", {}, title(station))),
+      draw() {},
+    },
     ...station.platforms.map((platform) => {
       const element = lane(platform);
       return { station, element, draw: (scale, width) => drawPlatform(element, platform, scale, width) };
     }),
   ]);
-  const chart = timeChart(view, byId("occupation-controls"), rows, GUTTER);
+  const chart = timeChart(view, byId("occupation-controls"), rows, GUTTER, "platform");
   const picker = filled(
     byId("station"),
     {},
@@ -50,7 +55,7 @@
     return { ...facts, platform, time: stand ? Math.max(stand.start, Math.min(minute, stand.end - 60)) : minute };
   }
   function describe({ platform, time, stand, closure, call }) {
-    const name = (trip) => (trip.train_number ? `${trip.train_number} (${trip.trip_id})` : trip.trip_id);
+    const name = (trip) => trip.train_number ?? trip.trip_id;
     if (closure)
       return [`Closed ${clock(closure.start)}${closure.end > closure.start ? `–${clock(closure.end)}` : ""}`];
     if (call)

@@ -74,7 +74,7 @@ const drawScene = (() => {
       step.notes.map((note, line) => text({ class: `note ${side}`, x, y: top + 14 * line }, note, 35));
     const time = step.time && svg("text", { x: 4, y: 22, "font-weight": 600 }, step.time);
     if (!step.end) return [time, ...notes(29 - 7 * step.notes.length)];
-    const name = [step.trip.train_number, step.trip.trip_id].filter(Boolean).join(" · ");
+    const name = step.trip.train_number ?? step.trip.trip_id;
     return [time, text({ class: `mono ${side}`, x, y: 15, "font-weight": 700 }, name, 29), ...notes(30)];
   }
 
@@ -128,13 +128,13 @@ const drawScene = (() => {
       [fails, words] = finding(scene, link);
     return html(
       "figure",
-      { class: fails ? "scene fails" : "scene", "data-event": scene.event, "data-trip": scene.trip },
+      { class: fails ? "scene fails" : "scene", "data-event": scene.event, "data-trip": scene.trip?.trip_id ?? "" },
       html(
         "figcaption",
         {},
         html("b", {}, `${scene.station}${scene.platform ? ` platform ${scene.platform}` : ""}, ${scene.time}`),
         ` · ${TITLES[scene.event]} `,
-        html("span", { class: "id" }, scene.trip),
+        html("span", { class: "id" }, scene.trip?.name),
       ),
       svg(
         "svg",

@@ -30,7 +30,7 @@ const { makeScene, turnInto, planEvents, conflictScene } = (() => {
       step = { way: "in", trip: tail, position: turn.tail_position };
     if (sides === turn && !turn.bound) {
       const notes = tail
-        ? ["shunted in, after", tail.trip_id]
+        ? ["shunted in, after", tail.name]
         : turn.depot
           ? ["from the depot at", turn.depot]
           : ["signs on"];
@@ -48,7 +48,7 @@ const { makeScene, turnInto, planEvents, conflictScene } = (() => {
       step = { way: "out", trip: head, position: turn.head_position };
     if (sides === turn && !turn.bound) {
       const notes = head
-        ? ["shunted out, for", head.trip_id]
+        ? ["shunted out, for", head.name]
         : turn.depot
           ? ["to the depot at", turn.depot]
           : ["signs off"];
@@ -111,7 +111,7 @@ const { makeScene, turnInto, planEvents, conflictScene } = (() => {
       event,
       station,
       platform: trip[`${side}_platform`],
-      trip: shared ? "" : trip.trip_id,
+      trip: shared ? undefined : trip,
       time: moment?.time ?? (shared ? departures[0].time : clock(coupling ? trip.departure : trip.arrival)),
       units: row.map((turn) => turn.unit),
       steps: follow([...arrivals, ...still, ...departures]),

@@ -23,8 +23,31 @@ function drawHours(sheet, scale, width) {
   );
 }
 
-// `view` is the element that scrolls, and the `controls` hold its zoom buttons.
-function timeChart(view, controls, rows, gutter) {
+// A scroll bar may not show until it is used, so a line under the view counts the rows that are out of sight.
+// Returns the function that counts them again.
+function tellRest(view, rows, noun) {
+  const line = byId(`${view.id}-rest`),
+    [words, button] = line.children;
+  function count() {
+    const shown = rows.filter((row) => !row.isHeading && !row.element.hidden).map((row) => row.element);
+    const middle = (element) => element.offsetTop + element.offsetHeight / 2 - view.scrollTop;
+    const above = shown.filter((element) => middle(element) < 0).length,
+      below = shown.filter((element) => middle(element) > view.clientHeight).length;
+    line.hidden = !above && !below;
+    words.value = [above && `▲ ${counted(above, noun)} above`, below && `▼ ${counted(below, noun)} below`]
+      .filter(Boolean)
+      .join(" · ");
+  }
+  view.addEventListener("scroll", count, { passive: true });
+  button.onclick = () => {
+    view.classList.add("whole-height");
+    count();
+  };
+  return count;
+}
+
+// `view` is the element that scrolls, the `controls` hold its zoom buttons, and `noun` says what a row is.
+function timeChart(view, controls, rows, gutter, noun) {
   const MOST_ZOOM = 20,
     AT_ONCE = 60,
     sheet = view.firstElementChild,
@@ -41,6 +64,8 @@ function timeChart(view, controls, rows, gutter) {
     rows.map((row) => row.element),
   );
 
+  const countRest = tellRest(view, rows, noun);
+
   function draw(row) {
     if (row.width !== width) row.draw(scale, (row.width = width));
   }
@@ -50,6 +75,7 @@ function timeChart(view, controls, rows, gutter) {
     drawHours(sheet, scale, width);
     const shown = rows.filter((row) => !row.element.hidden);
     (printing ? shown : [...shown.slice(0, AT_ONCE), ...inView]).forEach(draw);
+    countRest();
   }
   const watcher = new IntersectionObserver(
     (entries) => {

@@ -2,11 +2,11 @@
 const events = planEvents(day);
 const search = { wanted: "", matches: () => true, listeners: [] };
 (() => {
-  const TOP = 5,
+  const TOP = 11,
     HEIGHT = 16,
-    MIDDLE = 13,
+    MIDDLE = 19,
     LINE = 9,
-    ROW = 38;
+    ROW = 42;
   const view = byId("diagrams"),
     { trips, units } = day;
 
@@ -28,13 +28,40 @@ const search = { wanted: "", matches: () => true, listeners: [] };
     });
   }
 
-  function drawLeg({ trip, position, joins, splits }, scale, width) {
+  // A bar has its train's number and its position if both fit, and else the number. The rest goes above it.
+  function wordsOf({ trip, position }, room) {
+    const name = trip.train_number ?? trip.trip_id,
+      place = trip.legs.length > 1 ? `${position}/${trip.legs.length}` : undefined;
+    const whole = place ? `${name} ${place}` : name,
+      fits = (text) => text && textWidth(text, 10) + 3 <= room;
+    if (fits(whole)) return { inside: whole, above: [] };
+    if (fits(name)) return { inside: name, above: [place] };
+    if (fits(place)) return { inside: place, above: [name] };
+    return { above: [whole, name] };
+  }
+
+  // Of the words that a bar would have above it, it gets the first that clear those of the bar before.
+  function drawLabels(legs, scale, width) {
+    let reach = 0;
+    return legs.flatMap((leg) => {
+      const { departure, arrival } = leg.trip,
+        middle = (departure + arrival) / 2;
+      const { inside, above } = wordsOf(leg, ((arrival - departure) * width) / scale.span);
+      const pixel = (across(scale, middle) * width) / 100,
+        half = (text) => textWidth(text, 8.5) / 2 + 1;
+      const over = above.find((text) => pixel - half(text) >= reach && pixel + half(text) <= width);
+      if (over) reach = pixel + half(over);
+      const x = percent(scale, middle);
+      return [
+        inside && svg("text", { class: leg.trip.legs.length > 1 ? "place" : "trip", x, y: MIDDLE + 4 }, inside),
+        over && svg("text", { class: "above", x, y: TOP - 4 }, over),
+      ];
+    });
+  }
+
+  function drawLeg({ trip, joins, splits }, scale) {
     const size = trip.legs.length,
-      share = (trip.arrival - trip.departure) / scale.span,
-      name = trip.train_number ?? trip.trip_id;
-    const label = (size > 1 ? [`${name} ${position}/${size}`, `${position}/${size}`] : [name]).find(
-      (text) => textWidth(text, 10) + 3 <= share * width,
-    );
+      share = (trip.arrival - trip.departure) / scale.span;
     const bar = svg("rect", {
       class: `${size > 1 ? "coupled" : "single"}${trip.found ? " found" : ""}`,
       "data-trip": trip.trip,
@@ -44,26 +71,21 @@ const search = { wanted: "", matches: () => true, listeners: [] };
       height: HEIGHT,
     });
     const joint = (style, time) => svg("circle", { class: style, cx: percent(scale, time), cy: TOP, r: 3 });
-    return [
-      bar,
-      joins && joint("joins", trip.departure),
-      splits && joint("splits", trip.arrival),
-      label &&
-        svg(
-          "text",
-          { class: size > 1 ? "place" : "trip", x: percent(scale, (trip.departure + trip.arrival) / 2), y: MIDDLE + 4 },
-          label,
-        ),
-    ];
+    return [bar, joins && joint("joins", trip.departure), splits && joint("splits", trip.arrival)];
   }
 
   const rows = units.map((unit) => {
-    const element = html("div", { class: "row" });
+    const element = html("div", { class: unit.hue ? `row ${unit.hue}` : "row" });
     function draw(scale, width) {
       const stops = placeStops(unit.stops, scale, width);
       element.style.height = `${ROW + LINE * Math.max(...stops.map((stop) => stop.line))}px`;
       refill(element, [
-        html("div", { class: "unit", title: unit.unit_id }, unit.unit_id),
+        html(
+          "div",
+          { class: "unit", title: `${unit.unit_id}, type ${unit.type_id}` },
+          unit.unit_id,
+          unit.type_label && html("div", { class: "soft" }, unit.type_label),
+        ),
         track(
           unit.marks.map(({ style, start, end, rise }) =>
             svg("line", {
@@ -74,7 +96,8 @@ const search = { wanted: "", matches: () => true, listeners: [] };
               y2: MIDDLE + rise,
             }),
           ),
-          unit.legs.map((leg) => drawLeg(leg, scale, width)),
+          unit.legs.map((leg) => drawLeg(leg, scale)),
+          drawLabels(unit.legs, scale, width),
           stops.map(({ text, line, x }) =>
             svg("text", { class: "stop", x, y: TOP + HEIGHT + LINE * (line + 1) }, text),
           ),
@@ -83,8 +106,11 @@ const search = { wanted: "", matches: () => true, listeners: [] };
     }
     return { element, draw };
   });
-  const longest = units.reduce((most, unit) => Math.max(most, textWidth(unit.unit_id, 11)), 0);
-  const chart = timeChart(view, byId("unit-controls"), rows, Math.round(Math.min(longest, 200)) + 20);
+  const longest = units.reduce(
+    (most, unit) => Math.max(most, textWidth(unit.unit_id, 11), textWidth(unit.type_label ?? "", 9)),
+    0,
+  );
+  const chart = timeChart(view, byId("unit-controls"), rows, Math.round(Math.min(longest, 200)) + 20, "unit");
 
   function describe(trip) {
     const end = (side, time) =>
@@ -94,8 +120,8 @@ const search = { wanted: "", matches: () => true, listeners: [] };
     const seats = (given, demand, short, kind) =>
       `${number(given)} ${kind} for a demand of ${number(demand)}${short ? `: ${number(short)} short` : ""}`;
     return [
-      trip.trip_id,
-      [trip.train_number && `Train ${trip.train_number}`, trip.route, trip.operator].filter(Boolean).join(" · "),
+      trip.train_number ? `Train ${trip.train_number}` : trip.trip_id,
+      [trip.train_number && trip.trip_id, trip.route, trip.operator].filter(Boolean).join(" · "),
       `${end("origin", trip.departure)} → ${end("destination", trip.arrival)}`,
       (trip.legs.length > 1 ? "Front to rear: " : "Unit ") + trip.legs.map((leg) => leg.unit.unit_id).join(", "),
       seats(trip.seats, trip.demand, trip.short, "seats"),
@@ -119,24 +145,26 @@ const search = { wanted: "", matches: () => true, listeners: [] };
     showPopup(
       own.length
         ? own.map((other) => drawScene(other.scene()))
-        : [html("p", {}, `No unit of ${trip.trip_id} is bound to an order at either end.`)],
+        : [html("p", {}, `No unit of ${trip.name} is bound to an order at either end.`)],
     );
   };
 
   // A whole name finds only itself, so that E-1 does not bring E-10 to E-19 with it.
   const namesOf = (trip) =>
     [trip.trip_id, trip.origin, trip.destination, trip.train_number, trip.route, trip.operator].filter(Boolean);
+  const namesOfUnit = (unit) => [unit.unit_id, unit.type_id];
   let names;
   byId("find").oninput = () => {
     names ??= new Set(
-      [...units.map((unit) => unit.unit_id), ...trips.flatMap(namesOf)].map((name) => name.toLowerCase()),
+      [...units.flatMap(namesOfUnit), ...trips.flatMap(namesOf)].map((name) => name.toLowerCase()),
     );
     const wanted = (search.wanted = byId("find").value.trim()).toLowerCase(),
       whole = names.has(wanted);
     search.matches = (name) => (whole ? name.toLowerCase() === wanted : name.toLowerCase().includes(wanted));
     const found = trips.filter((trip) => (trip.found = wanted !== "" && namesOf(trip).some(search.matches)));
     units.forEach((unit, k) => {
-      rows[k].element.hidden = unit.hidden = !search.matches(unit.unit_id) && !unit.legs.some((leg) => leg.trip.found);
+      const isWanted = namesOfUnit(unit).some(search.matches) || unit.legs.some((leg) => leg.trip.found);
+      rows[k].element.hidden = unit.hidden = !isWanted;
       rows[k].width = undefined;
       rows[k].element.replaceChildren();
     });

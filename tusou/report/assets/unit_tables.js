@@ -7,8 +7,7 @@
     place = (name, depot) => (depot ? `${name} (depot)` : name);
   const COLUMNS = [
     ["Activity", "", (line) => line.activity],
-    ["Trip", "id", (line) => line.trip_id],
-    ["Train", "id", (line) => line.train_number],
+    ["Train", "id", (line) => line.train_number ?? line.trip_id],
     ["Route", "", (line) => line.route],
     ["From", "", (line) => place(line.origin, line.kind === "from_depot" || (housed && line.kind === "start"))],
     ["Plat.", "", (line) => line.origin_platform],
@@ -22,11 +21,11 @@
   let linesOf, columns;
 
   function drawLine(line) {
-    // An attachment or detachment has no times, and its partners take their room.
+    // An attachment or detachment is told in words, across the columns.
     const cells = line.note
       ? [
           html("td", {}, line.activity),
-          html("td", { colspan: columns.length - 1 }, `${line.note}, at ${line.origin ?? line.destination}`),
+          html("td", { colspan: columns.length - 1 }, `at ${line.origin ?? line.destination}, ${clock(line.time)}, ${line.note}`),
         ]
       : columns.map(([, style, value]) => html("td", { class: style }, value(line)));
     return html("tr", { class: line.kind }, cells);
