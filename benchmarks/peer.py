@@ -4,6 +4,7 @@ It ignores order, names no units and saves nothing, so its bound is valid but it
 """
 
 import time
+from dataclasses import replace
 
 STARTED = time.monotonic()
 
@@ -15,6 +16,7 @@ def main(path: str, gap: float, seconds: float) -> None:
     from tusou.arrays import Floats
     from tusou.auto.model.flows import FlowModel
     from tusou.auto.model.scope import whole_day
+    from tusou.auto.tuning import ModelTuning
     from tusou.instance import load_instance
     from tusou.milp import Highs
     from tusou.network import build_network
@@ -39,7 +41,8 @@ def main(path: str, gap: float, seconds: float) -> None:
         return clock.remaining <= 0
 
     def work() -> None:
-        program = FlowModel(network, whole_day(network, list_formations(network))).builder.build()
+        scope = replace(whole_day(network, list_formations(network), ModelTuning()), for_cuts=False)
+        program = FlowModel(network, scope).builder.build()
 
         def found(values: Floats) -> None:
             note(objective=float(program.cost @ values))

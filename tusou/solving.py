@@ -11,12 +11,14 @@ import polars as pl
 
 from tusou import paper
 from tusou.auto.infeasibility.diagnosis import diagnose, is_plainly_infeasible
-from tusou.auto.search.stages import run as run_auto
+from tusou.auto.infeasibility.inquiry import Inquiry
+from tusou.auto.search.main_loop import run as run_auto
+from tusou.auto.starting.earlier_plan import EarlierPlan
 from tusou.auto.starting.following import keep_connections, refit
-from tusou.auto.starting.guide import Guide
 from tusou.auto.starting.kept_names import keep_names
 from tusou.auto.tidying.tidy import tidy_plan
-from tusou.certifying.one_schedule import judge_one
+from tusou.auto.tuning import Tuning
+from tusou.certifying.one_schedule import Judged, judge_one
 from tusou.instance import Instance, load_instance
 from tusou.network import build_network
 from tusou.paper import Parameters
@@ -25,6 +27,7 @@ from tusou.runs.certification import Certification
 from tusou.runs.result import Result
 from tusou.search import ranks
 from tusou.search.cost_scale import CostScale
+from tusou.search.crew import cores
 from tusou.search.monitor import Monitor, Plan, StopReason
 from tusou.search.options import Method, Options
 from tusou.search.outcome import Outcome, StartReport, Status, relative_gap
@@ -32,12 +35,6 @@ from tusou.search.watchdog import GRACE, watch
 
 ROUNDING = 1e-5
 """A gap this much above the one asked for is still the solver's rounding."""
-DIAGNOSIS_SECONDS = 30.0
-"""The longest that explaining an infeasible instance may take."""
-TIDY_SECONDS_PER_TRIP = 0.003
-"""Kept back from a time limit for tidying, up to a tenth of it."""
-SAVE_SECONDS_PER_TRIP = 0.0002
-"""Kept back likewise for writing the run and its report, up to a fifth."""
 
 
 class Progress(NamedTuple):
@@ -85,142 +82,178 @@ def solve_since(
     *,
     will_save: bool = False,
     start: object = None,
+    tuning: Tuning | None = None,
 ) -> Result:
     """`solve`, on a clock that began at `started` and that must also cover saving, if `will_save`."""
-    parameters = parameters or Parameters()
-    search = _load_search(instance, options, parameters)
-    building = time.monotonic()
-    scale = CostScale.of(instance)
-    network = build_network(scale.inside(instance))
-    seconds, size = options.seconds, len(network.trips)
-    deadline = seconds - will_save * min(0.2 * seconds, SAVE_SECONDS_PER_TRIP * size)
-    tidying = min(0.1 * seconds, TIDY_SECONDS_PER_TRIP * size)
-    reserve = sum([tidying] * (options.tidy + (start is not None)))
-    monitor = Monitor(network, gap=options.gap, time_limit=deadline - reserve, started=started)
-    monitor.log.phases |= {"startup": building - started, "network": time.monotonic() - building}
-    tick = _ticker(monitor, scale, on_progress)
+    if options.method != "auto":
+        refuse_other_rules(instance, f"the method {options.method}")
+    run = _Solve(started, instance, options, parameters or Parameters(), tuning or Tuning(), on_progress)
+    run.begin(start, will_save=will_save)
+    return Result(run.outcome())
 
-    judged = None if start is None else judge_one(network, start, instance)
-    guide = report = None
-    if judged:
-        guide = Guide.of(network, judged.rows if judged.moves is None else judged.moves)
-        report = StartReport(judged.verdict, judged.cost and scale.cost(judged.cost), tuple(judged.reasons))
-        if judged.assignment and judged.orders is not None:
-            monitor.offer(judged.assignment, "start", orders=judged.orders)
-    given = monitor.plan
 
-    def work() -> None:
-        if is_plainly_infeasible(network):
-            monitor.raise_bound(math.inf)
+class _Solve:
+    """One solve, from its start through the search to tidying. Inside, costs are those of `CostScale`."""
+
+    def __init__(
+        self,
+        started: float,
+        instance: Instance,
+        options: Options,
+        parameters: Parameters,
+        tuning: Tuning,
+        on_progress: Callable[[Progress], object] | None,
+    ) -> None:
+        self._instance = instance
+        self._options = options
+        self._parameters = parameters
+        self._tuning = tuning
+        self._on_progress = on_progress
+        self._paper_search = None if options.method == "auto" else paper.load(options.method)
+        building = time.monotonic()
+        self._scale = CostScale.of(instance)
+        self._network = build_network(self._scale.inside(instance))
+        self._monitor = Monitor(self._network, gap=options.gap, started=started)
+        self._monitor.log.phases |= {"startup": building - started, "network": time.monotonic() - building}
+        self._deadline = options.seconds
+        """For all but saving, in the monitor's seconds."""
+        self._start: Judged | None = None
+        self._earlier: EarlierPlan | None = None
+
+    def begin(self, start: object, *, will_save: bool) -> None:
+        """Keep back time for what follows the search, and take the start as a first plan if it certifies."""
+        tuning, limit, trips = self._tuning.time, self._options.seconds, len(self._network.trips)
+        if will_save:
+            self._deadline -= min(tuning.most_saving * limit, tuning.saving_per_trip * trips)
+        finishing_steps = self._options.tidy + (start is not None)
+        step_seconds = min(tuning.most_tidying * limit, tuning.tidying_per_trip * trips)
+        self._monitor.time_limit = self._deadline - finishing_steps * step_seconds
+        if start is None:
             return
-        if guide and not given and not monitor.done:
-            with monitor.phase("start"):
-                refit(monitor, guide, options.seed)
-        search(monitor)
+        judged = self._start = judge_one(self._network, start, self._instance)
+        self._earlier = EarlierPlan.of(self._network, judged.rows if judged.moves is None else judged.moves)
+        if judged.assignment and judged.orders is not None:
+            self._monitor.offer(judged.assignment, "start", orders=judged.orders)
 
-    watch(work, monitor, tick, ranks.patience() if ranks.share(options.method) else GRACE)
-    # A search that was left behind may still report, so everything is read once, here.
-    plan, bound, closed, log = monitor.snapshot()
-    stop_reason: StopReason = (
-        "finished" if closed or monitor.remaining > 0 else monitor.halted or "time_limit"
-    )
+    def outcome(self) -> Outcome:
+        monitor, options, scale = self._monitor, self._options, self._scale
+        given = monitor.plan
+        watch(self._search, monitor, self._tick, ranks.patience() if ranks.share(options.method) else GRACE)
+        # A search that was left behind may still report, so everything is read once, here.
+        plan, bound, is_closed, log = monitor.snapshot()
+        has_finished = is_closed or monitor.remaining > 0
+        stop_reason: StopReason = "finished" if has_finished else monitor.halted or "time_limit"
 
-    reasons: list[str] = []
-    if closed and not plan and ranks.rank() == 0:
-        reasons = _explain(monitor, deadline, tick)
-    if plan and plan is not given and (options.tidy or guide) and ranks.rank() == 0:
-        searched = monitor.seconds
-        plan = _finish(plan, guide, monitor, deadline, options, tick)
-        log.phases["tidying"] = monitor.seconds - searched
-    unit_ids = None
-    if plan and judged and guide:
-        unit_ids = tuple(judged.unit_ids) if plan is given else keep_names(plan.assignment, guide)
-    bound = scale.bound(bound, plan.cost if plan else math.inf)
-    plan = plan and replace(plan, cost=scale.cost(plan.cost))
-    return Result(
-        Outcome(
-            instance=instance,
-            network=build_network(instance) if scale.exponent else network,
+        is_first_rank = ranks.rank() == 0
+        reasons = self._explain() if is_closed and not plan and is_first_rank else []
+        if plan and plan is not given and (options.tidy or self._earlier) and is_first_rank:
+            searched = monitor.seconds
+            plan = self._finish(plan)
+            log.phases["tidying"] = monitor.seconds - searched
+        unit_ids = self._unit_ids(plan, is_start=plan is given) if plan else None
+
+        bound = scale.bound(bound, plan.cost if plan else math.inf)
+        plan = plan and replace(plan, cost=scale.cost(plan.cost))
+        return Outcome(
+            instance=self._instance,
+            network=build_network(self._instance) if scale.exponent else self._network,
             options=options,
-            parameters={} if options.method == "auto" else asdict(parameters),
-            status=_status(plan, bound, closed, options.gap),
+            parameters={} if options.method == "auto" else asdict(self._parameters),
+            status=_status(plan, bound, is_closed, options.gap),
             stop_reason=stop_reason,
             plan=plan,
             bound=bound if math.isfinite(bound) else None,
             seconds=monitor.seconds,
             reasons=tuple(reasons),
             log=scale.log(log),
-            start=report,
+            start=self._start_report(),
             unit_ids=unit_ids,
         )
-    )
 
+    def _search(self) -> None:
+        monitor, options = self._monitor, self._options
+        if is_plainly_infeasible(self._network, self._tuning):
+            monitor.raise_bound(math.inf)
+            return
+        if self._earlier and not monitor.plan and not monitor.done:
+            with monitor.phase("start"):
+                refit(monitor, self._earlier, options.seed, self._tuning)
+        if self._paper_search:
+            self._paper_search(monitor, options, self._parameters)
+        else:
+            run_auto(monitor, options.seed, options.workers, self._tuning, shared=ranks.share("auto"))
 
-def _status(plan: Plan | None, bound: float, closed: bool, gap: float) -> Status:
-    if plan is None:
-        return "infeasible" if closed else "unknown"
-    # Where weights lie too far apart for floating point, the bound is lower than the search took it to be.
-    return "optimal" if closed and bound >= plan.cost * (1 - gap - ROUNDING) else "feasible"
+    def _finish(self, plan: Plan) -> Plan:
+        """Tidy the plan, and then bring back what it can have of the start."""
+        options, earlier, tuning = self._options, self._earlier, self._tuning
+        is_interrupted = self._monitor.halted == "interrupted"
+        clock = self._clock_for(tuning.time.after_interrupt if is_interrupted else math.inf)
+        for_the_start = clock.remaining / 2 if earlier and math.isfinite(clock.remaining) else 0.0
+        # Work that is left behind has no result, so each step's is kept as it comes.
+        plans = [plan]
 
+        def for_tidying() -> float:
+            return clock.remaining - for_the_start
 
-def _load_search(instance: Instance, options: Options, parameters: Parameters) -> Callable[[Monitor], None]:
-    if options.method == "auto":
-        return lambda monitor: run_auto(monitor, options.seed, options.workers, shared=ranks.share("auto"))
-    refuse_other_rules(instance, f"the method {options.method}")
-    search = paper.load(options.method)
-    return lambda monitor: search(monitor, options, parameters)
+        def work() -> None:
+            if options.tidy:
+                workers = options.workers or cores()
+                plans.append(tidy_plan(self._network, plan, for_tidying, options.seed, workers, tuning))
+            if earlier and not clock.done:
+                plans.append(keep_connections(plans[-1], earlier, clock, options.seed, tuning))
 
+        watch(work, clock, self._tick)
+        return plans[-1]
 
-def _ticker(
-    monitor: Monitor, scale: CostScale, on_progress: Callable[[Progress], object] | None
-) -> Callable[[], None]:
-    """Calls `on_progress` until that asks to stop."""
+    def _explain(self) -> list[str]:
+        clock = self._clock_for(self._tuning.diagnosis.seconds)
+        inquiry = Inquiry(clock, self._options.workers, self._tuning)
+        reasons: list[str] = []
 
-    def tick() -> None:
-        nonlocal on_progress
-        figures = scale.cost(monitor.objective), scale.bound(monitor.bound, monitor.objective)
-        objective, bound = (x if math.isfinite(x) else None for x in figures)
+        def work() -> None:
+            reasons.extend(diagnose(inquiry, seen_blocked=bool(self._monitor.log.candidates)))
+
+        watch(work, clock, self._tick)
+        return reasons[:] or ["No plan exists; the cause was not found within the limits."]
+
+    def _clock_for(self, seconds: float) -> Monitor:
+        """For work after the search: it gets at most so long, and stays within the time limit."""
+        limit = min(self._deadline, self._monitor.seconds + seconds)
+        return Monitor(self._network, time_limit=limit, started=self._monitor.started)
+
+    def _tick(self) -> None:
+        """Call `on_progress`, until that asks to stop."""
+        if self._on_progress is None:
+            return
+        monitor = self._monitor
+        objective = _if_finite(self._scale.cost(monitor.objective))
+        bound = _if_finite(self._scale.bound(monitor.bound, monitor.objective))
         try:
-            if on_progress:
-                on_progress(Progress(monitor.seconds, objective, bound, relative_gap(objective, bound)))
+            self._on_progress(Progress(monitor.seconds, objective, bound, relative_gap(objective, bound)))
         except StopIteration:
-            on_progress = None
+            self._on_progress = None
             raise KeyboardInterrupt from None
 
-    return tick
+    def _unit_ids(self, plan: Plan, *, is_start: bool) -> tuple[str, ...] | None:
+        """The names that a start gives the plan's units."""
+        if self._start is None or self._earlier is None:
+            return None
+        return tuple(self._start.unit_ids) if is_start else keep_names(plan.assignment, self._earlier)
+
+    def _start_report(self) -> StartReport | None:
+        start = self._start
+        if start is None:
+            return None
+        cost = None if start.cost is None else self._scale.cost(start.cost)
+        return StartReport(start.verdict, cost, tuple(start.reasons))
 
 
-def _clock(monitor: Monitor, deadline: float, seconds: float) -> Monitor:
-    """For work after the search: it gets at most so long, and stays within the time limit."""
-    limit = min(deadline, monitor.seconds + seconds)
-    return Monitor(monitor.network, time_limit=limit, started=monitor.started)
+def _status(plan: Plan | None, bound: float, is_closed: bool, gap: float) -> Status:
+    if plan is None:
+        return "infeasible" if is_closed else "unknown"
+    # Where weights lie too far apart for floating point, the bound is lower than the search took it to be.
+    return "optimal" if is_closed and bound >= plan.cost * (1 - gap - ROUNDING) else "feasible"
 
 
-def _finish(
-    plan: Plan,
-    guide: Guide | None,
-    monitor: Monitor,
-    deadline: float,
-    options: Options,
-    tick: Callable[[], None],
-) -> Plan:
-    """Tidy the plan, and then bring back what it can have of the start."""
-    clock = _clock(monitor, deadline, 1.0 if monitor.halted == "interrupted" else math.inf)
-    kept_back = clock.remaining / 2 if guide and math.isfinite(clock.remaining) else 0.0
-    plans = [plan]
-
-    def work() -> None:
-        if options.tidy:
-            plans.append(tidy_plan(monitor.network, plan, lambda: clock.remaining - kept_back, options.seed))
-        if guide and not clock.done:
-            plans.append(keep_connections(plans[-1], guide, clock, options.seed))
-
-    watch(work, clock, tick)
-    return plans[-1]
-
-
-def _explain(monitor: Monitor, deadline: float, tick: Callable[[], None]) -> list[str]:
-    clock = _clock(monitor, deadline, DIAGNOSIS_SECONDS)
-    reasons: list[str] = []
-    watch(lambda: reasons.extend(diagnose(clock, bool(monitor.log.candidates))), clock, tick)
-    return reasons[:] or ["No plan exists; the cause was not found within the limits."]
+def _if_finite(value: float) -> float | None:
+    return value if math.isfinite(value) else None

@@ -2,31 +2,36 @@
 
 import pytest
 
-import tusou
 from benchmarks.generators.shuttle import platform_shuttle
 from tests import oracle
 from tests.auto.test_tied_days import model_of, tied_day
-from tusou.auto.model import queues
+from tests.auto.tuned import solve_tuned
 from tusou.auto.model.relaxation import Relaxation
 from tusou.auto.model.scope import whole_day
+from tusou.auto.tuning import (
+    ModelTuning,
+    Tuning,
+)
 from tusou.network import build_network
 from tusou.network.formations import list_formations
 
 
 def test_the_model_grows_in_step_with_the_trains():
     networks = (build_network(platform_shuttle(count, 1)) for count in (400, 1600))
-    small, large = (Relaxation(n, whole_day(n, list_formations(n))).program.matrix.nnz for n in networks)
+    small, large = (
+        Relaxation(n, whole_day(n, list_formations(n), ModelTuning())).program.matrix.nnz for n in networks
+    )
     assert large < 4.2 * small
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")
-def test_queues_of_stands_keep_the_optimum(monkeypatch):
+def test_queues_of_stands_keep_the_optimum():
     queued = 0
     for seed in oracle.seeds(5):
         tables, optima = tied_day(seed, diagrams=3), []
         for most in 1000, 0:
-            monkeypatch.setattr(queues, "MOST_STANDS", most)
-            optima.append(tusou.solve(oracle.to_frames(tables), gap=0).objective)
-        queued += (~model_of(tables).model.stands.is_direct).sum()
+            tuning = Tuning(model=ModelTuning(busy_stands=most))
+            optima.append(solve_tuned(oracle.to_frames(tables), tuning, gap=0).objective)
+        queued += (~model_of(tables, busy_stands=0).model.stands.is_direct).sum()
         assert optima[0] == pytest.approx(optima[1]), seed
     assert queued

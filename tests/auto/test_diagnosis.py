@@ -7,8 +7,12 @@ import pytest
 
 import tusou
 from tests import oracle
+from tests.auto.tuned import solve_tuned
 from tests.properties.test_auto import solved_cases
-from tusou.auto.infeasibility import shortage
+from tusou.auto.tuning import (
+    DiagnosisTuning,
+    Tuning,
+)
 
 pytestmark = pytest.mark.filterwarnings("ignore")
 
@@ -64,15 +68,15 @@ def test_a_timetable_that_cannot_balance_names_its_stations():
     )
 
 
-@pytest.mark.parametrize("small_model", [0, shortage.SMALL_MODEL], ids=["estimated", "fewest"])
-def test_the_extra_units_that_are_named_would_do(monkeypatch, small_model):
-    monkeypatch.setattr(shortage, "SMALL_MODEL", small_model)
+@pytest.mark.parametrize("small_model", [0, DiagnosisTuning().exact_columns], ids=["estimated", "fewest"])
+def test_the_extra_units_that_are_named_would_do(small_model):
+    tuning = Tuning(diagnosis=DiagnosisTuning(exact_columns=small_model))
     advised = 0
     for generate in oracle.random_instance, oracle.mixed_instance:
         for seed, tables, best, relaxed in solved_cases(generate, 20):
             if best is not None:
                 continue
-            said = " ".join(reasons(tables))
+            said = " ".join(solve_tuned(oracle.to_frames(tables), tuning).reasons)
             assert ("order is ignored" in said) == (relaxed is not None), seed
             if extra := {name: int(n) for n, name in re.findall(r"(\d+) more units? of type (\w+)", said)}:
                 for row in tables["unit_types"]:

@@ -4,7 +4,7 @@ import pytest
 
 import tusou
 from tests import oracle
-from tusou.auto.infeasibility import remedy
+from tusou.auto.infeasibility.inquiry import Inquiry
 from tusou.search.monitor import Monitor
 
 pytestmark = pytest.mark.filterwarnings("ignore")
@@ -120,12 +120,12 @@ def test_the_fleet_is_blamed_only_where_it_is_a_cause(fleet, is_blamed):
 
 def test_a_trial_that_runs_out_of_time_does_not_blame_the_fleet(monkeypatch):
     """As on a large day, a plan is found at once with an ample fleet, and not in time with the given one."""
-    search = remedy._trial
+    search = Inquiry.trial
 
-    def slow_when_scarce(network, seconds):
-        return Monitor(network) if network.fleet.size.min() == 1 else search(network, seconds)
+    def slow_when_scarce(inquiry, network, seconds):
+        return Monitor(network) if network.fleet.size.min() == 1 else search(inquiry, network, seconds)
 
-    monkeypatch.setattr(remedy, "_trial", slow_when_scarce)
+    monkeypatch.setattr(Inquiry, "trial", slow_when_scarce)
     # Type U alone would do, but the search prefers V, which is cheaper.
     types = [
         {"type_id": "U", "fleet_size": 3, "capacity": 100, "cars": 4, "unit_factor": 9},

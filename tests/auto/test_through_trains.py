@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from tests import oracle
+from tests.auto.test_operators import start
 from tests.auto.test_remedy import require, trip
-from tests.auto.test_stages import start
 from tests.properties.test_auto import solve_and_check
 from tusou.milp import Highs
 
@@ -44,11 +44,11 @@ def test_legs_without_time_to_couple_or_divide_have_no_other_moves():
     model = start(tables).relaxation.model
     assert set(model.signing_off.trip) | set(model.joining.trip) == {1}
     assert set(model.signing_on.trip) | set(model.taking.trip) == {0}
-    assert not len(model.skeleton.column)
+    assert not len(model.indicators.column)
     solve_and_check(tables, oracle.optimum(oracle.Railway(tables)).cost, "rigid legs")
 
 
 def test_a_neighbourhood_opens_whole_trains():
     draft = start(two_legs())
-    first_option = np.arange(len(draft.relaxation.choice)) == 0
+    first_option = np.arange(len(draft.model.choice)) == 0
     assert draft.of_trains(first_option).all()

@@ -3,19 +3,25 @@ import pytest
 import tusou
 from tests import oracle
 from tests.auto.days import busy_day
+from tests.auto.tuned import solve_tuned
 from tests.oracle import Railway
-from tusou.auto.tidying import repacking
+from tusou.auto.tuning import (
+    TidyingTuning,
+    Tuning,
+)
 
 pytestmark = pytest.mark.filterwarnings("ignore")
 
 
-@pytest.mark.parametrize("small_model", [0, repacking.SMALL_MODEL], ids=["dive", "mip"])
-def test_tidying_keeps_the_cost_and_the_certificate(monkeypatch, small_model):
-    monkeypatch.setattr(repacking, "SMALL_MODEL", small_model)
+@pytest.mark.parametrize("small_model", [0, TidyingTuning().small_columns], ids=["dive", "mip"])
+def test_tidying_keeps_the_cost_and_the_certificate(small_model):
+    tuning = Tuning(tidying=TidyingTuning(small_columns=small_model))
     saved = 0
     for seed in oracle.seeds(8):
         tables = busy_day(seed, diagrams=8)
-        rough, tidy = (tusou.solve(oracle.to_frames(tables), gap=0.2, tidy=flag) for flag in (False, True))
+        rough, tidy = (
+            solve_tuned(oracle.to_frames(tables), tuning, gap=0.2, tidy=flag) for flag in (False, True)
+        )
         assert (tidy.objective, tidy.bound, tidy.units) == (rough.objective, rough.bound, rough.units), seed
         if tidy.objective is not None:
             railway, schedule = Railway(tables), tidy.schedule.to_dicts()

@@ -10,22 +10,22 @@ import pytest
 import tusou
 from tests import oracle
 from tests.auto.days import busy_day
-from tests.auto.test_stages import first_plans_of, work
+from tests.auto.test_operators import draft_of, first_plans_of, work
+from tests.auto.tuned import solve_tuned
 from tests.oracle import Railway
 from tests.properties.bridge import network_of
 from tests.properties.test_auto import solve_and_check
 from tusou.arrays import spread
-from tusou.auto.judge import Judge
-from tusou.auto.model import crossing_rows
-from tusou.auto.model import relaxation as relaxations
 from tusou.auto.model.relaxation import Relaxation
 from tusou.auto.model.scope import whole_day
-from tusou.auto.search import first_plans
-from tusou.auto.search.draft import Draft
+from tusou.auto.tuning import (
+    FirstPlanTuning,
+    ModelTuning,
+    Tuning,
+)
 from tusou.milp import Highs
 from tusou.milp.pruning import Pruning
 from tusou.network.formations import list_formations
-from tusou.search.monitor import Monitor
 
 pytestmark = pytest.mark.filterwarnings("ignore")
 
@@ -50,9 +50,9 @@ def tied_day(seed, diagrams=5):
     return tables
 
 
-def model_of(tables):
+def model_of(tables, **tuning):
     network = network_of(tables)
-    return Relaxation(network, whole_day(network, list_formations(network)))
+    return Relaxation(network, whole_day(network, list_formations(network), ModelTuning(**tuning)))
 
 
 def test_stretches_hold_every_arc_once_and_single_answers_agree():
@@ -71,19 +71,18 @@ def test_stretches_hold_every_arc_once_and_single_answers_agree():
             assert turns.get(tail, head) == (tuple(facts) if exists else None), seed
 
 
-def test_queues_and_pruning_keep_the_optimum(monkeypatch):
+def test_queues_and_pruning_keep_the_optimum():
     queued = 0
     for seed in oracle.seeds(4):
         optima = []
-        for sparse in np.inf, 0:
-            monkeypatch.setattr(relaxations, "SPARSE", sparse)
-            model = model_of(tied_day(seed, diagrams=3))
+        for quiet_arcs in np.inf, 0:
+            model = model_of(tied_day(seed, diagrams=3), quiet_arcs=quiet_arcs)
             optima.append(Highs(model.whole_program).solve().objective)
         queued += len(model.model.joining.column)
         assert optima[0] == pytest.approx(optima[1]), seed
         if optima[0] < np.inf:
             upper = model.program.upper.copy()
-            upper[model.choice] = Highs(model.whole_program).solve().values[model.choice].round()
+            upper[model.model.choice] = Highs(model.whole_program).solve().values[model.model.choice].round()
             pruning = Pruning(replace(model.whole_program, upper=upper))
             answer = Highs(pruning.program).solve()
             assert len(pruning.program.cost) < 0.8 * len(upper), seed
@@ -93,29 +92,26 @@ def test_queues_and_pruning_keep_the_optimum(monkeypatch):
 
 
 @pytest.mark.parametrize("pumped", [0, np.inf], ids=["pump", "dive alone"])
-def test_first_plans_need_no_root_lp(monkeypatch, pumped):
-    monkeypatch.setattr(first_plans, "PUMPED", pumped)
+def test_first_plans_need_no_root_lp(pumped):
+    tuning = Tuning(first_plans=FirstPlanTuning(pump_from_columns=pumped))
     for seed in range(5):
-        model = model_of(tied_day(seed))
-        draft, root = (
-            Draft(model, Judge(Monitor(model.network), seed)),
-            Highs(model.program, relax=True).solve(),
-        )
+        draft = draft_of(network_of(tied_day(seed)), tuning, seed)
+        root = Highs(draft.relaxation.program, relax=True).solve()
         work(draft, first_plans_of(draft, 1))
-        assert draft.guide is None
+        assert draft.lp is None
         # The monitor audits whatever it is offered.
         assert root.infeasible or draft.judge.monitor.objective < 1.15 * root.bound, seed
 
 
-def test_rows_on_crossing_come_when_they_are_needed(monkeypatch):
-    monkeypatch.setattr(crossing_rows, "SHORTEST_STANDS", (0,))
+def test_rows_on_crossing_come_when_they_are_needed():
+    tuning = Tuning(model=ModelTuning(watched_stands=(0,)))
     recovered = 0
     # In the last two, no swap clears the crossing.
     for seed in 0, 1, 2, 11, 32:
         tables = oracle.crowded_instance(seed)
         best = oracle.optimum(Railway(tables))
-        solve_and_check(tables, best and best.cost, seed)
-        recovered += tusou.solve(oracle.to_frames(tables), gap=0).candidates_rejected
+        solve_and_check(tables, best and best.cost, seed, tuning=tuning)
+        recovered += solve_tuned(oracle.to_frames(tables), tuning, gap=0).candidates_rejected
     assert recovered
 
 

@@ -73,13 +73,16 @@ GOOD = "u1:U p m x, u2:U q m y"
 BLOCKED = "u1:U p m y, u2:U q m x"
 
 
-def check(tables, *schedules, **options):
-    """Certifies lists of rows as the schedules 0, 1, ... of one frame."""
+def frame_of(schedules):
+    """Lists of rows as the schedules 0, 1, ... of one frame."""
     rows = [
         {"position": None, **row, "schedule_id": str(n)} for n, own in enumerate(schedules) for row in own
     ]
-    frame = pl.DataFrame(rows, schema_overrides={"position": pl.Int64}, infer_schema_length=None)
-    return certify(oracle.to_frames(tables), frame, **options)
+    return pl.DataFrame(rows, schema_overrides={"position": pl.Int64}, infer_schema_length=None)
+
+
+def check(tables, *schedules, **options):
+    return certify(oracle.to_frames(tables), frame_of(schedules), **options)
 
 
 def verdict_row(tables, duties, **options):

@@ -9,6 +9,7 @@ import pytest
 
 import tusou
 from tests import oracle
+from tests.auto.tuned import solve_tuned
 from tests.oracle import Railway
 from tests.oracle.disguises import mirrored, renamed, shuffled
 from tests.oracle.exhaustive import TooManyStates
@@ -16,9 +17,9 @@ from tests.oracle.exhaustive import TooManyStates
 pytestmark = pytest.mark.filterwarnings("ignore:.*no unit can make this connection")
 
 
-def solve_and_check(tables, best, label, source=None):
+def solve_and_check(tables, best, label, source=None, tuning=None):
     """`best` is the true optimum, or None if there is no schedule."""
-    result = tusou.solve(source or oracle.to_frames(tables), gap=0, time_limit=60)
+    result = solve_tuned(source or oracle.to_frames(tables), tuning, gap=0, time_limit=60)
     if best is None:
         assert (result.status, result.objective) == ("infeasible", None), label
         assert result.reasons, label

@@ -6,33 +6,32 @@ from collections import Counter
 import pytest
 
 from tests import oracle
-from tests.auto.test_stages import Limited, close_gap, start, work
+from tests.auto.test_operators import Limited, close_gap, start, work
 from tests.properties.test_auto import solve_and_check, solved_cases
-from tusou.auto.model import queues, relaxation
-from tusou.auto.search import diving, first_plans, parts, prices, regions
+from tusou.auto.search.parts import Parts
+from tusou.auto.search.root_lp import RootLp
 from tusou.auto.search.tree import Tree
+from tusou.auto.tuning import (
+    DiveTuning,
+    FirstPlanTuning,
+    ModelTuning,
+    PartsTuning,
+    RegionTuning,
+    RootTuning,
+    Tuning,
+)
 from tusou.search.monitor import Monitor
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
-AS_IF_LARGE = [
-    (prices, "SMALL", 0),
-    (parts, "PART", 3),
-    (regions, "FEW", 4),
-    (first_plans, "QUICK", 0),
-    (first_plans, "PUMPED", 0),
-    (first_plans, "REGION", 4),
-    (diving, "INTERIOR", 0),
-    (relaxation, "LARGE", 0),
-    (relaxation, "SPARSE", 0),
-    (queues, "MOST_STANDS", 0),
-]
-
-
-@pytest.fixture(autouse=True)
-def as_if_large(monkeypatch):
-    for module, name, value in AS_IF_LARGE:
-        monkeypatch.setattr(module, name, value)
+AS_IF_LARGE = Tuning(
+    model=ModelTuning(large_columns=1, quiet_arcs=0, busy_stands=0),
+    regions=RegionTuning(few_trips=4),
+    first_plans=FirstPlanTuning(plainest_from_columns=0, pump_from_columns=0, region_trips=4),
+    dive=DiveTuning(interior_from_rows=0),
+    root=RootTuning(from_columns=0),
+    parts=PartsTuning(trips=3),
+)
 
 
 @pytest.fixture
@@ -49,13 +48,13 @@ def claims(monkeypatch):
 
 
 def by_prices_and_parts(draft):
-    pricing, draft.is_rough = prices.Prices(draft), False
+    pricing, draft.awaits_dives = RootLp(draft), False
     pricing.is_due = True
-    work(draft, pricing, Limited(parts.Parts(draft, pricing), 8))
+    work(draft, pricing, Limited(Parts(draft, pricing), 8))
 
 
 def by_tree(draft):
-    pricing = prices.Prices(draft)
+    pricing = RootLp(draft)
     work(draft, pricing, Tree(draft, pricing))
 
 
@@ -85,19 +84,19 @@ def test_no_bound_passes_the_optimum(generate, usual, claims):
     proven = Counter()
     for seed, tables, best, _ in solved_cases(generate, usual, patience=4000):
         for search in by_prices_and_parts, by_tree, close_gap:
-            draft = start(tables)
+            draft = start(tables, AS_IF_LARGE)
             if draft.relaxation.scope.trips.all():
                 claims.clear()
                 search(draft)
                 assert max(claims) <= (math.inf if best is None else best + 1e-5), (seed, search.__name__)
                 proven[search] += best is not None and max(claims) > 0.9 * best
-        solve_and_check(tables, best, seed)
+        solve_and_check(tables, best, seed, tuning=AS_IF_LARGE)
     assert all(proven[search] for search in (by_prices_and_parts, by_tree, close_gap))
 
 
 @pytest.mark.parametrize(("name", "best"), [("parts-bound", 97.5), ("stall", 1415.55)])
 def test_reference_faults(shared, claims, name, best):
     tables = oracle.read_folder(shared / "faults/files" / name / "instance")
-    by_prices_and_parts(start(tables))
+    by_prices_and_parts(start(tables, AS_IF_LARGE))
     assert max(claims) <= best + 1e-6
-    solve_and_check(tables, best, name)
+    solve_and_check(tables, best, name, tuning=AS_IF_LARGE)

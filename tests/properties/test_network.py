@@ -10,6 +10,7 @@ from tests.oracle import Railway
 from tests.properties.bridge import assignment_of, network_of
 from tusou.instance import load_instance
 from tusou.network import DEPOT, build_network
+from tusou.network.costs import costs_of
 from tusou.network.formations import list_formations
 from tusou.paper.model.unit_arcs import count_unit_arcs, expand_unit_arcs
 
@@ -79,7 +80,7 @@ def test_cost_and_operations_of_an_assignment():
         tables, schedule = oracle.random_schedule(seed)
         railway, network = Railway(tables), network_of(tables)
         assignment, _ = assignment_of(network, schedule)
-        assert assignment.cost(network) == pytest.approx(oracle.cost(railway, schedule)), seed
+        assert costs_of(network).of_plan(assignment) == pytest.approx(oracle.cost(railway, schedule)), seed
         assert assignment.operations() == oracle.operations(railway, schedule), seed
 
 

@@ -1,4 +1,5 @@
 from collections import Counter
+from dataclasses import replace
 from functools import cache
 from itertools import combinations, count, islice, pairwise
 
@@ -13,6 +14,7 @@ from tests.certifying.helpers import (
     blocked_schedules,
     check,
     counted,
+    frame_of,
     idle_connections,
     railway,
     rows_of,
@@ -20,16 +22,23 @@ from tests.certifying.helpers import (
     table,
     terminus,
 )
+from tusou.certifying.findings import Findings
 from tusou.certifying.one_schedule import judge_one
 from tusou.instance import load_instance
 from tusou.network import build_network
-from tusou.repair import exchanges, relinking
-from tusou.repair import mending as repairing
+from tusou.repair.relinking import relink
+from tusou.repair.repair_tuning import RepairTuning
 from tusou.runs.certification import certify
 
 pytestmark = [idle_connections, pytest.mark.filterwarnings("ignore:.*(read as two|has no effect)")]
 
 MIXED = "u1:U p m y, u2:V q m x"
+NO_MODEL = RepairTuning(rounds=0)
+MODEL_ALONE = RepairTuning(renamings=0, most_swaps=0)
+
+
+def repaired(tables, *schedules, tuning):
+    return Findings(oracle.to_frames(tables), frame_of(schedules), True, 1, None, tuning)
 
 
 def test_like_units_exchange_their_last_trips():
@@ -54,9 +63,8 @@ def test_unlike_units_need_a_shunt_at_the_longest_turn_round():
     assert found.repaired.is_empty()
 
 
-def test_nothing_is_called_impossible_without_proof(monkeypatch):
-    monkeypatch.setattr(relinking, "MOST_TERMS", 0)
-    said = check(railway(), schedule(MIXED), repair=True).verdicts["repair"][0]
+def test_nothing_is_called_impossible_without_proof():
+    said = repaired(railway(), schedule(MIXED), tuning=NO_MODEL).verdicts["repair"][0]
     assert said.startswith("Not repaired: no exchange of duties that clears it was found, though one may")
 
 
@@ -83,13 +91,12 @@ def assert_repairs(rail, rows, found, name="0"):
         assert row["changed_rows"] == changed.total() > 0
 
 
-@pytest.mark.parametrize("most_tried", [0, exchanges.MOST_TRIED])
-def test_one_type_is_always_repaired_on_the_same_arcs(monkeypatch, most_tried):
-    monkeypatch.setattr(exchanges, "MOST_TRIED", most_tried)
-    monkeypatch.setattr(relinking, "MOST_TERMS", 0)
+@pytest.mark.parametrize("most_tried", [0, NO_MODEL.renamings])
+def test_one_type_is_always_repaired_on_the_same_arcs(most_tried):
+    tuning = RepairTuning(renamings=most_tried, most_swaps=0, rounds=0)
     for tables, rail, mixed in blocked_schedules(24, 5):
         rows = [row | {"type_id": "A"} for row in mixed]
-        assert_repairs(rail, rows, check(tables, rows, repair=True))
+        assert_repairs(rail, rows, repaired(tables, rows, tuning=tuning))
 
 
 def may_follow(rail, first, second):
@@ -162,15 +169,13 @@ def operating_cases():
 
 
 @pytest.mark.parametrize(("cases", "least"), [(mixed_cases, 5), (operating_cases, 2)])
-@pytest.mark.parametrize("quick", [True, False])
-def test_repair_fails_only_where_no_exchanges_work_and_then_its_shunts_do(monkeypatch, quick, cases, least):
-    if not quick:
-        monkeypatch.setattr(repairing, "_quick_repairs", lambda *_: [])
+@pytest.mark.parametrize("tuning", [RepairTuning(), MODEL_ALONE], ids=["usual", "model alone"])
+def test_repair_fails_only_where_no_exchanges_work_and_then_its_shunts_do(tuning, cases, least):
     outcomes = Counter()
     for tables, rail, rows in cases():
-        found = check(tables, rows, repair=True)
-        outcomes[repaired := found.verdicts["repaired"][0]] += 1
-        if repaired:
+        found = repaired(tables, rows, tuning=tuning)
+        outcomes[is_repaired := found.verdicts["repaired"][0]] += 1
+        if is_repaired:
             assert_repairs(rail, rows, found)
             continue
         assert found.verdicts["repair"][0].startswith("Cannot be repaired")
@@ -226,10 +231,9 @@ def test_a_free_visit_to_a_depot_is_a_repair_if_there_is_room():
     assert full.verdicts["repair"][0].startswith("Cannot be repaired")
 
 
-def test_a_large_day_is_relinked_near_its_conflicts_and_a_failure_there_proves_nothing(monkeypatch):
-    monkeypatch.setattr(repairing, "_quick_repairs", lambda *_: [])
-    monkeypatch.setattr(relinking, "all_moves", lambda _: None)
-    found = check(terminus(), schedule(CROSSED), schedule("u1:U a c, u2:V b d"), repair=True)
+def test_a_large_day_is_relinked_near_its_conflicts_and_a_failure_there_proves_nothing():
+    tuning = replace(MODEL_ALONE, whole_day_columns=0)
+    found = repaired(terminus(), schedule(CROSSED), schedule("u1:U a c, u2:V b d"), tuning=tuning)
     assert [said.split()[0] for said in found.verdicts["repair"]] == ["Repaired", "Not"]
 
 
@@ -241,7 +245,8 @@ def test_the_exact_program_forbids_no_schedule_that_is_certified():
         if oracle.verdict(oracle.Railway(tables), rows) == "certified":
             network = build_network(load_instance(oracle.to_frames(tables)))
             assignment = judge_one(network, oracle.to_frame(rows)).assignment
-            relinked = relinking.relink(network, assignment, [])
-            assert sorted(relinked.duties) == sorted(assignment.duties), seed
+            relinked = relink(network, assignment, [], RepairTuning())
+            assert sorted(relinked.links()) == sorted(assignment.links()), seed
+            assert sorted(relinked.types) == sorted(assignment.types), seed
             kept += 1
     assert kept >= 8

@@ -30,6 +30,7 @@ from tusou.ordering.explain import (
 from tusou.ordering.movements import assignment_of, name_depots, orders_of, trace_movements
 from tusou.ordering.rules import rules_of
 from tusou.repair.mending import Repair, repair
+from tusou.repair.repair_tuning import RepairTuning
 from tusou.tables import schema
 
 TABLES = {
@@ -49,14 +50,16 @@ MOST_CROSSINGS_TOLD = 25
 _Row = dict[str, Any]
 
 
-def judge(network: Network, rows: pl.DataFrame, verdicts: list[_Row], mend: bool) -> dict[str, pl.DataFrame]:
+def judge(
+    network: Network, rows: pl.DataFrame, verdicts: list[_Row], mending: RepairTuning | None
+) -> dict[str, pl.DataFrame]:
     """Every table for schedule rows whose `schedule` column indexes `verdicts`.
 
-    Those are filled in, except any that has a `verdict` already.
+    Those are filled in, except any that has a `verdict` already. Without `mending`, none is repaired.
     """
     batch = Batch(network, rows, verdicts)
-    positioned = batch.order(mend)
-    reordered = batch.reorder(positioned) if mend else positioned.clear()
+    positioned = batch.order(mending)
+    reordered = batch.reorder(positioned) if mending else positioned.clear()
     turned_down = [number for number, row in enumerate(verdicts) if row["verdict"] != "certified"]
     tables: dict[str, pl.DataFrame | list[_Row]] = {
         "verdicts": [row | {"schedule": number} for number, row in enumerate(verdicts)],
@@ -110,7 +113,7 @@ class Batch:
         self.unit_ids: dict[int, str] = dict(moves.select("unit", "unit_id").unique("unit").iter_rows())
         self.records: dict[str, list[_Row]] = defaultdict(list)
 
-    def order(self, mend: bool) -> pl.DataFrame:
+    def order(self, mending: RepairTuning | None) -> pl.DataFrame:
         """The movements of the schedules that have an order, with its positions."""
         self._tell_basis()
         coupled = self._drop_misnumbered().filter(col.size > 1)
@@ -125,8 +128,8 @@ class Batch:
                 self._tell_misordered(schedule, objections)
                 continue
             self._tell_blocked(schedule, objections.blockages)
-            if mend:
-                self._repair(schedule, objections.blockages)
+            if mending:
+                self._repair(schedule, objections.blockages, mending)
         witness = pl.ones(len(self.moves), pl.Int64, eager=True).scatter(coupled["row"], positions)
         blocked = [schedule for schedule, objections in found.items() if objections.blockages]
         return self.moves.with_columns(position=witness).filter(~col.schedule.is_in(blocked))
@@ -194,12 +197,12 @@ class Batch:
             key = {"schedule": schedule, "verdict": verdict, "conflict": number}
             self.records["conflicts"] += [key | row for row in chain]
 
-    def _repair(self, schedule: int, blockages: list[Conflict]) -> None:
+    def _repair(self, schedule: int, blockages: list[Conflict], tuning: RepairTuning) -> None:
         network, trips = self.network, self.network.trips
         first, end = self.moves["schedule"].to_numpy().searchsorted([schedule, schedule + 1])
         moves = self.moves[first:end]
         assignment, names = assignment_of(network, moves)
-        outcome = repair(network, assignment, orders_of(moves), blockages)
+        outcome = repair(network, assignment, orders_of(moves), blockages, tuning)
         if isinstance(outcome, Repair):
             self.verdicts[schedule].update(
                 repaired=True,

@@ -18,6 +18,7 @@ from tusou.certifying.workers import do_jobs
 from tusou.errors import InputError
 from tusou.instance import Instance, load_instance
 from tusou.network import build_network
+from tusou.repair.repair_tuning import RepairTuning
 from tusou.tables import schema
 
 VERDICTS = ("certified", "misordered", "blocked", "invalid", "unreadable")
@@ -37,6 +38,7 @@ class Findings:
         repair: bool,
         workers: int | None,
         on_progress: OnProgress | None,
+        repair_tuning: RepairTuning | None = None,
     ) -> None:
         started = time.monotonic()
         if workers is not None and workers < 1:
@@ -51,7 +53,8 @@ class Findings:
         self._warn(noted)
         taken: set[str] = set()
         done, total = 0, sum(job.work for job in jobs)
-        with closing(do_jobs(Brief(self.instance, self._network, repair), jobs, workers)) as results:
+        brief = Brief(self.instance, self._network, (repair_tuning or RepairTuning()) if repair else None)
+        with closing(do_jobs(brief, jobs, workers)) as results:
             for job, sheet in zip(jobs, results, strict=True):
                 self._sheets.append(
                     (pl.Series(list(_unique_ids(sheet, taken)), dtype=pl.String), sheet.tables)

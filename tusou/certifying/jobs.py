@@ -21,6 +21,7 @@ from tusou.certifying.streaming import Irregular, read_blocks
 from tusou.errors import Fault, InputError
 from tusou.instance import Instance
 from tusou.network import Network
+from tusou.repair.repair_tuning import RepairTuning
 from tusou.tables import read_schedule, schema
 
 JOB_ROWS = 60_000
@@ -37,7 +38,8 @@ class Brief:
 
     instance: Instance
     network: Network
-    mend: bool
+    mending: RepairTuning | None
+    """None if no repair is asked for."""
 
 
 @dataclass
@@ -139,7 +141,7 @@ def do_job(brief: Brief, job: Job) -> Sheet:
                 verdicts.append({"file": file, "verdict": "unreadable", "reasons": _reasons(error.faults)})
             ids += names
             files += [file] * len(names)
-    tables = judge(brief.network, pl.concat(frames, rechunk=True), verdicts, brief.mend)
+    tables = judge(brief.network, pl.concat(frames, rechunk=True), verdicts, brief.mending)
     return Sheet(ids, files, {name: _pack(t) for name, t in tables.items()}, noted)
 
 

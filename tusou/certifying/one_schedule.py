@@ -44,7 +44,7 @@ def judge_one(network: Network, source: object, instance: Instance | None = None
     rows = _read_one(source, instance)
     found: dict[str, Any] = {}
     batch = Batch(network, rows.with_columns(schedule=pl.lit(0, pl.Int64)), [found])
-    moves = batch.order(mend=False)
+    moves = batch.order(mending=None)
     assignment, unit_ids = assignment_of(network, batch.moves) if len(batch.moves) else (None, [])
     return Judged(
         rows["schedule_id"][0],

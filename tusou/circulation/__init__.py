@@ -1,4 +1,5 @@
-"""Plans by unit type: who turns onto what, and in which order types stand.
+"""The order of a plan by type, which is a `network.circulation.Circulation`.
 
-Start at `circulation.Circulation`. `unblocking.unblock` clears one, and `unit_naming.name_units` names it.
+`sequences` finds in which order types can stand, `unblocking.unblock` clears blockages by tail swaps, and
+`unit_naming.name_units` names the units.
 """

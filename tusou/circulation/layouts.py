@@ -1,19 +1,26 @@
-"""The ways in which a formation can stand at one end of a trip."""
+"""The ways in which a formation can stand at one end of a trip.
+
+The units of each bound arc stand together, and the arcs in a fixed order. A free unit may stand anywhere,
+also between two units of one arc, where it makes a *gap* in that arc's pattern.
+"""
 
 import math
 from collections.abc import Iterator
 from functools import cache, lru_cache
-from itertools import islice
+from itertools import chain, islice
 from typing import NamedTuple
 
 MOST_SEQUENCES = 2000
-"""A formation with more orders than this tries only so many, and its hint."""
+"""A formation with more sequences than this tries only so many, and its hint."""
 MOST_PLACINGS = 30_000
-"""Where free units could stand in more ways than this, they go between an arc's units only for the hint."""
+"""Where sequences and places for free units combine in more ways than this, only the hint may have gaps."""
+MOST_HINTED_PLACINGS = 300_000
+"""And with more places for free units than this, not even the hint."""
 GAP = -1
 
 Types = tuple[int, ...]
 Places = tuple[int, ...]
+_PlacesByPatterns = dict[tuple[Types, ...], tuple[Places, ...]]
 
 
 class End(NamedTuple):
@@ -40,59 +47,64 @@ class Layouts(NamedTuple):
 
 @lru_cache(maxsize=20_000)
 def list_layouts(end: End, hint: Types | None) -> Layouts:
-    types = tuple(sorted(sum(end.bound, end.free)))
-    sequences = list(islice(_orders(types), MOST_SEQUENCES + 1))
-    may_gap = any(len(own) > 1 for own in end.bound)
-    placings = math.comb(len(types), len(end.free)) if may_gap else 1
-    gaps = placings * len(sequences) <= MOST_PLACINGS
-    trials = dict.fromkeys(sequences[:MOST_SEQUENCES], gaps)
+    types = tuple(sorted(chain(end.free, *end.bound)))
+    sequences = list(islice(_sequences(types), MOST_SEQUENCES + 1))
+    has_room_for_gaps = any(len(own) > 1 for own in end.bound)
+    placings = math.comb(len(types), len(end.free)) if has_room_for_gaps else 1
+    tries_gaps = placings * len(sequences) <= MOST_PLACINGS
+    may_have_gaps = dict.fromkeys(sequences[:MOST_SEQUENCES], tries_gaps)
     if hint and tuple(sorted(hint)) == types:
-        trials[hint] = placings <= 10 * MOST_PLACINGS
-    options = tuple(layout for sequence, may in trials.items() for layout in _stand(end, sequence, may))
-    return Layouts(options, gaps and len(sequences) <= MOST_SEQUENCES)
+        may_have_gaps[hint] = placings <= MOST_HINTED_PLACINGS
+    options = chain.from_iterable(_layouts(end, *trial) for trial in may_have_gaps.items())
+    return Layouts(tuple(options), complete=tries_gaps and len(sequences) <= MOST_SEQUENCES)
 
 
-def _orders(types: Types) -> Iterator[Types]:
+def _sequences(types: Types) -> Iterator[Types]:
     """The distinct orders of a sorted formation."""
     if len(types) < 2:
         yield types
         return
-    for k, first in enumerate(types):
-        if k == 0 or first != types[k - 1]:
-            yield from ((first, *rest) for rest in _orders(types[:k] + types[k + 1 :]))
+    for first in dict.fromkeys(types):
+        for rest in _sequences(_without(types, first)):
+            yield first, *rest
 
 
-def _stand(end: End, sequence: Types, gaps: bool) -> list[Layout]:
+def _layouts(end: End, sequence: Types, may_have_gaps: bool) -> list[Layout]:
+    """Walks the sequence from the front, and gives each place to the next arc or to a free unit."""
+
     @cache
-    def onward(place: int, arc: int, free: Types) -> dict[tuple[Types, ...], tuple[Places, ...]]:
-        """Places by patterns, for the arcs from `arc` on."""
+    def place_arcs(place: int, arc: int, free: Types) -> _PlacesByPatterns:
+        """The arcs from `arc` on, in the places from `place` on, with these free units still to place."""
         if arc == len(end.bound):
             return {(): ()}
-        found: dict[tuple[Types, ...], tuple[Places, ...]] = {}
-        if sequence[place] in end.bound[arc]:
-            for rest, left in spans(place + 1, _without(end.bound[arc], sequence[place]), free):
+        found: _PlacesByPatterns = {}
+        unit_type = sequence[place]
+        if unit_type in end.bound[arc]:
+            for rest, free_left in place_units(place + 1, _without(end.bound[arc], unit_type), free):
                 own = (place, *rest)
-                pattern = tuple([sequence[k] if k in own else GAP for k in range(place, own[-1] + 1)])
-                for patterns, places in onward(own[-1] + 1, arc + 1, left).items():
+                beyond = own[-1] + 1
+                pattern = tuple([sequence[k] if k in own else GAP for k in range(place, beyond)])
+                for patterns, places in place_arcs(beyond, arc + 1, free_left).items():
                     found.setdefault((pattern, *patterns), (own, *places))
-        if sequence[place] in free:
-            return onward(place + 1, arc, _without(free, sequence[place])) | found
+        if unit_type in free:
+            return place_arcs(place + 1, arc, _without(free, unit_type)) | found
         return found
 
-    def spans(place: int, wanted: Types, free: Types) -> Iterator[tuple[Places, Types]]:
+    def place_units(place: int, wanted: Types, free: Types) -> Iterator[tuple[Places, Types]]:
         """Places for an arc's `wanted` units from `place` on, and the free units left outside its gaps."""
         if not wanted:
             yield (), free
             return
-        if sequence[place] in wanted:
-            for own, left in spans(place + 1, _without(wanted, sequence[place]), free):
-                yield (place, *own), left
-        if gaps and sequence[place] in free:
-            yield from spans(place + 1, wanted, _without(free, sequence[place]))
+        unit_type = sequence[place]
+        if unit_type in wanted:
+            for rest, free_left in place_units(place + 1, _without(wanted, unit_type), free):
+                yield (place, *rest), free_left
+        if may_have_gaps and unit_type in free:
+            yield from place_units(place + 1, wanted, _without(free, unit_type))
 
-    return [Layout(sequence, places, patterns) for patterns, places in onward(0, 0, end.free).items()]
+    return [Layout(sequence, places, patterns) for patterns, places in place_arcs(0, 0, end.free).items()]
 
 
 def _without(types: Types, unit_type: int) -> Types:
-    k = types.index(unit_type)
-    return types[:k] + types[k + 1 :]
+    place = types.index(unit_type)
+    return types[:place] + types[place + 1 :]

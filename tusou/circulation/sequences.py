@@ -7,29 +7,56 @@ Only mixed trips constrain anything, and they pass their order on along arcs tha
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from tusou.circulation.circulation import Circulation
 from tusou.circulation.layouts import GAP, End, Layout, Types, list_layouts
+from tusou.network.circulation import Circulation, Neighbours
 from tusou.ordering.agreement import Agreement, TooHard, choose
+from tusou.ordering.rules import rules_of
+
+MOST_STEPS = 100_000
+"""Of the search for one group's layouts. A group that needs more is taken as blocked, without proof."""
 
 
-def inward_end(circulation: Circulation, trip: int) -> tuple[list[int], End]:
-    """The tails of the trip's bound arcs from front to rear, and what comes by each."""
-    is_bound, rank = circulation.network.turns.is_bound, circulation.rules.coupling_rank
-    units = circulation.ins[trip]
-    return _end(units, sorted({i for i, _ in units if is_bound(i, trip)}, key=lambda i: rank(i, trip)))
+class TripEnd(NamedTuple):
+    trip: int
+    is_arrival: bool
 
 
-def outward_end(circulation: Circulation, trip: int) -> tuple[list[int], End]:
-    """The heads of the trip's bound arcs from front to rear, and what leaves by each."""
-    is_bound, rank = circulation.network.turns.is_bound, circulation.rules.decoupling_rank
-    units = circulation.outs[trip]
-    return _end(units, sorted({j for j, _ in units if is_bound(trip, j)}, key=lambda j: rank(trip, j)))
+class BoundArcs(NamedTuple):
+    """At one end of a trip: the far trip of each bound arc from front to rear, and the types on all moves."""
+
+    trips: list[int]
+    types: End
 
 
-def _end(units: list[tuple[int, int]], others: list[int]) -> tuple[list[int], End]:
+class Group(NamedTuple):
+    """Trips that are ordered together, and each end's layout if they can be."""
+
+    trips: list[int]
+    layouts: dict[TripEnd, Layout]
+    is_blocked: bool = False
+    gave_up: bool = False
+    """Whether the search for layouts was cut short, and so proved nothing."""
+
+
+def arcs_in(circulation: Circulation, trip: int) -> BoundArcs:
+    network, units = circulation.network, circulation.ins[trip]
+    rules = rules_of(network.trips)
+    tails = {tail for tail, _ in units if network.turns.is_bound(tail, trip)}
+    return _bound_arcs(units, sorted(tails, key=lambda tail: rules.coupling_rank(tail, trip)))
+
+
+def arcs_out(circulation: Circulation, trip: int) -> BoundArcs:
+    network, units = circulation.network, circulation.outs[trip]
+    rules = rules_of(network.trips)
+    heads = {head for head, _ in units if network.turns.is_bound(trip, head)}
+    return _bound_arcs(units, sorted(heads, key=lambda head: rules.decoupling_rank(trip, head)))
+
+
+def _bound_arcs(units: Neighbours, others: list[int]) -> BoundArcs:
     units = sorted(units)
-    bound = tuple([tuple([t for k, t in units if k == other]) for other in others])
-    return others, End(bound, tuple(sorted([t for k, t in units if k not in others])))
+    bound = [tuple([unit_type for end, unit_type in units if end == other]) for other in others]
+    free = sorted([unit_type for end, unit_type in units if end not in others])
+    return BoundArcs(others, End(tuple(bound), tuple(free)))
 
 
 def group_of(circulation: Circulation, trip: int) -> list[int]:
@@ -38,91 +65,108 @@ def group_of(circulation: Circulation, trip: int) -> list[int]:
     An unmixed neighbour matters only where a free unit must fill a gap, but two mixed trips may compete
     for that unit, so the group goes on through it at the same end.
     """
-    is_bound = circulation.network.turns.is_bound
-    seen = {(trip, True), (trip, False)}
+    seen = {TripEnd(trip, True), TripEnd(trip, False)}
     waiting = list(seen)
     while waiting:
-        here, outward = waiting.pop()
-        others = [other for other, _ in (circulation.outs if outward else circulation.ins)[here]]
-        for other in set(others):
-            if (other, not outward) in seen or others.count(other) < 2:
+        here = waiting.pop()
+        for there in _shares_order_with(circulation, here):
+            if there in seen:
                 continue
-            if not (is_bound(here, other) if outward else is_bound(other, here)):
-                continue
-            if circulation.is_mixed(other):
-                ends = [(other, True), (other, False)]
-            elif circulation.is_mixed(here):
-                ends = [(other, not outward)]
+            if circulation.is_mixed(there.trip):
+                ends = [TripEnd(there.trip, True), TripEnd(there.trip, False)]
+            elif circulation.is_mixed(here.trip):
+                ends = [there]
             else:
                 continue
             seen.update(ends)
             waiting += ends
-    return sorted({trip for trip, _ in seen})
+    return sorted({end.trip for end in seen})
 
 
-class Group(NamedTuple):
-    """Trips that are ordered together, and each end's layout if they can be."""
-
-    trips: list[int]
-    sequences: dict[int, Types] | None
-    layouts: dict[tuple[int, bool], Layout]
-    gave_up: bool = False
-    """Whether the search for sequences was cut short, and so proved nothing."""
-
-
-def order_group(circulation: Circulation, trips: list[int]) -> Group:
-    """Choose sequences for one result of `group_of`. `sequences` is None if the group is blocked."""
-    mixed = {trip for trip in trips if circulation.is_mixed(trip)}
-    ins = {trip: inward_end(circulation, trip) for trip in trips}
-    outs = {trip: outward_end(circulation, trip) for trip in trips}
-    # Each end is a variable: 2·trip at departure, and 2·trip + 1 at arrival.
-    options: dict[int, Sequence[Layout]] = {}
-    complete = True
-
-    def open_end(trip: int, outward: bool) -> int:
-        nonlocal complete
-        others, end = (outs if outward else ins)[trip]
-        layouts = list_layouts(end, circulation.hints.get(trip))
-        complete &= layouts.complete
-        # Two unmixed trips never need a gap on the arc between them, and nothing would match one.
-        tight = [k for k, other in enumerate(others) if trip not in mixed and other not in mixed]
-        options[2 * trip + outward] = [
-            o for o in layouts.options if all(GAP not in o.patterns[k] for k in tight)
-        ]
-        return 2 * trip + outward
-
-    agreements = []
-    for trip in sorted(mixed):
-        one, other = open_end(trip, False), open_end(trip, True)
-        agreements.append(
-            Agreement(one, [o.sequence for o in options[one]], other, [o.sequence for o in options[other]])
-        )
-    for tail in trips:
-        heads, end = outs[tail]
-        for k, head in enumerate(heads):
-            if len(end.bound[k]) > 1 and head in ins and (tail in mixed or head in mixed):
-                one = 2 * tail + 1 if tail in mixed else open_end(tail, True)
-                other = 2 * head if head in mixed else open_end(head, False)
-                m, step = ins[head][0].index(tail), circulation.rules.carry(tail, head)
-                leaving = [option.patterns[k][::step] for option in options[one]]
-                agreements.append(
-                    Agreement(one, leaving, other, [option.patterns[m] for option in options[other]])
-                )
-    try:
-        chosen = choose({key: len(values) for key, values in options.items()}, agreements, patience=100_000)
-    except TooHard:
-        chosen, complete = None, False
-    if chosen is None:
-        return Group(trips, None, {}, gave_up=not complete)
-    layouts = {(key // 2, bool(key % 2)): options[key][index] for key, index in chosen.items()}
-    return Group(trips, {trip: layouts[trip, False].sequence for trip in mixed}, layouts)
+def _shares_order_with(circulation: Circulation, here: TripEnd) -> list[TripEnd]:
+    """The far ends of the bound arcs that carry two units or more."""
+    is_bound = circulation.network.turns.is_bound
+    units = circulation.outs[here.trip] if here.is_arrival else circulation.ins[here.trip]
+    others = [other for other, _ in units]
+    coupled = [other for other in set(others) if others.count(other) > 1]
+    if here.is_arrival:
+        return [TripEnd(head, False) for head in coupled if is_bound(here.trip, head)]
+    return [TripEnd(tail, True) for tail in coupled if is_bound(tail, here.trip)]
 
 
 def order_groups(circulation: Circulation) -> list[Group]:
     """Every group of the plan, ordered where it can be."""
-    groups, seen = [], set()
+    groups = []
+    seen: set[int] = set()
     for trip in range(len(circulation.outs)):
         if trip not in seen and circulation.is_mixed(trip):
             groups.append(order_group(circulation, group_of(circulation, trip)))
             seen.update(groups[-1].trips)
     return groups
+
+
+def order_group(circulation: Circulation, trips: list[int]) -> Group:
+    """Choose layouts for one result of `group_of`."""
+    return _GroupOrder(circulation, trips).choose()
+
+
+class _GroupOrder:
+    """A constraint problem. Each trip's end is a variable, whose values are its layouts."""
+
+    def __init__(self, circulation: Circulation, trips: list[int]) -> None:
+        self._circulation = circulation
+        self._trips = trips
+        self._mixed = {trip for trip in trips if circulation.is_mixed(trip)}
+        self._ins = {trip: arcs_in(circulation, trip) for trip in trips}
+        self._outs = {trip: arcs_out(circulation, trip) for trip in trips}
+        self._layouts: dict[TripEnd, Sequence[Layout]] = {}
+        self._has_every_layout = True
+
+    def choose(self) -> Group:
+        agreements = [self._same_sequence(trip) for trip in sorted(self._mixed)]
+        for tail in self._trips:
+            arcs = self._outs[tail]
+            for head, types in zip(arcs.trips, arcs.types.bound, strict=True):
+                if len(types) > 1 and head in self._ins and (tail in self._mixed or head in self._mixed):
+                    agreements.append(self._same_pattern(tail, head))
+        sizes = {_variable(end): len(layouts) for end, layouts in self._layouts.items()}
+        try:
+            chosen = choose(sizes, agreements, patience=MOST_STEPS)
+        except TooHard:
+            return Group(self._trips, {}, is_blocked=True, gave_up=True)
+        if chosen is None:
+            return Group(self._trips, {}, is_blocked=True, gave_up=not self._has_every_layout)
+        return Group(self._trips, {end: own[chosen[_variable(end)]] for end, own in self._layouts.items()})
+
+    def _same_sequence(self, trip: int) -> Agreement:
+        """A trip arrives with its types in the sequence in which it left."""
+        departure, arrival = TripEnd(trip, False), TripEnd(trip, True)
+        leaving = [layout.sequence for layout in self._layouts_at(departure)]
+        arriving = [layout.sequence for layout in self._layouts_at(arrival)]
+        return Agreement(_variable(departure), leaving, _variable(arrival), arriving)
+
+    def _same_pattern(self, tail: int, head: int) -> Agreement:
+        """The units of an arc keep their types and their spacing, reversed if the arc reverses them."""
+        arrival, departure = TripEnd(tail, True), TripEnd(head, False)
+        step = rules_of(self._circulation.network.trips).carry(tail, head)
+        arc_out = self._outs[tail].trips.index(head)
+        arc_in = self._ins[head].trips.index(tail)
+        leaving: list[Types] = [layout.patterns[arc_out][::step] for layout in self._layouts_at(arrival)]
+        joining = [layout.patterns[arc_in] for layout in self._layouts_at(departure)]
+        return Agreement(_variable(arrival), leaving, _variable(departure), joining)
+
+    def _layouts_at(self, end: TripEnd) -> Sequence[Layout]:
+        if end not in self._layouts:
+            arcs = self._outs[end.trip] if end.is_arrival else self._ins[end.trip]
+            layouts = list_layouts(arcs.types, self._circulation.hints.get(end.trip))
+            self._has_every_layout &= layouts.complete
+            # Two unmixed trips never need a gap on the arc between them, and nothing would match one.
+            gapless = [k for k, other in enumerate(arcs.trips) if self._mixed.isdisjoint((end.trip, other))]
+            self._layouts[end] = [
+                layout for layout in layouts.options if all(GAP not in layout.patterns[k] for k in gapless)
+            ]
+        return self._layouts[end]
+
+
+def _variable(end: TripEnd) -> int:
+    return 2 * end.trip + end.is_arrival

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
+from scipy.sparse.csgraph import connected_components
 
 from tusou.arrays import Bools, Floats, Ints
 
@@ -52,6 +53,21 @@ class Program:
         rows = np.diff(matrix.indptr) > 0
         columns = self.cost[free], self.lower[free], self.upper[free], self.integer[free]
         return Program(*columns, matrix[rows], (self.row_lower - held)[rows], (self.row_upper - held)[rows])
+
+    def without_rows(self, rows: Ints) -> "Program":
+        kept = np.delete(np.arange(len(self.row_lower)), rows)
+        return replace(
+            self, matrix=self.matrix[kept], row_lower=self.row_lower[kept], row_upper=self.row_upper[kept]
+        )
+
+    def independent_parts(self, among: Bools) -> Ints:
+        """By column: a number that is the same for any two that rows join. It is -1 for those not `among`."""
+        matrix = self.by_column[:, among]
+        graph = sparse.block_array([[None, matrix.T], [matrix, None]])
+        _, labels = connected_components(graph, directed=False)
+        part = np.full(len(among), -1)
+        part[among] = labels[: matrix.shape[1]]
+        return part
 
     def admits(self, values: Floats) -> bool:
         """Whether values keep every bound and row."""

@@ -9,6 +9,8 @@ time it needs tens of thousands of iterations. Two things bring that down to abo
 Its solutions break the rows a little, so they guide a heuristic and prove nothing.
 """
 
+from dataclasses import dataclass
+
 import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
@@ -20,20 +22,28 @@ from tusou.milp.builder import Program
 Singles = NDArray[np.float32]
 """Single precision is enough for a rough solution, and nearly twice as fast."""
 
-SMALLEST, LARGEST = 0.03, 200.0
-"""The range of the sizes to which columns' steps are in proportion."""
-HEAVY = 0.5
-"""A column of a greater size ties the dual steps of its equations together."""
-MARGIN = 0.02
-"""A round leaves out the columns at zero whose reduced cost is higher, in units of the cost's scale."""
-FULL_ROUNDS = 3
-"""The first rounds leave nothing out, as reduced costs mean little yet."""
+
+@dataclass(frozen=True)
+class FirstOrderTuning:
+    """A column's *size* is a running mean of its value. Its step is in proportion to that."""
+
+    smallest: float = 0.03
+    """The size of a column at zero, which must still be able to come into use."""
+    largest: float = 200.0
+    """The greatest size, so that no one column sets the pace of its rows."""
+    heavy: float = 0.5
+    """A column of a greater size ties the dual steps of its equations together."""
+    margin: float = 0.02
+    """In units of the cost's scale. A round leaves out the columns at zero whose reduced cost is higher."""
+    full_rounds: int = 3
+    """The first rounds leave nothing out, as reduced costs mean little yet."""
 
 
 class FirstOrder:
     """`scale` is the size of a large cost. `cost` is in that unit; it and `lower` may be changed."""
 
-    def __init__(self, program: Program, scale: float) -> None:
+    def __init__(self, program: Program, scale: float, tuning: FirstOrderTuning) -> None:
+        self._tuning = tuning
         self._columns = _single(program.by_column.T)
         self.cost = (program.cost / scale).astype(np.float32)
         self.lower = program.lower.astype(np.float32)
@@ -42,7 +52,7 @@ class FirstOrder:
         self._row_upper = program.row_upper.astype(np.float32)
         self._values: Singles = np.zeros_like(self.cost)
         self._duals: Singles = np.zeros_like(self._row_lower)
-        self._sizes: Singles = np.full_like(self.cost, HEAVY / 2)
+        self._sizes: Singles = np.full_like(self.cost, tuning.heavy / 2)
         self._rounds = 0
 
     @property
@@ -55,8 +65,9 @@ class FirstOrder:
 
     def advance(self, iterations: int, strictness: float) -> None:
         """One round. A greater `strictness` does more for the rows and less for the cost."""
+        tuning = self._tuning
         self._rounds += 1
-        is_cheap = (self.reduced_costs < MARGIN) | (self._rounds <= FULL_ROUNDS)
+        is_cheap = (self.reduced_costs < tuning.margin) | (self._rounds <= tuning.full_rounds)
         is_open = (self._values != 0) | (self.lower > 0) | (is_cheap & (self._upper > 0))
         columns = np.flatnonzero(is_open)
         by_column = self._columns[columns]
@@ -67,7 +78,9 @@ class FirstOrder:
         cost, lower, upper = self.cost[columns], self.lower[columns], self._upper[columns]
         sizes = self._sizes[columns] / strictness
         primal_step = 0.998 * sizes / abs(by_column).sum(axis=1).clip(1e-3)
-        dual_step = _DualStep(by_column, self._row_lower[rows], self._row_upper[rows], sizes, strictness)
+        dual_step = _DualStep(
+            by_column, self._row_lower[rows], self._row_upper[rows], sizes, strictness, tuning
+        )
 
         first_values = values = next_values = self._values[columns]
         first_duals = next_duals = self._duals[rows]
@@ -84,18 +97,25 @@ class FirstOrder:
             duals = first_duals + away * (reflected_duals - first_duals)
         self._values[columns] = next_values
         self._duals[rows] = next_duals
-        self._sizes = np.sqrt(self._sizes * (SMALLEST + np.abs(self._values)).clip(max=LARGEST))
+        self._sizes = np.sqrt(self._sizes * (tuning.smallest + np.abs(self._values)).clip(max=tuning.largest))
 
 
 class _DualStep:
     """As long as is sure to converge, given the columns' steps: each row's alone, or by a linear solve."""
 
     def __init__(
-        self, by_column: sparse.csr_array, lower: Singles, upper: Singles, sizes: Singles, strictness: float
+        self,
+        by_column: sparse.csr_array,
+        lower: Singles,
+        upper: Singles,
+        sizes: Singles,
+        strictness: float,
+        tuning: FirstOrderTuning,
     ) -> None:
-        self._lower, self._upper = lower, upper
-        is_heavy: Bools = sizes * strictness > HEAVY
-        least = SMALLEST / strictness
+        self._lower = lower
+        self._upper = upper
+        is_heavy: Bools = sizes * strictness > tuning.heavy
+        least = tuning.smallest / strictness
         self._stiffness = (abs(by_column).T @ sizes).clip(least)
         heavy = by_column[is_heavy]
         self._tied = np.intersect1d(heavy.indices, np.flatnonzero(lower == upper))

@@ -46,6 +46,14 @@ class Formations:
         """By option: whether it couples unlike types."""
         return np.asarray((self.counts > 0).sum(axis=1) > 1)
 
+    def having(self, counts: Ints) -> Bools:
+        """By option: whether it is its trip's formation in these counts by trip and type."""
+        return np.asarray((self.counts == counts[self.trip]).all(axis=1))
+
+    def cover(self, network: Network) -> bool:
+        """Whether every trip has an option."""
+        return len(np.unique(self.trip)) == len(network.trips)
+
     def where(self, keep: Bools | Ints) -> "Formations":
         return Formations(self.shapes, self.trip[keep], self.shape[keep])
 

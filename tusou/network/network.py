@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,6 +15,14 @@ from tusou.network.turns import Turns
 
 TOLERANCE = 1e-9
 """Slack on sums of seats and of cars, which may be decimals."""
+
+
+class MoveTerms(NamedTuple):
+    """Whether each move is an empty run, whether it changes platform, and its distance."""
+
+    empty: Bools
+    replatform: Bools
+    distance: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,39 +100,20 @@ class Network:
         second, first = self.trips.demand[trips] - seats, self.trips.demand_first[trips] - first_seats
         return np.where(second > TOLERANCE, second, 0.0), np.where(first > TOLERANCE, first, 0.0)
 
-    def formation_costs(self, trips: Ints, counts: Ints) -> Floats:
-        """Of running trips with so many units of each type: their distance, and any seats short."""
-        short = self.seats_short(trips, counts @ self.fleet.capacity, counts @ self.fleet.capacity_first)
-        running: Floats = (counts * self.run_cost[trips]).sum(axis=1)
-        return running + (self.settings.shortage_weight or 0.0) * (short[0] + short[1])
-
-    def move_terms(self, tails: Ints, heads: Ints) -> tuple[Bools, Bools, Floats]:
-        """Whether each move is an empty run, whether it changes platform, and its distance.
-
-        A move is between two trips, or between a trip and a depot's end.
-        """
-        empty, replatform = np.zeros((2, len(tails)), dtype=np.bool_)
-        distance = np.zeros(len(tails))
-        turning, entering, leaving = (tails >= 0) & (heads >= 0), heads < DEPOT, tails < DEPOT
-        terms = self.turns.terms(tails[turning], heads[turning])
-        empty[turning], replatform[turning], distance[turning] = terms.empty, terms.replatform, terms.distance
-        _, distance[entering], empty[entering] = self.depots.entries(
-            tails[entering], depot_end(heads[entering])
+    def move_terms(self, tails: Ints, heads: Ints) -> MoveTerms:
+        """A move is between two trips, or between a trip and a depot's end."""
+        moves = MoveTerms(
+            empty=np.zeros(len(tails), dtype=np.bool_),
+            replatform=np.zeros(len(tails), dtype=np.bool_),
+            distance=np.zeros(len(tails)),
         )
-        _, distance[leaving], empty[leaving] = self.depots.exits(depot_end(tails[leaving]), heads[leaving])
-        return empty, replatform, distance
-
-    def is_priced(self, tails: Ints, heads: Ints) -> Bools:
-        """Whether each move is an empty run, or a change of platform that has a cost."""
-        empty, replatform, _ = self.move_terms(tails, heads)
-        return empty | (replatform & (self.settings.replatform_weight > 0))
-
-    def move_prices(self, tails: Ints, heads: Ints) -> tuple[Floats, Floats]:
-        """A unit on each move costs the first, plus the second times its type's `distance_cost`."""
-        empty, replatform, distance = self.move_terms(tails, heads)
-        return self.settings.empty_run_weight * empty + self.settings.replatform_weight * replatform, distance
-
-    def move_costs(self, tails: Ints, heads: Ints, types: Ints) -> Floats:
-        """Of one unit of each type on each move."""
-        charge, distance = self.move_prices(tails, heads)
-        return charge + distance * self.fleet.distance_cost[types]
+        turning = (tails >= 0) & (heads >= 0)
+        terms = self.turns.terms(tails[turning], heads[turning])
+        moves.replatform[turning] = terms.replatform
+        entering, leaving = heads < DEPOT, tails < DEPOT
+        entries = self.depots.entries(tails[entering], depot_end(heads[entering]))
+        exits = self.depots.exits(depot_end(tails[leaving]), heads[leaving])
+        for some, own in ((turning, terms), (entering, entries), (leaving, exits)):
+            moves.empty[some] = own.empty
+            moves.distance[some] = own.distance
+        return moves

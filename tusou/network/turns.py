@@ -155,6 +155,15 @@ class Turns:
             return None
         return Turn(empty > 0, distance, replatform > 0, free, same > 0 and not free, gap - least, False)
 
+    def handling_time(
+        self, tails: Ints | int, heads: Ints | int, *, decouples: bool = True, couples: bool = True
+    ) -> Floats:
+        """The `slack` that arcs need if the tail's train `decouples`, and if the head's `couples`."""
+        decoupling = self.stations.decoupling_time[self.trips.destination[tails]]
+        coupling = self.stations.coupling_time[self.trips.origin[heads]]
+        seconds: Floats = (decouples * decoupling + couples * coupling).round(6)
+        return seconds
+
     def is_bound(self, tail: int, head: int) -> bool:
         """Whether units keep their order from one to the other. Either may be a depot's end."""
         return tail >= 0 and head >= 0 and (turn := self.get(tail, head)) is not None and not turn.free
@@ -193,10 +202,8 @@ class Turns:
         take no time. A stretch is all stands, or has none.
         """
         tail, head, terms = self._reached
-        stations, trips, count = self.stations, self.trips, len(self.trips)
-        handling = (
-            stations.decoupling_time[trips.destination[tail]] + stations.coupling_time[trips.origin[head]]
-        )
+        count = len(self.trips)
+        handling = self.handling_time(tail, head)
         start, stop = (
             self._place(tail, head, terms.least_gap),
             self._place(tail, head, terms.most_gap, "right"),

@@ -1,21 +1,14 @@
-"""Exchanges of duties between like units that leave the rest of a schedule alone."""
+"""Exchanges of duties between like units of one train. They change names, and no link by type."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import combinations
 
-from tusou.audit.auditing import check_assignment
 from tusou.network import Network
 from tusou.network.assignment import Assignment
 from tusou.ordering.budget import Budget
 from tusou.ordering.certifier import Conflict, list_groups, try_groups
-from tusou.ordering.crossings import crossings_of
 from tusou.ordering.requirements import Coupled, Precedence, coupled_trips
 from tusou.ordering.rules import Rules, rules_of
-
-MOST_TRIED = 60
-"""Sequences of exchanges tried on one blocked group."""
-MOST_ROUNDS = 40
-"""In each, a unit makes one exchange at most to clear a crossing."""
 
 _Exchange = tuple[int, int, int]
 """(trip, unit, unit): after that trip, each runs the rest of the other's day."""
@@ -27,27 +20,9 @@ def groups_of(network: Network, assignment: Assignment) -> list[list[int]]:
     return [list(units) for units, _ in list_groups(rules_of(network.trips), coupled)]
 
 
-def exchange_crossed(network: Network, assignment: Assignment) -> Assignment:
-    """Like units that cross take each other's departures, for as long as that keeps the rules."""
-    for _ in range(MOST_ROUNDS):
-        changed, moved = assignment, set[int]()
-        for one, other in crossings_of(network, assignment):
-            if (
-                moved.isdisjoint((one.unit, other.unit))
-                and assignment.types[one.unit] == assignment.types[other.unit]
-                and network.turns.get(one.tail, other.head)
-                and network.turns.get(other.tail, one.head)
-            ):
-                moved.update((one.unit, other.unit))
-                cuts = [(unit, assignment.duties[unit].index(head)) for unit, _, head in (one, other)]
-                changed = exchange_tails(changed, *cuts)
-        if not moved or check_assignment(network, changed):
-            break
-        assignment = changed
-    return assignment
-
-
-def exchange_in_groups(network: Network, assignment: Assignment, blocked: Iterable[list[int]]) -> Assignment:
+def exchange_in_groups(
+    network: Network, assignment: Assignment, blocked: Iterable[list[int]], most_tried: int
+) -> Assignment:
     """Clear each blocked group that a few exchanges between units of one train can clear. No arc changes."""
     rules = rules_of(network.trips)
     for group in blocked:
@@ -55,7 +30,7 @@ def exchange_in_groups(network: Network, assignment: Assignment, blocked: Iterab
         nearby = [unit for unit, duty in enumerate(assignment.duties) if not trips.isdisjoint(duty)]
         part = select_units(assignment, nearby)
         coupled = {trip: units for trip, units in coupled_trips(network, part).items() if trip in trips}
-        for trip, *pair in _fewest_exchanges(rules, part.types, coupled):
+        for trip, *pair in _fewest_exchanges(rules, part.types, coupled, most_tried):
             cuts = [(nearby[k], assignment.duties[nearby[k]].index(trip) + 1) for k in pair]
             assignment = exchange_tails(assignment, *cuts)
     return assignment
@@ -81,7 +56,9 @@ def exchange_tails(assignment: Assignment, one: tuple[int, int], other: tuple[in
     return Assignment(assignment.types, crossed(assignment.duties), crossed(assignment.depots))
 
 
-def _fewest_exchanges(rules: Rules, types: tuple[int, ...], coupled: Coupled) -> list[_Exchange]:
+def _fewest_exchanges(
+    rules: Rules, types: tuple[int, ...], coupled: Coupled, most_tried: int
+) -> list[_Exchange]:
     """Breadth first, over the exchanges that each conflict suggests. Empty if none was found."""
     queue: list[tuple[Coupled, list[_Exchange]]] = [(coupled, [])]
     budget = Budget()
@@ -89,7 +66,7 @@ def _fewest_exchanges(rules: Rules, types: tuple[int, ...], coupled: Coupled) ->
         if not (conflicts := try_groups(rules, group, budget)):
             return made
         for exchange in _suggested(types, group, min(conflicts, key=lambda c: len(c.requirements))):
-            if len(queue) < MOST_TRIED and exchange not in made:
+            if len(queue) < most_tried and exchange not in made:
                 queue.append((_exchanged(group, exchange), [*made, exchange]))
     return []
 

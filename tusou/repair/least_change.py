@@ -6,8 +6,8 @@ from itertools import pairwise, permutations
 from typing import NamedTuple
 
 import numpy as np
-import rustworkx as rx
 
+from tusou.circulation.kept_units import match_units
 from tusou.network import DEPOT, NO_DEPOT, Network
 from tusou.network.assignment import Assignment
 from tusou.repair.exchanges import exchange_tails, groups_of, select_units
@@ -109,39 +109,10 @@ def _ends(passages: list[_Passage]) -> tuple[list[tuple[int, _Way]], ...]:
     return sorted((t, i) for t, i, _, _ in passages), sorted((t, j) for t, _, j, _ in passages)
 
 
-def keep_names(original: Assignment, mended: Assignment) -> Assignment:
+def keep_units(original: Assignment, mended: Assignment) -> Assignment:
     """The mended duties, given to the original units so that the most rows stay as they were.
 
     Both have as many units of each type, and none is idle.
     """
-    count = len(original.duties)
-    runners = defaultdict(list)
-    for unit, duty in enumerate(original.duties):
-        for trip in duty:
-            runners[trip, original.types[unit]].append(unit)
-    graph: rx.PyGraph[int, int] = rx.PyGraph()
-    graph.add_nodes_from(range(2 * count))
-    unchanged = defaultdict(list)
-    for unit in reversed(range(count)):
-        unchanged[original.types[unit], original.duties[unit]].append(unit)
-    given, moved = {}, []
-    for index, key in enumerate(zip(mended.types, mended.duties, strict=True)):
-        if unchanged[key]:
-            given[unchanged[key].pop()] = index
-        else:
-            moved.append(index)
-    for index in moved:
-        duty = mended.duties[index]
-        shared = Counter(unit for trip in duty for unit in runners[trip, mended.types[index]])
-        for unit, rows in shared.items():
-            if unit not in given:
-                # Between equals, a unit keeps the start of its day.
-                graph.add_edge(
-                    unit, count + index, rows * (count + 1) + (original.duties[unit][0] == duty[0])
-                )
-    given.update({min(pair): max(pair) - count for pair in rx.max_weight_matching(graph, weight_fn=int)})
-    for index in sorted(set(moved) - set(given.values())):
-        given[
-            next(u for u in range(count) if u not in given and original.types[u] == mended.types[index])
-        ] = index
-    return select_units(mended, [given[unit] for unit in range(count)])
+    old_unit = match_units(original.types, original.duties, mended.types, mended.duties)
+    return select_units(mended, sorted(old_unit, key=old_unit.__getitem__))

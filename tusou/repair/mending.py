@@ -2,27 +2,31 @@
 
 import math
 import random
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import count, pairwise
 
+import numpy as np
+
 from tusou import clock
 from tusou.audit.auditing import check_assignment
-from tusou.circulation.circulation import Circulation
 from tusou.circulation.unblocking import unblock
-from tusou.circulation.unit_naming import Named, name_units, rename
-from tusou.network import Network
+from tusou.circulation.unit_naming import name_units
+from tusou.network import Network, depot_end
 from tusou.network.assignment import Assignment
+from tusou.network.circulation import Circulation
+from tusou.network.costs import costs_of
+from tusou.network.links import Move
 from tusou.ordering.certifier import Conflict, Witness, certify_assignment, certify_groups
 from tusou.ordering.explain import UnitIds, listed
 from tusou.ordering.requirements import Orders, coupled_trips
 from tusou.ordering.rules import rules_of
-from tusou.repair.exchanges import exchange_crossed, exchange_in_groups, groups_of
-from tusou.repair.least_change import graft, keep_names, keep_visits
-from tusou.repair.shunts import Turn, find_shunts
+from tusou.repair.exchanges import exchange_in_groups, groups_of
+from tusou.repair.least_change import graft, keep_units, keep_visits
+from tusou.repair.repair_tuning import RepairTuning
+from tusou.repair.shunts import find_shunts
 
 MOST_SHUNTS_TOLD = 25
-MOST_SWAPS = 500
 
 
 @dataclass(frozen=True)
@@ -48,7 +52,7 @@ class Repair:
 class Shunts:
     """Turn-rounds that clear the schedule as given. `proven` says that no repair at its cost exists."""
 
-    turns: list[Turn]
+    turns: list[Move]
     proven: bool
 
     def describe(self, network: Network) -> str:
@@ -68,20 +72,34 @@ class Shunts:
 
 
 def repair(
-    network: Network, assignment: Assignment, given: Orders, conflicts: Sequence[Conflict]
+    network: Network,
+    assignment: Assignment,
+    given: Orders,
+    conflicts: Sequence[Conflict],
+    tuning: RepairTuning,
 ) -> Repair | Shunts:
     """For a valid assignment with no idle unit, and its conflicts. `given` orders stay where they work."""
     blocked = _blocked_groups(network, assignment)
-    for mended in _quick_repairs(network, assignment, blocked):
-        if accepted := _accept(network, assignment, mended, given):
-            return accepted
+    exchanged = exchange_in_groups(network, assignment, blocked, tuning.renamings)
+    if accepted := _accept(network, assignment, exchanged, given):
+        return accepted
+
+    def accept(mended: Assignment) -> Repair | None:
+        """Naming a plan by type moves many units for nothing, so it is taken only where it has to be."""
+        still_blocked = {trip for group in _blocked_groups(network, exchanged) for trip in group}
+        grafted = graft(network, exchanged, keep_visits(network, exchanged, mended), still_blocked)
+        return _accept(network, assignment, grafted, given) or _accept(network, assignment, mended, given)
+
+    swapped = _swapped(network, exchanged, tuning)
+    if swapped and (accepted := accept(swapped)):
+        return accepted
     # Imported here, as most repairs never need a solver.
     from tusou.repair.relinking import relink
 
-    # A blockage too tangled to shrink within its budget is beyond the program too.
-    plain = all(conflict.irreducible for conflict in conflicts)
-    relinked = relink(network, assignment, conflicts) if plain else "undecided"
-    if isinstance(relinked, Assignment) and (accepted := _accept(network, assignment, relinked, given)):
+    # A blockage too tangled to shrink within its budget is beyond the model too.
+    is_plain = all(conflict.irreducible for conflict in conflicts)
+    relinked = relink(network, assignment, conflicts, tuning) if is_plain else "undecided"
+    if isinstance(relinked, Assignment) and (accepted := accept(relinked)):
         return accepted
     return Shunts(find_shunts(network, assignment, blocked), proven=relinked == "impossible")
 
@@ -92,33 +110,27 @@ def _blocked_groups(network: Network, assignment: Assignment) -> list[list[int]]
     return [group for group, outcome in groups if isinstance(outcome, Conflict)]
 
 
-def _quick_repairs(
-    network: Network, assignment: Assignment, blocked: list[list[int]]
-) -> Iterator[Assignment]:
-    """Candidates, from the least change to the most."""
-    if (uncrossed := exchange_crossed(network, assignment)) is not assignment:
-        blocked = _blocked_groups(network, uncrossed)
-    exchanged = exchange_in_groups(network, uncrossed, blocked)
-    yield exchanged
-    if named := rename(network, exchanged) or _swapped(network, exchanged):
-        left = {trip for group in _blocked_groups(network, exchanged) for trip in group}
-        yield graft(network, exchanged, keep_visits(network, exchanged, named[0]), left)
-
-
-def _swapped(network: Network, assignment: Assignment) -> Named | None:
-    """Cleared by a search over tail swaps, which keep the formations and the cost."""
-    circulation, swaps = Circulation.of(network, assignment), count()
-    left = unblock(circulation, random.Random(0), patience=30, stop=lambda: next(swaps) >= MOST_SWAPS)
-    return None if left else name_units(circulation)
+def _swapped(network: Network, assignment: Assignment, tuning: RepairTuning) -> Assignment | None:
+    """Named afresh, after any tail swaps that it needs. Those keep the formations and the cost."""
+    circulation = Circulation.of(network, assignment)
+    for unit_type, depots in zip(assignment.types, assignment.depots, strict=False):
+        no_units = np.zeros(len(network.fleet), dtype=np.int64)
+        circulation.least_starts.setdefault(depot_end(depots[0]), no_units)[unit_type] += 1
+    swaps = count()
+    if unblock(circulation, random.Random(0), tuning.swaps, stop=lambda: next(swaps) >= tuning.most_swaps):
+        return None
+    return name_units(circulation).assignment
 
 
 def _accept(network: Network, original: Assignment, mended: Assignment, given: Orders) -> Repair | None:
     """The repair, if it passes the audit and the certifier with the same units and cost."""
     if sorted(mended.types) != sorted(original.types) or check_assignment(network, mended):
         return None
-    if not math.isclose(mended.cost(network), original.cost(network), rel_tol=1e-12):
+    if not math.isclose(
+        costs_of(network).of_plan(mended), costs_of(network).of_plan(original), rel_tol=1e-12
+    ):
         return None
-    named = keep_names(original, mended)
+    named = keep_units(original, mended)
     outcome = certify_assignment(network, named, given)
     if not isinstance(outcome, Witness):
         return None

@@ -6,17 +6,15 @@ import numpy as np
 
 from tusou.network import Network
 from tusou.network.assignment import Assignment
+from tusou.network.links import Move
 from tusou.ordering.budget import TRIAL_STEPS, Budget
 from tusou.ordering.certifier import Conflict, try_groups
 from tusou.ordering.crossings import find_crossings, stands_of
 from tusou.ordering.requirements import FREE, Continuation, Coupled, Member, Requirement, coupled_trips
 from tusou.ordering.rules import Rules, rules_of
 
-Turn = tuple[int, int]
-"""An arc: the trip that arrives, and the trip that leaves."""
 
-
-def find_shunts(network: Network, assignment: Assignment, blocked: list[list[int]]) -> list[Turn]:
+def find_shunts(network: Network, assignment: Assignment, blocked: list[list[int]]) -> list[Move]:
     """Arcs that, all made free, clear the crossings and the `blocked` groups. None is found to be spare."""
     rules, trips, coupled = rules_of(network.trips), network.trips, coupled_trips(network, assignment)
     groups = [{trip: coupled[trip] for trip in group} for group in blocked]
@@ -24,13 +22,13 @@ def find_shunts(network: Network, assignment: Assignment, blocked: list[list[int
     tails, heads = np.unique([tails, heads], axis=1)
     stands = {turn: k for k, turn in enumerate(zip(tails.tolist(), heads.tolist(), strict=True))}
     standing, platform = np.ones(len(stands), dtype=np.bool_), trips.origin_platform[heads]
-    chosen: set[Turn] = set()
+    chosen: set[Move] = set()
 
-    def wait(turn: Turn) -> int:
+    def wait(turn: Move) -> int:
         # A long turn-round is the likeliest to leave time for a shunt.
         return int(trips.departure[turn[1]] - trips.arrival[turn[0]])
 
-    def shunt(turn: Turn, permitted: bool) -> None:
+    def shunt(turn: Move, permitted: bool) -> None:
         (chosen.add if permitted else chosen.remove)(turn)
         if turn in stands:
             standing[stands[turn]] = not permitted
@@ -59,14 +57,14 @@ def find_shunts(network: Network, assignment: Assignment, blocked: list[list[int
     return sorted(chosen)
 
 
-def _turns(need: Requirement) -> list[Turn]:
+def _turns(need: Requirement) -> list[Move]:
     if isinstance(need, Continuation):
         return [(need.trip, need.onto)]
     others = (need.ahead_via, need.behind_via)
     return [(other, need.trip) if need.event == "coupling" else (need.trip, other) for other in others]
 
 
-def _conflicts(rules: Rules, group: Coupled, freed: Collection[Turn], budget: Budget) -> list[Conflict]:
+def _conflicts(rules: Rules, group: Coupled, freed: Collection[Move], budget: Budget) -> list[Conflict]:
     shunted = {
         trip: [
             Member(unit, FREE if (i, trip) in freed else i, FREE if (trip, j) in freed else j)

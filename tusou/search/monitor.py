@@ -11,6 +11,7 @@ from typing import Literal
 from tusou.audit.auditing import check_assignment
 from tusou.network import Network
 from tusou.network.assignment import Assignment
+from tusou.network.costs import costs_of
 from tusou.ordering.certifier import Conflict, Witness, certify_assignment
 from tusou.ordering.requirements import Orders
 from tusou.search.log import Candidate, Mark, SearchLog
@@ -92,7 +93,7 @@ class Monitor:
     ) -> Plan | Conflict:
         """Certify and record a candidate that keeps the network rules, and keep it if it is the cheapest."""
         outcome = certify(self.network, assignment, orders)
-        cost = outcome.cost if isinstance(outcome, Plan) else assignment.cost(self.network)
+        cost = outcome.cost if isinstance(outcome, Plan) else costs_of(self.network).of_plan(assignment)
         conflict = outcome if isinstance(outcome, Conflict) else None
         with self._lock:
             self.log.candidates.append(Candidate(self.seconds, source, node, cost, assignment, conflict))
@@ -136,7 +137,7 @@ def certify(network: Network, assignment: Assignment, orders: Orders | None = No
     if isinstance(outcome, Witness) and (breaches := check_assignment(network, assignment)):
         raise RuntimeError(f"a method proposed a plan that breaks the network rules: {breaches[0]}")
     return (
-        Plan(assignment, outcome.orders, assignment.cost(network))
+        Plan(assignment, outcome.orders, costs_of(network).of_plan(assignment))
         if isinstance(outcome, Witness)
         else outcome
     )

@@ -10,33 +10,34 @@ import numpy as np
 from tusou.audit.platform_rules import platform_words
 from tusou.auto.infeasibility.dead_ends import dead_ends
 from tusou.auto.infeasibility.easings import has_operating_rules
-from tusou.auto.infeasibility.remedy import explain_rules, find_any_plan
+from tusou.auto.infeasibility.inquiry import Inquiry
+from tusou.auto.infeasibility.remedy import explain_rules
 from tusou.auto.infeasibility.shortage import NO_BALANCE, explain_shortage
 from tusou.auto.infeasibility.strain import Strain, least_strain
 from tusou.auto.model.limit_rows import BALANCE, COVER, FLEET, LENGTH, MAX_START, MIN_END, ROOM
 from tusou.auto.model.relaxation import Relaxation
 from tusou.auto.model.scope import whole_day
+from tusou.auto.tuning import Tuning
 from tusou.clock import show
 from tusou.errors import InputError
 from tusou.network import TOLERANCE, UNKNOWN, Network
 from tusou.network.formations import list_formations
-from tusou.search.monitor import Monitor
 
 MOST_TRIPS_NAMED = 20
 
 
-def diagnose(clock: Monitor, seen_blocked: bool) -> Iterator[str]:
+def diagnose(inquiry: Inquiry, *, seen_blocked: bool) -> Iterator[str]:
     """Reasons, the quickest to find first. It gives up quietly when the clock runs out."""
     # A larger fleet may have too many formations to list. Then there is no more to say.
     with suppress(InputError):
-        yield from _reasons(clock, seen_blocked)
+        yield from _reasons(inquiry, seen_blocked)
 
 
-def is_plainly_infeasible(network: Network) -> bool:
+def is_plainly_infeasible(network: Network, tuning: Tuning) -> bool:
     """Whether there is a dead end. A search would take many seconds to prove what that shows at once."""
     if not (len(network.depots) or len(network.turns.required[0])):
         return False
-    scope = whole_day(network, list_formations(network))
+    scope = whole_day(network, list_formations(network), tuning.model)
     return not scope.trips.all() or any(dead_ends(network, scope))
 
 
@@ -51,8 +52,8 @@ def _enlarged(network: Network) -> Network:
     return replace(network, fleet=replace(fleet, size=size))
 
 
-def _reasons(clock: Monitor, seen_blocked: bool) -> Iterator[str]:
-    network = clock.network
+def _reasons(inquiry: Inquiry, seen_blocked: bool) -> Iterator[str]:
+    network = inquiry.clock.network
     formations = list_formations(_enlarged(network))
     unserved = np.setdiff1d(np.arange(len(network.trips)), formations.trip)
     if len(unserved):
@@ -62,34 +63,36 @@ def _reasons(clock: Monitor, seen_blocked: bool) -> Iterator[str]:
         return
     for trip in np.setdiff1d(formations.trip, list_formations(network).trip)[:MOST_TRIPS_NAMED].tolist():
         yield f"The fleet has too few units to make up any formation for {_trip(network, trip)}."
-    scope = replace(whole_day(network, formations), for_cuts=False)
+    scope = replace(whole_day(network, formations, inquiry.tuning.model), for_cuts=False)
     if obvious := list(dead_ends(network, scope)):
         yield from obvious[:MOST_TRIPS_NAMED]
         if len(obvious) > MOST_TRIPS_NAMED:
             yield f"There are {len(obvious) - MOST_TRIPS_NAMED} more such causes."
         return
-    yield from _explain_strain(Relaxation(network, scope), clock, seen_blocked)
+    yield from _explain_strain(inquiry, Relaxation(network, scope), seen_blocked)
 
 
-def _explain_strain(relaxation: Relaxation, clock: Monitor, seen_blocked: bool) -> Iterator[str]:
-    network, strains = clock.network, least_strain(relaxation, clock)
+def _explain_strain(inquiry: Inquiry, relaxation: Relaxation, seen_blocked: bool) -> Iterator[str]:
+    network, clock = relaxation.network, inquiry.clock
+    strains = least_strain(relaxation, clock)
     if strains is None:
         return
     if any(strain.rule != FLEET for strain in strains):
         yield from _strain_words(network, strains)
         if has_operating_rules(network):
-            yield from explain_rules(clock, strains)
+            yield from explain_rules(inquiry, strains)
         return
     # What the LP cannot see is found by trial, which a large day has time for only if the LP saw nothing.
     tries_rules = has_operating_rules(network) and not (strains and relaxation.is_large)
     if tries_rules:
         ample = replace(network.fleet, size=np.full(len(network.fleet), network.longest.sum()))
-        if not find_any_plan(replace(network, fleet=ample), clock.remaining / 2):
-            yield from explain_rules(clock, [])
+        seconds = inquiry.tuning.diagnosis.fleet_trial_share * clock.remaining
+        if not inquiry.trial(replace(network, fleet=ample), seconds).plan:
+            yield from explain_rules(inquiry, [])
             return
-    yield from explain_shortage(relaxation, strains, clock, seen_blocked)
+    yield from explain_shortage(inquiry, relaxation, strains, seen_blocked=seen_blocked)
     if tries_rules:
-        yield from explain_rules(clock, [])
+        yield from explain_rules(inquiry, [])
 
 
 def _strain_words(network: Network, strains: list[Strain]) -> Iterator[str]:

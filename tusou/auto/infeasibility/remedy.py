@@ -1,6 +1,7 @@
 """A small set of rules whose easing gives a plan. The audit of that plan says where and by how much."""
 
 import math
+from collections import deque
 from collections.abc import Callable, Iterator
 from itertools import groupby
 
@@ -14,41 +15,24 @@ from tusou.auto.infeasibility.easings import (
     suspects,
     with_spare_depots,
 )
+from tusou.auto.infeasibility.inquiry import Inquiry
 from tusou.auto.infeasibility.strain import Strain
 from tusou.auto.model.limit_rows import FLEET
-from tusou.auto.search.stages import run
 from tusou.network import Network
 from tusou.network.assignment import Assignment
 from tusou.ordering.certifier import Conflict, certify_assignment
 from tusou.ordering.explain import conflict_rows, explain_rows, listed
-from tusou.search.monitor import Monitor
 
 MOST_NAMED = 8
-TRIAL = 0.7
-"""The share of the time left that one search for a plan may take."""
-RESERVE = 0.1
-"""The share of the time that is kept for putting the best set so far into words."""
 
 
-def find_any_plan(network: Network, seconds: float) -> Assignment | None:
-    plan = _trial(network, seconds).plan
-    return plan.assignment if plan else None
-
-
-def _trial(network: Network, seconds: float) -> Monitor:
-    """A search that ends at its first plan, at a proof that there is none, or when time runs out."""
-    trial = Monitor(network, gap=0.99, time_limit=seconds)
-    run(trial, seed=0)
-    return trial
-
-
-def explain_rules(clock: Monitor, strains: list[Strain]) -> Iterator[str]:
+def explain_rules(inquiry: Inquiry, strains: list[Strain]) -> Iterator[str]:
     """Nothing, if no easing gives a plan in time, or if only the fleet is named.
 
     A large day has time for few trials, so the first is of what the elastic LP's `strains` point to, with
     an ample fleet, which is quick to plan.
     """
-    search = _Search(with_spare_depots(clock.network), clock)
+    search = _Search(with_spare_depots(inquiry.clock.network), inquiry)
     easings = list_easings(search.network)
     likely = suspects(search.network, easings, strains)
     fleet = [easing for easing in easings if easing.rule == FLEET and easing not in likely]
@@ -85,25 +69,32 @@ def _remedy_words(search: "_Search", easings: list[Easing]) -> Iterator[str]:
 
 def _fewest(easings: list[Easing], suffice: Callable[[list[Easing]], bool]) -> list[Easing]:
     """A deletion filter: first each whole rule, then halves of what is left of one."""
-    kept = set(easings)
-    waiting = [list(own) for _, own in groupby(easings, key=lambda easing: easing.rule)]
+    kept = easings
+    waiting = deque(list(own) for _, own in groupby(easings, key=lambda easing: easing.rule))
     while waiting:
-        some = dict.fromkeys(waiting.pop(0))
-        if suffice([easing for easing in easings if easing in kept and easing not in some]):
-            kept -= set(some)
+        some = waiting.popleft()
+        dropped = set(some)
+        others = [easing for easing in kept if easing not in dropped]
+        if suffice(others):
+            kept = others
         elif len(some) > 1:
-            waiting[:0] = list(some)[: len(some) // 2], list(some)[len(some) // 2 :]
-    return [easing for easing in easings if easing in kept]
+            half = len(some) // 2
+            waiting.extendleft([some[half:], some[:half]])
+    return kept
 
 
 class _Search:
     """Holds the plan of the last easings that gave one."""
 
-    def __init__(self, network: Network, clock: Monitor) -> None:
-        self.network, self._clock, self._reserve = network, clock, RESERVE * clock.remaining
+    def __init__(self, network: Network, inquiry: Inquiry) -> None:
+        self.network = network
+        self._inquiry = inquiry
+        self._clock = inquiry.clock
+        self._tuning = inquiry.tuning.diagnosis
+        self._reserve = self._tuning.reserve * self._clock.remaining
         self._plan: Assignment | None = None
         self._refuted: list[list[Easing]] = []
-        self._least_seconds = 0.05
+        self._least_seconds = self._tuning.shortest_trial
         """A trial is not begun with less time than the slowest that found a plan."""
 
     def breach(self, easings: list[Easing]) -> str | None:
@@ -113,11 +104,9 @@ class _Search:
         if breaches := check_assignment(network, plan):
             return breaches[0]
         outcome = certify_assignment(network, plan)
-        return (
-            explain_rows(network, conflict_rows(network, outcome, plan.unit_ids(network)))
-            if isinstance(outcome, Conflict)
-            else None
-        )
+        if not isinstance(outcome, Conflict):
+            return None
+        return explain_rows(network, conflict_rows(network, outcome, plan.unit_ids(network)))
 
     def needed(self, easings: list[Easing]) -> list[Easing]:
         """Those that the plan makes use of."""
@@ -127,11 +116,11 @@ class _Search:
         if self._plan and self.breach(easings) is None:
             return True
         # The infeasible instance itself needs no second proof.
-        seconds = TRIAL * (self._clock.remaining - self._reserve) if easings else 0
+        seconds = self._tuning.trial_share * (self._clock.remaining - self._reserve) if easings else 0
         if seconds < self._least_seconds:
             return False
         before = self._clock.seconds
-        trial = _trial(eased(self.network, easings), seconds)
+        trial = self._inquiry.trial(eased(self.network, easings), seconds)
         if trial.plan:
             self._plan = trial.plan.assignment
             self._least_seconds = max(self._least_seconds, self._clock.seconds - before)
@@ -148,7 +137,8 @@ class _Search:
     def least(self, others: list[Easing], easing: Easing) -> Easing:
         """A limit that is raised by the fewest whole cars or units with which a plan is found."""
         limit = getattr(getattr(self.network, easing.part), easing.field)[easing.entry]
-        short, enough = 0, 1
+        short = 0
+        enough = 1
         while self.breach([*others, easing._replace(value=limit + enough)]):
             enough *= 2
         while enough - short > 1:

@@ -8,25 +8,20 @@ from dataclasses import replace
 import numpy as np
 
 from tusou.arrays import Floats, Ints
-from tusou.auto.infeasibility.remedy import find_any_plan
+from tusou.auto.infeasibility.inquiry import Inquiry
 from tusou.auto.infeasibility.strain import SLIGHT, Strain
 from tusou.auto.model.relaxation import Relaxation
 from tusou.auto.recovery import with_order
 from tusou.circulation.unblocking import unblock
 from tusou.milp import Answer, Highs, slack_columns
 from tusou.network import Network
-from tusou.search.monitor import Monitor
 
-SMALL_MODEL = 3000
-"""Up to so many columns, the fewest extra units are sought exactly."""
-MARGINS = (0, 1, 3, 7, 15)
-"""Units of each type that are tried beyond the LP's estimate."""
 ORDER_ALONE = "The fleet suffices only if order is ignored: every plan with it blocks a platform."
 NO_BALANCE = "No fleet of any size can keep overnight_balance"
 
 
 def explain_shortage(
-    relaxation: Relaxation, strains: list[Strain], clock: Monitor, seen_blocked: bool
+    inquiry: Inquiry, relaxation: Relaxation, strains: list[Strain], *, seen_blocked: bool
 ) -> Iterator[str]:
     """The formations ignore the fleet's size, and `strains` are the units that the LP lacks.
 
@@ -34,49 +29,51 @@ def explain_shortage(
     """
     if seen_blocked:
         yield ORDER_ALONE
-    if len(relaxation.program.cost) <= SMALL_MODEL:
-        yield from (
-            reason for reason in _fewest(relaxation, clock) if not (seen_blocked and reason == ORDER_ALONE)
-        )
+    if len(relaxation.program.cost) <= inquiry.tuning.diagnosis.exact_columns:
+        reasons = _fewest(inquiry, relaxation)
+        yield from (reason for reason in reasons if not (seen_blocked and reason == ORDER_ALONE))
     else:
-        lacking = np.zeros(len(clock.network.fleet))
+        lacking = np.zeros(len(relaxation.network.fleet))
         for strain in strains:
             lacking[strain.place] = strain.amount
-        yield from _enough(lacking, clock)
+        yield from _enough(inquiry, lacking)
 
 
-def _fewest(relaxation: Relaxation, clock: Monitor) -> Iterator[str]:
-    """The same loop of solving and recovering order, with extra units as its objective."""
+def _fewest(inquiry: Inquiry, relaxation: Relaxation) -> Iterator[str]:
+    """Solve for the fewest extra units, and bring in order until such a solution is free of blockage."""
+    clock, network = inquiry.clock, relaxation.network
     while True:
         answer = _fewest_extra(relaxation, clock.remaining)
+        if answer.infeasible:
+            yield f"{NO_BALANCE} without blocking a platform." if relaxation.positions else f"{NO_BALANCE}."
         if answer.values is None:
-            if answer.infeasible:
-                yield (
-                    f"{NO_BALANCE} without blocking a platform." if relaxation.positions else f"{NO_BALANCE}."
-                )
             return
-        extra = np.rint(answer.values[-len(clock.network.fleet) :]).astype(np.int64)
+        extra = np.rint(answer.values[len(relaxation.program.cost) :]).astype(np.int64)
         if not extra.any() and not relaxation.positions:
             yield ORDER_ALONE
-        blocked = unblock(relaxation.read(answer.values), random.Random(0), stop=lambda: clock.remaining <= 0)
-        if not blocked:
-            yield _advice(clock.network, extra)
+        circulation = relaxation.read(answer.values)
+        blockages = unblock(circulation, random.Random(0), inquiry.tuning.swaps, lambda: clock.remaining <= 0)
+        if not blockages:
+            yield _advice(network, extra)
             return
-        finer = with_order(relaxation, answer.values, blocked)
-        if finer is relaxation:
+        with_more_order = with_order(relaxation, answer.values, blockages)
+        if with_more_order is relaxation:
             return
-        relaxation = finer
+        relaxation = with_more_order
 
 
-def _enough(lacking: Floats, clock: Monitor) -> Iterator[str]:
+def _enough(inquiry: Inquiry, lacking: Floats) -> Iterator[str]:
     """Try the LP's estimate, and then more, until the default method finds any plan."""
-    network, extra = clock.network, np.ceil(lacking - SLIGHT).astype(np.int64)
-    for margin in MARGINS:
-        larger = replace(network, fleet=replace(network.fleet, size=network.fleet.size + extra + margin))
-        if plan := find_any_plan(larger, clock.remaining / 2):
-            used = np.bincount(plan.types, minlength=len(network.fleet))
-            yield _advice(network, (used - network.fleet.size).clip(0))
+    network, tuning = inquiry.clock.network, inquiry.tuning.diagnosis
+    fleet = network.fleet
+    estimate = fleet.size + np.ceil(lacking - SLIGHT).astype(np.int64)
+    for margin in tuning.margins:
+        larger = replace(network, fleet=replace(fleet, size=estimate + margin))
+        if plan := inquiry.trial(larger, tuning.fleet_trial_share * inquiry.clock.remaining).plan:
+            used = np.bincount(plan.assignment.working_types, minlength=len(fleet))
+            yield _advice(network, (used - fleet.size).clip(0))
             return
+    # Each type's amount may be slightly out.
     if least := math.ceil(lacking.sum() - 10 * SLIGHT):
         yield f"The fleet is too small: it lacks at least {least} unit{'s' * (least > 1)}."
 

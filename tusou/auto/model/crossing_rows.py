@@ -3,21 +3,16 @@
 import numpy as np
 
 from tusou.arrays import Bools, Floats, Ints, join, spread
-from tusou.auto.model.ports import Skeleton
+from tusou.auto.model.ports import Indicators
 from tusou.auto.model.scope import Scope
 from tusou.auto.model.stands import QUEUE, Stands, kept_stands
 from tusou.milp import Builder
 from tusou.network import Network
 from tusou.ordering.rules import rules_of
 
-SHORTEST_STANDS = (8, 5, 3, 2)
-"""Of each arrival's direct stands, so many have rows at first: the most that keep within `MOST_PAIRS`."""
-MOST_PAIRS = 30
-"""For each trip."""
-
 
 class CrossingRows:
-    """Each row keeps two *groups* of stands from both being used, and `skeleton` has a binary for each group.
+    """Each row keeps two *groups* of stands from both being used. `indicators` has a binary for each group.
 
     A group is one direct arc, or all the stands of an arrival or of a departure.
     The columns `unwatched` move direct stands that have no rows yet.
@@ -34,7 +29,7 @@ class CrossingRows:
         self._pairs = np.zeros((2, 0), dtype=np.int64)
         """Binaries that exclude each other."""
         arcs = self._part_arcs(stands.where(stands.is_direct))
-        self.skeleton = Skeleton.joined(arcs, *self._keep_way_out(stands))
+        self.indicators = Indicators.joined(arcs, *self._keep_way_out(stands))
         builder.add_terms(builder.add_rows(self._pairs.shape[1], upper=1), self._pairs)
 
     def is_broken(self, values: Floats) -> bool:
@@ -42,7 +37,7 @@ class CrossingRows:
         binary, column = self._members
         return bool(np.isin(self._pairs, binary[values[column] > 0.5]).all(axis=0).any())
 
-    def _part_arcs(self, stands: Stands) -> Skeleton:
+    def _part_arcs(self, stands: Stands) -> Indicators:
         """Pairs of direct arcs that cross. An arc that crosses a kept stand is barred."""
         builder, count = self._builder, len(self._network.trips)
         keys, first, arc_of = np.unique(
@@ -57,17 +52,17 @@ class CrossingRows:
             builder.add_terms(builder.add_rows(1, upper=0), stands.column[barred[arc_of]])
 
         rank = np.arange(len(keys)) - np.searchsorted(tail, tail)
-        for shortest in SHORTEST_STANDS:
+        for shortest in self._scope.tuning.watched_stands:
             watched = (rank < shortest) | stands.required[first] | np.isin(tail, self._scope.watched)
             some = np.flatnonzero(watched & ~barred)
             pairs = some[np.array(self._crossings(tail[some], head[some], tail[some], head[some]))]
-            if (rank[pairs] < shortest).all(axis=0).sum() <= MOST_PAIRS * count:
+            if (rank[pairs] < shortest).all(axis=0).sum() <= self._scope.tuning.most_pairs * count:
                 break
         self.unwatched = stands.column[~watched[arc_of]]
         arcs, index = np.unique(np.unique(np.sort(pairs, axis=0), axis=1), return_inverse=True)
         used = self._use(stands, join(arcs, arc_of), tail[arcs], head[arcs])
         self._pairs = np.hstack([self._pairs, used[index.reshape(2, -1)]])
-        return Skeleton(used, tail[arcs], head[arcs])
+        return Indicators(used, tail[arcs], head[arcs])
 
     def _crossings(self, tail: Ints, head: Ints, other_tail: Ints, other_head: Ints) -> tuple[Ints, Ints]:
         """Index pairs of stands that cross, in which the other arrives during the first."""
@@ -83,7 +78,7 @@ class CrossingRows:
         crossed = self._rules.cross(tail[one], head[one], other_tail[other], other_head[other])
         return one[crossed], other[crossed]
 
-    def _keep_way_out(self, stands: Stands) -> list[Skeleton]:
+    def _keep_way_out(self, stands: Stands) -> list[Indicators]:
         """Where stands queue: an arrival that cannot leave yet shuts in the units for a departure by its end.
 
         With one type at a dead end or on a through line, the queue's matching then avoids every crossing.
@@ -99,7 +94,7 @@ class CrossingRows:
         stays = self._use(stands, join(tails, stands.tail), tails)
         takes = self._use(stands, join(heads, stands.head), heads)
         self._pairs = np.hstack([self._pairs, [stays[tail_index], takes[head_index]]])
-        return [Skeleton(stays, tails, tails), Skeleton(takes, heads, heads)]
+        return [Indicators(stays, tails, tails), Indicators(takes, heads, heads)]
 
     def _shut_in(self, stands: Stands) -> tuple[Ints, Ints]:
         """Pairs of an arrival and a departure of which any two stands cross."""

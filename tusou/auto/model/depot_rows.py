@@ -59,7 +59,8 @@ def stock_depots(
     rows = _bound_sums(builder, _joined(starts, entries, exits), owed, depots.min_end[owed], np.inf)
     limits.append(Limit(MIN_END, np.nonzero(owed)[0], rows))
     # A unit that runs no trip is no part of a plan, so it cannot make up the fewest that end there.
-    _bound_sums(builder, _joined(starts, exits), owed, -np.inf, 0)
+    must_run = owed if scope.has_idle_units else depots.takes
+    _bound_sums(builder, _joined(starts, exits), must_run, -np.inf, 0)
     balanced = depots.takes & network.settings.overnight_balance
     rows = _bound_sums(builder, _joined(entries, exits), balanced, 0, 0)
     limits.append(Limit(BALANCE, depots.station[np.nonzero(balanced)[0]], rows))

@@ -3,7 +3,7 @@
 import numpy as np
 
 from tusou.arrays import Bools, Ints, join, locate
-from tusou.auto.model.ports import Moves, Ports, Skeleton, add_moves
+from tusou.auto.model.ports import Indicators, Moves, Ports, add_moves
 from tusou.auto.model.queues import Queues
 from tusou.auto.model.scope import Scope
 from tusou.milp import Builder
@@ -34,17 +34,12 @@ class DirectArcs:
         A *brief* arc has no time for decoupling, and carries its tail's whole formation; or none for
         coupling, and carries its head's; or time for either but not both, and has columns of both kinds.
         """
-        arcs, facts, stations, trips = (
-            self._queues.direct,
-            self._queues.facts,
-            self._network.stations,
-            self._network.trips,
-        )
-        parting = stations.decoupling_time[trips.destination[arcs.tail]]
-        joining = stations.coupling_time[trips.origin[arcs.head]]
-        slack, banned_head = facts.slack, self._inward.banned[arcs.head]
-        brief = slack < np.round(parting + joining, 6)
-        all_leave, all_come = slack < parting, slack < joining
+        arcs, facts = self._queues.direct, self._queues.facts
+        turns, trips = self._network.turns, self._network.trips
+        banned_head = self._inward.banned[arcs.head]
+        brief = facts.slack < turns.handling_time(arcs.tail, arcs.head)
+        all_leave = facts.slack < turns.handling_time(arcs.tail, arcs.head, couples=False)
+        all_come = facts.slack < turns.handling_time(arcs.tail, arcs.head, decouples=False)
         # Where an end is whole anyway, the other end is free to use the time.
         either = brief & ~all_leave & ~all_come
         either &= (
@@ -106,7 +101,7 @@ class DirectArcs:
             self._fit_parcels(trip, parcel, column, whole)
         return Moves(column, parcel, tail, arc), once & ~facts.required[arc]
 
-    def skeleton(self) -> Skeleton:
+    def indicators(self) -> Indicators:
         """A binary for each brief arc, whatever it carries."""
         arcs, row = np.unique(self.moves.place[self._brief], return_inverse=True)
         used, rows = (
@@ -115,7 +110,7 @@ class DirectArcs:
         )
         self._builder.add_terms(rows[row], self.moves.column[self._brief])
         self._builder.add_terms(rows, used, -1)
-        return Skeleton(used, self._queues.direct.tail[arcs], self._queues.direct.head[arcs])
+        return Indicators(used, self._queues.direct.tail[arcs], self._queues.direct.head[arcs])
 
     def _fit_parcels(self, trip: Ints, parcel: Ints, column: Ints, whole: Bools) -> None:
         """A formation of n units has room for n // k parcels of k. The ports alone would allow n / k."""

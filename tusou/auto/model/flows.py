@@ -3,6 +3,8 @@
 docs/model.md draws it, and defines its words: parcel, port, queue and stock.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from tusou.arrays import Ints, join, locate
@@ -11,16 +13,26 @@ from tusou.auto.model.depot_rows import stock_depots
 from tusou.auto.model.direct_arcs import DirectArcs
 from tusou.auto.model.length_rows import keep_lengths
 from tusou.auto.model.limit_rows import BALANCE, COVER, FLEET, Limit
-from tusou.auto.model.ports import Moves, Ports, Skeleton, TripEnds, add_moves, unpack
+from tusou.auto.model.ports import Indicators, Moves, Ports, TripEnds, add_moves, unpack
 from tusou.auto.model.queues import make_queues
 from tusou.auto.model.required_arcs import RequiredArcs
 from tusou.auto.model.scope import Scope
 from tusou.auto.model.stands import list_stands
 from tusou.milp import Builder
 from tusou.network import DEPOT, Network, depot_end
+from tusou.network.costs import costs_of
 
-_Ends = list[tuple[Ints, Ints, Ints]]
+_Columns = tuple[Ints, Ints, Ints]
+_Ends = list[_Columns]
 """(columns, their parcels, their stations) of moves that start or end a day."""
+
+
+class ListedMoves(NamedTuple):
+    column: Ints
+    tail: Ints
+    head: Ints
+    load: Ints
+    """By type as well: the units of its parcel."""
 
 
 class FlowModel:
@@ -29,20 +41,27 @@ class FlowModel:
     `signing_on` and `signing_off` are moves from and to the depot's end in their `place`.
     """
 
-    def __init__(self, network: Network, scope: Scope, sparse: float = 0) -> None:
+    def __init__(self, network: Network, scope: Scope) -> None:
         self.network, self.scope, self.formations = network, scope, scope.formations
         self.builder = Builder()
         required = RequiredArcs(network, scope)
-        self.queues = make_queues(network, required.narrowed_scope(), sparse)
+        self.queues = make_queues(network, required.narrowed_scope())
         self.parcels: Ints = np.vstack([np.eye(len(network.fleet), dtype=np.int64), self.formations.shapes])
         self.limits: list[Limit] = []
         self._starts: _Ends = []
         self._ends: _Ends = []
-        self._lingers = scope.priced and not (len(network.depots) or network.settings.overnight_balance)
+        ends_matter = len(network.depots) or network.settings.overnight_balance
+        self._lingers = scope.priced and scope.has_idle_units and not ends_matter
         """Whether units may be left in a queue, as they may where it matters not where they end."""
 
         self.choice = self._choose_formations()
         self.totals = self._count_units()
+        """Columns: `units`, and then their sums by family and in all."""
+        self.units = self.totals[: len(network.fleet)]
+        """Columns: the units of each type."""
+        self.all_units = int(self.totals[-1])
+        self.lasting_columns = self.builder.column_count
+        """So many first columns, `choice` and `totals`, are the same whatever the scope orders."""
         self.inward = self._open_ports(required.departures, scope.kept[:, 1])
         self.outward = self._open_ports(required.arrivals, scope.kept[:, 0])
         arcs = DirectArcs(self.builder, network, scope, self.choice, self.queues, self.outward, self.inward)
@@ -50,16 +69,18 @@ class FlowModel:
         required.add_rows(self.builder, self.choice, self.queues.direct, self.direct, self.parcels)
         self.stocked, self.joining, self.taking = self._run_queues()
         self.signing_on, self.signing_off = self._sign(self.inward), self._sign(self.outward)
-        self.flows = np.arange(self.totals[-1] + 1, self.builder.column_count)
+        self.flows = np.arange(self.lasting_columns, self.builder.column_count)
         self.stands = list_stands(network, self.queues, self.direct, self.joining, self.taking, self.parcels)
         self.limits.append(keep_lengths(self.builder, network, scope, self.choice, self.stands))
         self.crossing = CrossingRows(self.builder, network, scope, self.choice, self.stands)
-        self.skeleton = Skeleton.joined(arcs.skeleton(), self.crossing.skeleton)
+        self.indicators = Indicators.joined(arcs.indicators(), self.crossing.indicators)
+        self.depot_starts: _Columns | None = None
         if len(network.depots):
             stocks, limits = stock_depots(
                 self.builder, network, scope, self.signing_on, self.signing_off, self.parcels
             )
             self._starts.append(stocks)
+            self.depot_starts = stocks
             self.limits += limits
         self.fleet_rows = self._limit_fleet()
         self.limits.append(Limit(FLEET, np.arange(len(network.fleet)), self.fleet_rows))
@@ -67,9 +88,19 @@ class FlowModel:
             rows = self._balance_overnight()
             self.limits.append(Limit(BALANCE, np.nonzero(rows >= 0)[0], rows.ravel()))
 
+    def listed_moves(self) -> ListedMoves:
+        """The columns whose two ends are known: those of direct arcs, and from and to depots' ends."""
+        direct, on, off = self.direct, self.signing_on, self.signing_off
+        return ListedMoves(
+            column=np.concatenate([direct.column, on.column, off.column]),
+            tail=np.concatenate([direct.trip, on.place, off.trip]),
+            head=np.concatenate([self.queues.direct.head[direct.place], on.trip, off.place]),
+            load=self.parcels[np.concatenate([direct.parcel, on.parcel, off.parcel])],
+        )
+
     def _choose_formations(self) -> Ints:
         options = self.formations
-        cost = self.network.formation_costs(options.trip, options.counts)
+        cost = costs_of(self.network).of_formations(options.trip, options.counts)
         choice = self.builder.add_columns(len(options), cost=cost, upper=1, integer=True)
         trips, index = np.unique(options.trip, return_inverse=True)
         rows = self.builder.add_rows(len(trips), lower=1, upper=1)
@@ -194,7 +225,7 @@ class FlowModel:
             if self._lingers and not inward:
                 # A parcel that can join a queue at no cost signs off by being left in it.
                 joining, width = self.joining, len(self.parcels)
-                gratis = ~network.is_priced(joining.trip, queues.head[joining.place])
+                gratis = ~costs_of(network).is_priced(joining.trip, queues.head[joining.place])
                 gratis &= ~queues.stand[joining.place]
                 gratis &= ports.banned[joining.trip] | (joining.parcel < len(network.fleet))
                 keys = (joining.trip * width + joining.parcel)[gratis]
@@ -222,7 +253,7 @@ class FlowModel:
         tail, _, unit_type = self.scope.kept.T
         kept = np.bincount(unit_type[tail == DEPOT], minlength=len(self.network.fleet))
         rows = self.builder.add_rows(len(kept), lower=-kept, upper=-kept)
-        self.builder.add_terms(rows, self.totals[: len(kept)], -1)
+        self.builder.add_terms(rows, self.units, -1)
         for column, parcel, _ in self._starts:
             self.builder.add_terms(rows, column[:, None], self.parcels[parcel])
         return rows

@@ -11,9 +11,9 @@ from tusou.arrays import Bools, Floats, Ints, join
 from tusou.auto.model.limit_rows import LENGTH, Limit
 from tusou.auto.model.scope import Scope
 from tusou.auto.model.stands import QUEUE, Stands, kept_stands
-from tusou.circulation.links import count_units
 from tusou.milp import Builder
 from tusou.network import Network
+from tusou.network.links import count_units
 
 
 class _Terms(NamedTuple):
@@ -88,7 +88,7 @@ def keep_lengths(builder: Builder, network: Network, scope: Scope, choice: Ints,
 
     room = network.fleet.usable(network.platforms.max_cars[checks.platform])
     room = room - checks.others(kept[:, 0], kept[:, 1], cars[kept[:, 2]])
-    outside = count_units(network, scope.kept[:, 0], scope.kept[:, 2]) @ cars * ~scope.trips
+    outside = count_units(network, scope.kept) @ cars * ~scope.trips
     rows = builder.add_rows(len(standing), upper=room - outside[checks.trip])
     builder.add_terms(rows, standing)
     check, stand, sign = checks.own(stands.tail, stands.head)

@@ -10,9 +10,6 @@ import numpy as np
 from tusou.arrays import Floats, Ints, join
 from tusou.auto.model.flows import FlowModel
 
-MIN_VIOLATION = 0.02
-MOST_K = 3
-
 
 class Overlaps:
     """A cut is a row (tail, head, set of types, k, whether the tail's count is the one capped at k)."""
@@ -41,7 +38,8 @@ class Overlaps:
     def violated(self, values: Floats) -> Ints:
         """The cuts that a solution breaks."""
         model, direct = self._model, self._model.direct
-        moving = np.flatnonzero(values[direct.column] > MIN_VIOLATION)
+        least_violation, most_k = model.scope.tuning.least_violation, model.scope.tuning.most_cut_units
+        moving = np.flatnonzero(values[direct.column] > least_violation)
         arcs, arc_of = np.unique(direct.place[moving], return_inverse=True)
         flow = np.zeros((len(arcs), self._sets.shape[1]))
         np.add.at(
@@ -51,13 +49,13 @@ class Overlaps:
         )
 
         used = np.flatnonzero(values[model.choice] > 0)
-        k = np.arange(1, MOST_K + 1)
+        k = np.arange(1, most_k + 1)
         count, weight = self._counts[used, :, None], values[model.choice[used], None, None]
-        capped, excess = np.zeros((2, len(model.network.trips), self._sets.shape[1], MOST_K))
+        capped, excess = np.zeros((2, len(model.network.trips), self._sets.shape[1], most_k))
         np.add.at(capped, model.formations.trip[used], weight * np.minimum(count, k))
         np.add.at(excess, model.formations.trip[used], weight * np.maximum(count - k, 0))
         tail, head = self._arcs.tail[arcs], self._arcs.head[arcs]
         room = np.concatenate([excess[tail] + capped[head], capped[tail] + excess[head]], axis=2)
-        arc, kind = np.nonzero(flow > room.min(axis=2) + MIN_VIOLATION)
+        arc, kind = np.nonzero(flow > room.min(axis=2) + least_violation)
         best = room[arc, kind].argmin(axis=1)
-        return np.column_stack([tail[arc], head[arc], kind, best % MOST_K + 1, best // MOST_K])
+        return np.column_stack([tail[arc], head[arc], kind, best % most_k + 1, best // most_k])

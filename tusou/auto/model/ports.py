@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from tusou.arrays import Bools, Ints, locate
 from tusou.milp import Builder
 from tusou.network import Network
+from tusou.network.costs import costs_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,7 +24,7 @@ class Moves:
 
 
 @dataclass(frozen=True, eq=False)
-class Skeleton:
+class Indicators:
     """Binaries for the use of brief arcs and of stands. With these held, the rest is nearly a plain flow."""
 
     column: Ints
@@ -31,7 +32,7 @@ class Skeleton:
     head: Ints
 
     @classmethod
-    def joined(cls, *parts: "Skeleton") -> "Skeleton":
+    def joined(cls, *parts: "Indicators") -> "Indicators":
         return cls(
             np.concatenate([part.column for part in parts]),
             np.concatenate([part.tail for part in parts]),
@@ -61,9 +62,8 @@ def add_moves(
     most: ArrayLike = np.inf,
 ) -> Ints:
     """Once formations are whole, each type is a network flow, and only side constraints need integers."""
-    charge, distance = network.move_prices(tail, head)
     size, distance_cost = parcels.sum(axis=1), parcels @ network.fleet.distance_cost
-    cost = charge * size[parcel] + distance * distance_cost[parcel]
+    cost = costs_of(network).of_moves(tail, head, distance_cost[parcel], size[parcel])
     return builder.add_columns(len(parcel), cost=cost, upper=most, integer=integer)
 
 

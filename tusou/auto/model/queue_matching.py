@@ -8,8 +8,8 @@ import numpy as np
 from tusou.arrays import Floats
 from tusou.auto.model.flows import FlowModel
 from tusou.auto.model.ports import Moves
-from tusou.circulation.circulation import Circulation
-from tusou.network import DEPOT
+from tusou.network import DEPOT, depot_end
+from tusou.network.circulation import Circulation
 from tusou.ordering.rules import Rules, rules_of
 
 Load = dict[int, int]
@@ -25,7 +25,7 @@ def read_circulation(model: FlowModel, values: Floats, like: Circulation | None 
         if parcel not in contents:
             contents[parcel] = np.repeat(np.arange(model.parcels.shape[1]), model.parcels[parcel]).tolist()
         for unit_type in contents[parcel] * count:
-            circulation.add(tail, head, unit_type)
+            circulation.add((tail, head, unit_type))
 
     for tail, arc, parcel, count in _used(model.direct, values):
         send(tail, int(model.queues.direct.head[arc]), parcel, count)
@@ -35,6 +35,12 @@ def read_circulation(model: FlowModel, values: Floats, like: Circulation | None 
         send(tail, end, parcel, count)
     for link in _match_queues(model, values, like):
         send(*link)
+    if model.depot_starts and not model.scope.has_idle_units:
+        column, unit_type, station = model.depot_starts
+        for depot, own_station in enumerate(model.network.depots.station):
+            units = np.rint(values[column]) * (station == own_station)
+            by_type = np.bincount(unit_type, units, len(model.network.fleet))
+            circulation.least_starts[depot_end(depot)] = by_type.astype(np.int64)
     return circulation
 
 

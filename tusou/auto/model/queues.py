@@ -11,13 +11,10 @@ import numpy as np
 
 from tusou.arrays import Bools, Ints, spread
 from tusou.auto.model.scope import Scope
+from tusou.auto.tuning import ModelTuning
 from tusou.network import Arcs, Network
+from tusou.network.costs import costs_of
 from tusou.network.turns import Facts, Stretches
-
-SHORTEST_QUEUE = 4
-"""A shorter stretch of departures is cheaper as arcs, unless it ends the station's day."""
-MOST_STANDS = 30
-"""A platform with more stands for each arrival has queues for them, so that it grows with its trains."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,22 +36,25 @@ class Queues:
     joins: Ints
 
 
-def make_queues(network: Network, scope: Scope, sparse: float = 0) -> Queues:
+def make_queues(network: Network, scope: Scope) -> Queues:
     """Queues for the arcs of a scope, except those that touch a trip whose order it models.
 
-    Arcs into a station also stay direct if its departures average no more than `sparse` of them.
+    Arcs into a quiet station also stay direct, if the scope is for cuts. One type needs none.
     """
+    sparse = scope.tuning.quiet_arcs if scope.for_cuts and len(network.fleet) > 1 else 0
     turns, trips, alone = network.turns, network.trips, scope.ordered_trips
     starts, ends = scope.starts & scope.trips, scope.ends & scope.trips
     stretches, (odd_tail, odd_head) = turns.stretches
     stretches = stretches.where(ends[stretches.tail])
     if not scope.priced:
-        stretches = stretches.where(~network.is_priced(stretches.tail, turns.departures[stretches.start]))
+        stretches = stretches.where(
+            ~costs_of(network).is_priced(stretches.tail, turns.departures[stretches.start])
+        )
     reachable, spans = _among(turns.departures, starts, stretches)
     station, stands = trips.origin[turns.departures[stretches.start]], _are_stands(network, stretches)
     arriving = np.bincount(station, (spans.stop - spans.start) * ~stands, len(network.station_ids))
     crowded = arriving > sparse * np.bincount(trips.origin[starts], minlength=len(arriving))
-    has_queue = np.isin(trips.destination_platform, busy_platforms(network))
+    has_queue = np.isin(trips.destination_platform, busy_platforms(network, scope.tuning))
     has_queue[scope.watched] = False
     shared = np.where(stands, has_queue[stretches.tail], crowded[station])
     shared &= ~alone[stretches.tail]
@@ -77,7 +77,7 @@ def make_queues(network: Network, scope: Scope, sparse: float = 0) -> Queues:
     spans = Stretches(spans.tail, spans.start + shift, spans.stop + shift)
     kind, heads = np.repeat(np.arange(4), len(heads)), np.tile(heads, 4)
     is_border = np.diff(kind * len(trips) + turns.line[heads], prepend=-1, append=-1) != 0
-    queued = stands | is_border[spans.stop] | (spans.stop - spans.start >= SHORTEST_QUEUE)
+    queued = stands | is_border[spans.stop] | (spans.stop - spans.start >= scope.tuning.shortest_queue)
     direct.append(_listed(heads, spans.where(~queued)))
     tail, start, stop = spans.where(queued)
 
@@ -107,14 +107,14 @@ def make_queues(network: Network, scope: Scope, sparse: float = 0) -> Queues:
     )
 
 
-def busy_platforms(network: Network) -> Ints:
+def busy_platforms(network: Network, tuning: ModelTuning) -> Ints:
     """Those whose stands have queues."""
     stretches, platform = network.turns.stretches[0], network.trips.destination_platform
     stretches = stretches.where(_are_stands(network, stretches))
     count = len(network.platforms)
     stands = np.bincount(platform[stretches.tail], stretches.stop - stretches.start, count)
     arrivals = np.bincount(platform[np.unique(stretches.tail)], minlength=count)
-    return np.flatnonzero(stands > MOST_STANDS * arrivals)
+    return np.flatnonzero(stands > tuning.busy_stands * arrivals)
 
 
 def _are_stands(network: Network, stretches: Stretches) -> Bools:
@@ -139,7 +139,7 @@ def _listed(heads: Ints, stretches: Stretches) -> tuple[Ints, Ints]:
 def _describe(network: Network, keys: Ints, priced: bool) -> tuple[Arcs, Facts]:
     tail, head = np.divmod(np.unique(keys), len(network.trips))
     if not priced:
-        unpriced = ~network.is_priced(tail, head)
+        unpriced = ~costs_of(network).is_priced(tail, head)
         tail, head = tail[unpriced], head[unpriced]
     facts = network.turns.describe(tail, head)
     return Arcs(len(network.trips), tail, head, facts.empty, facts.free), facts

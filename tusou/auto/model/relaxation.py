@@ -13,17 +13,13 @@ from tusou.auto.model.order_rows import Positions
 from tusou.auto.model.overlaps import Overlaps
 from tusou.auto.model.queue_matching import read_circulation
 from tusou.auto.model.scope import Scope
-from tusou.circulation.circulation import Circulation
-from tusou.circulation.links import count_units
-from tusou.circulation.operating import crossings
+from tusou.circulation.blockages_by_type import crossings
 from tusou.milp import Program
 from tusou.network import Network
+from tusou.network.circulation import Circulation
+from tusou.network.links import count_units
 
 TOLERANCE = 1e-6
-LARGE = 30_000
-"""With more columns than this, the first LP is slow and HiGHS's own search has little hope."""
-SPARSE = 12
-"""Up to so many arcs per departure, a station has direct arcs, which admit cuts. One type needs none."""
 
 
 def is_fractional(values: Floats) -> Bools:
@@ -35,12 +31,11 @@ class Relaxation:
 
     def __init__(self, network: Network, scope: Scope) -> None:
         self.network, self.scope, self.formations = network, scope, scope.formations
-        self.model = FlowModel(network, scope, SPARSE if len(network.fleet) > 1 and scope.for_cuts else 0)
+        self.model = FlowModel(network, scope)
         self.positions = Positions(self.model) if len(scope.ordered) else None
         self.overlaps = Overlaps(self.model)
         # Last, so that a basis stays good when cuts are added.
         self.overlaps.add(scope.cuts)
-        self.choice = self.model.choice
         self.order_rows = self.positions.row_count if self.positions else 0
 
     @cached_property
@@ -84,7 +79,7 @@ class Relaxation:
 
     @property
     def is_large(self) -> bool:
-        return len(self.program.cost) > LARGE
+        return len(self.program.cost) > self.scope.tuning.large_columns
 
     @cached_property
     def has_rivals(self) -> bool:
@@ -95,7 +90,7 @@ class Relaxation:
     @cached_property
     def has_side_rows(self) -> bool:
         """Whether rows on brief arcs, stands or room make the flows more than a network, and LPs slower."""
-        return bool(len(self.model.skeleton.column) or np.isfinite(self.network.depots.max_cars).any())
+        return bool(len(self.model.indicators.column) or np.isfinite(self.network.depots.max_cars).any())
 
     @property
     def is_plain_flow(self) -> bool:
@@ -110,7 +105,7 @@ class Relaxation:
 
     def mean_traits(self, values: Floats) -> Floats:
         """By trip: `traits`, weighted by a solution's choice of formations."""
-        return np.asarray(self._by_trip @ (self.traits * values[self.choice, None]))
+        return np.asarray(self._by_trip @ (self.traits * values[self.model.choice, None]))
 
     def undecided(self, values: Floats, outright: Bools | None = None) -> Bools:
         """By trip: whether its formation is fractional.
@@ -121,7 +116,7 @@ class Relaxation:
         strict = self.scope.ordered_trips if outright is None else self.scope.ordered_trips | outright
         undecided: Bools = np.asarray(is_fractional(self.mean_traits(values)).any(axis=1))
         if strict.any():
-            undecided |= strict & (self._by_trip @ is_fractional(values[self.choice]) > 0)
+            undecided |= strict & (self._by_trip @ is_fractional(values[self.model.choice]) > 0)
         return undecided
 
     def chosen(self, values: Floats) -> Bools:
@@ -132,9 +127,7 @@ class Relaxation:
 
     def options_in(self, circulation: Circulation) -> Bools:
         """By option: whether it is its trip's formation in a plan."""
-        tail, _, unit_type = circulation.link_array().T
-        counts = count_units(self.network, tail, unit_type)
-        return np.asarray((self.formations.counts == counts[self.formations.trip]).all(axis=1))
+        return self.formations.having(count_units(self.network, circulation.link_array()))
 
     def is_whole(self, values: Floats) -> bool:
         """Whether a solution is a plan by type."""

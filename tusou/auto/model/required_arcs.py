@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from tusou.arrays import Bools, Floats, Ints, join
+from tusou.arrays import Bools, Ints, join
 from tusou.auto.model.ports import Moves, TripEnds
 from tusou.auto.model.scope import Scope
 from tusou.milp import Builder
@@ -16,15 +16,17 @@ class RequiredArcs:
 
     def __init__(self, network: Network, scope: Scope) -> None:
         self._network, self._scope = network, scope
-        trips, stations = network.trips, network.stations
+        trips, turns = network.trips, network.turns
         tail, head = network.turns.required
         kept = scope.kept[scope.kept[:, 1] >= 0]
         is_kept = np.isin(tail * len(trips) + head, kept[:, 0] * len(trips) + kept[:, 1])
         due = scope.trips[tail] & ~is_kept
         self.tail, self.head = tail[due], head[due]
         self._facts = network.turns.describe(self.tail, self.head)
-        self.departures = self._ends(self.head, trips.origin, self._facts.slack, stations.coupling_time)
-        self.arrivals = self._ends(self.tail, trips.destination, self._facts.slack, stations.decoupling_time)
+        cannot_couple = self._facts.slack < turns.handling_time(self.tail, self.head, decouples=False)
+        cannot_decouple = self._facts.slack < turns.handling_time(self.tail, self.head, couples=False)
+        self.departures = self._ends(self.head, trips.origin, cannot_couple)
+        self.arrivals = self._ends(self.tail, trips.destination, cannot_decouple)
 
     def narrowed_scope(self) -> Scope:
         """The scope, in which a closed end has its required arcs and no others."""
@@ -73,11 +75,11 @@ class RequiredArcs:
                 add_options(rows, other, has_type, 1)
                 add_options(rows, one, has_type & ~options.mixed, -1)
 
-    def _ends(self, trip: Ints, station: Ints, slack: Floats, handling_time: Floats) -> TripEnds:
+    def _ends(self, trip: Ints, station: Ints, has_no_time: Bools) -> TripEnds:
         network, options = self._network, self._scope.formations
         count, family = len(network.trips), network.fleet.family
         required = np.bincount(trip, minlength=count)
-        is_whole = (slack < handling_time[station[trip]]) | ~network.coupling[station[trip]]
+        is_whole = has_no_time | ~network.coupling[station[trip]]
         closed = np.bincount(trip[is_whole], minlength=count) > 0
         longest = np.zeros((count, family.max() + 1), dtype=np.int64)
         np.maximum.at(

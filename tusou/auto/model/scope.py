@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from tusou.arrays import Bools, Ints
+from tusou.auto.tuning import ModelTuning
 from tusou.network import Network
 from tusou.network.formations import Formations
 
@@ -24,6 +25,7 @@ class Scope:
     starts: Bools
     ends: Bools
     """By trip. Units may take any arc from a trip in `ends` to one in `starts`."""
+    tuning: ModelTuning
     arcs: Ints = field(default_factory=_none(2))
     """Arcs, as rows (tail, head), that get columns of their own even where a queue has them."""
     kept: Ints = field(default_factory=_none(3))
@@ -38,6 +40,8 @@ class Scope:
     """See `Overlaps`."""
     for_cuts: bool = True
     """Whether quiet stations have direct arcs, which admit those cuts but slow every LP."""
+    has_idle_units: bool = True
+    """Whether the model may count a unit that runs no trip. That is harmless wherever units are minimised."""
 
     @cached_property
     def trips(self) -> Bools:
@@ -62,7 +66,7 @@ class Scope:
         return np.bincount(self.formations.trip[self.ordered], minlength=len(self.starts)) > 0
 
 
-def whole_day(network: Network, formations: Formations) -> Scope:
+def whole_day(network: Network, formations: Formations, tuning: ModelTuning) -> Scope:
     """Every arc is open to the trips that have these formations."""
     everywhere = np.ones(len(network.trips), dtype=np.bool_)
-    return Scope(formations, everywhere, everywhere)
+    return Scope(formations, everywhere, everywhere, tuning)

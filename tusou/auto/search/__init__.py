@@ -1,1 +1,1 @@
-"""How the default method finds plans and bounds. Start at `stages.run`."""
+"""The default method's search. Start at `main_loop`, which lists the operators that share a `draft`."""

@@ -5,26 +5,19 @@ from functools import partial
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
 from tusou.arrays import Floats, Ints
-from tusou.auto.model.relaxation import LARGE
 from tusou.auto.recovery import examine
 from tusou.auto.search.draft import Draft
-from tusou.auto.search.pieces import ITERATION, LEAN
+from tusou.auto.search.pieces import LEAN
+from tusou.auto.tuning import ClosingTuning
 from tusou.milp import Answer, Highs, Program
 from tusou.search.crew import Clock, Job
 from tusou.search.log import Node
 
-WAIT = 4
-"""The effort that goes first to the tree, which closes small days sooner."""
-GROWTH = 10
-"""Each pass may explore so many times more nodes than the last."""
-LOPSIDED = 0.9
-"""A day whose largest independent part has a greater share of the columns is solved as one."""
-ROUNDS = 8
-"""Of cuts, in a first pass. Later ones add little to the bound."""
+_USUAL_TOLERANCE = 1e-6
+_CAREFUL_TOLERANCE = 1e-9
+_MOST_NODES = 2**31 - 1
 
 
 class Pass(NamedTuple):
@@ -34,110 +27,137 @@ class Pass(NamedTuple):
     start: Floats | None
     number: int
     gap: float
+    tuning: ClosingTuning
     target: float = math.inf
-    tolerance: float = 1e-6
+    """A bound that is enough."""
+    tolerance: float = _USUAL_TOLERANCE
 
     def solve(self, seed: int, clock: Clock) -> Answer | None:
         """None if time was up before anything was known."""
-        is_brief, bounds = self.start is not None and not self.number, set()
+        is_brief = self.start is not None and self.number == 0
+        bounds_seen = set()
 
-        def enough(bound: float) -> bool:
-            bounds.add(bound)
-            return bound >= self.target or clock.remaining <= 0 or (is_brief and len(bounds) > ROUNDS + 2)
+        def is_enough(bound: float) -> bool:
+            bounds_seen.add(bound)
+            has_cut_enough = is_brief and len(bounds_seen) > self.tuning.first_bounds
+            return bound >= self.target or clock.remaining <= 0 or has_cut_enough
 
         highs = Highs(self.program, seed=seed + self.number, mip_feasibility_tolerance=self.tolerance)
-        highs.set_options(
-            mip_max_nodes=min(GROWTH ** (self.number + 1), 2**31 - 1), **(LEAN if is_brief else {})
-        )
-        answer = highs.solve(clock.remaining, gap=self.gap, start=self.start, on_progress=enough)
+        highs.set_options(mip_max_nodes=min(self.tuning.node_growth ** (self.number + 1), _MOST_NODES))
+        if is_brief:
+            highs.set_options(**LEAN)
+        answer = highs.solve(clock.remaining, gap=self.gap, start=self.start, on_progress=is_enough)
         return None if answer.bound == -math.inf and clock.remaining <= 0 else answer
 
 
-def solve_apart(task: Pass, totals: Ints, seed: int, clock: Clock) -> Answer | None:
+def solve_apart(whole: Pass, choice: Ints, totals: Ints, seed: int, clock: Clock) -> Answer | None:
     """Parts that share only the fleet each get all of it. If they overdraw it, the day is solved as one.
 
     One tree on all would be as large as the product of theirs.
     """
-    program, count = task.program, len(task.program.cost)
-    counting = np.unique(program.by_column[:, totals].indices)
-    ties = program.matrix[np.delete(np.arange(len(program.row_lower)), counting)]
-    part = connected_components(sparse.block_array([[None, ties.T], [ties, None]]))[1][:count]
+    program = whole.program
+    count = len(program.cost)
+    fleet_rows = np.unique(program.by_column[:, totals].indices)
+    part = program.without_rows(fleet_rows).independent_parts(np.ones(count, dtype=np.bool_))
     # Columns that no trip's options reach, such as an idle depot's, go with the first trip.
-    part[~np.isin(part, part[: totals[0]])] = part[0]
-    if np.bincount(part).max() > LOPSIDED * count:
-        return task.solve(seed, clock)
-    values, answers = np.zeros(count), []
+    part[~np.isin(part, part[choice])] = part[choice[0]]
+    if np.bincount(part).max() > whole.tuning.lopsided * count:
+        return whole.solve(seed, clock)
+    values = np.zeros(count)
+    answers = []
     for number in np.unique(part):
-        own = (part == number) | np.isin(np.arange(count), totals)
-        alone = task._replace(program=program.restricted(own, np.zeros(count)), start=None, target=math.inf)
-        if (answer := alone.solve(seed, clock)) is None or answer.infeasible:
+        own = part == number
+        own[totals] = True
+        alone = whole._replace(program=program.restricted(own, np.zeros(count)), start=None, target=math.inf)
+        answer = alone.solve(seed, clock)
+        if answer is None or answer.infeasible:
             return answer
         answers.append(answer)
         values[own] += np.nan if answer.values is None else answer.values
-    finished, nodes = all(a.finished for a in answers), sum(a.nodes for a in answers)
-    iterations = sum(answer.iterations for answer in answers)
+    finished = all(answer.finished for answer in answers)
     bound = sum(answer.bound for answer in answers)
+    nodes = sum(answer.nodes for answer in answers)
+    iterations = sum(answer.iterations for answer in answers)
     if program.admits(values):
         return Answer(finished, bound, float(program.cost @ values), values, nodes, iterations)
-    return task.solve(seed, clock) if finished else Answer(False, bound, nodes=nodes, iterations=iterations)
+    return whole.solve(seed, clock) if finished else Answer(False, bound, nodes=nodes, iterations=iterations)
 
 
 class Closing:
     """Exact when given time: a pass that finishes either closes the gap or orders more, so the passes end."""
 
     def __init__(self, draft: Draft) -> None:
-        self._draft, self._relaxation = draft, draft.relaxation
-        self._passes, self._is_busy, self._is_careful = 0, False, False
-        self._effort = 0.0
+        self._draft = draft
+        self._monitor = draft.monitor
+        self._tuning = draft.tuning.closing
+        self._relaxation = draft.relaxation
+        self._passes = 0
+        self._effort: float | None = None
+        """Of the next pass, once one has shown it."""
+        self._is_busy = False
+        self._is_careful = False
+        """Whether a pass has finished and still left the gap open."""
 
     @property
     def share(self) -> float:
-        """Passes that prove quick deserve many turns."""
-        return 2 if 0 < self._effort < 1 else 0.3
+        is_quick = self._effort is not None and self._effort < self._tuning.quick_effort
+        return self._tuning.quick_share if is_quick else self._tuning.share
 
     def propose(self, now: float) -> Job | None:
-        draft, relaxation, monitor = self._draft, self._relaxation, self._draft.judge.monitor
+        relaxation, tuning, seed = self._relaxation, self._tuning, self._draft.judge.seed
         columns = len(relaxation.program.cost)
-        effort = self._effort or 1e-6 * columns**1.5
-        if self._is_busy or now < (WAIT + effort) * max(1, columns / LARGE):
+        effort = self._effort or tuning.first_effort * columns**tuning.effort_exponent
+        largeness = max(1, columns / relaxation.scope.tuning.large_columns)
+        if self._is_busy or now < (tuning.delay + effort) * largeness:
             return None
-        self._is_busy, start = True, None
-        if relaxation is draft.relaxation and draft.values is not None and not draft.lacks_units:
-            start = draft.values[:columns]
-        program = relaxation.whole_program if self._is_careful else relaxation.program
-        tolerance = 1e-9 if self._is_careful else 1e-6
-        task = Pass(program, start, self._passes, 0.999 * monitor.gap, monitor.target, tolerance)
-        work = partial(task.solve, draft.judge.seed)
-        if not self._is_careful:
-            work = partial(solve_apart, task, relaxation.model.totals, draft.judge.seed)
+        self._is_busy = True
+        gap = tuning.gap_margin * self._monitor.gap
+        whole = Pass(relaxation.program, self._start(), self._passes, gap, tuning, self._monitor.target)
+        if self._is_careful:
+            careful = whole._replace(program=relaxation.whole_program, tolerance=_CAREFUL_TOLERANCE)
+            work = partial(careful.solve, seed)
+        else:
+            work = partial(solve_apart, whole, relaxation.model.choice, relaxation.model.totals, seed)
         return Job("closing", effort, work, self._take)
+
+    def _start(self) -> Floats | None:
+        """The draft, if it is a solution of this model."""
+        draft = self._draft
+        if self._relaxation is not draft.relaxation or draft.values is None or draft.lacks_units:
+            return None
+        return draft.values[: draft.extra_units.start]
 
     def _take(self, answer: Answer | None) -> None:
         if answer is None:
             return
-        draft, relaxation, monitor = self._draft, self._relaxation, self._draft.judge.monitor
+        monitor, tuning, solved = self._monitor, self._tuning, self._relaxation
+        self._is_busy = False
         # The next pass is like this one if it only has more order, and otherwise several times longer.
-        self._is_busy, self._effort = (
-            False,
-            (0.05 + ITERATION * answer.iterations) * (1 if answer.finished else 4),
-        )
+        effort = tuning.least_effort + self._draft.tuning.loop.iteration_effort * answer.iterations
+        self._effort = effort if answer.finished else effort * tuning.effort_growth
         monitor.raise_bound(answer.bound)
-        monitor.log.solver_nodes += answer.nodes
-        nodes, bound = monitor.log.nodes, answer.bound if math.isfinite(answer.bound) else None
-        outcome = "solved" if answer.finished else "stopped"
-        nodes.append(Node(monitor.seconds, len(nodes), 0, "mip", "types", bound, outcome))
-        if (
-            answer.values is not None
-            and answer.objective < monitor.objective
-            and relaxation.is_whole(answer.values)
-        ):
-            if relaxation is draft.relaxation:
-                draft.offer(answer.values, "mip")
-            self._relaxation = examine(relaxation, answer.values, draft.judge, "mip") or relaxation
+        self._record(answer)
+        if answer.values is not None and answer.objective < monitor.objective:
+            self._examine(answer.values)
         if not answer.finished and math.isfinite(answer.bound):
             self._passes += 1
-        elif self._relaxation is relaxation and not monitor.done:
+        elif self._relaxation is solved and not monitor.done:
             # Fractional flows, HiGHS's tolerances or an error have left something open.
             if self._is_careful:
                 monitor.halt("finished")
             self._is_careful = True
+
+    def _examine(self, values: Floats) -> None:
+        draft, relaxation = self._draft, self._relaxation
+        if not relaxation.is_whole(values):
+            return
+        if relaxation is draft.relaxation:
+            draft.offer(values, "mip")
+        self._relaxation = examine(relaxation, values, draft.judge, "mip") or relaxation
+
+    def _record(self, answer: Answer) -> None:
+        log = self._monitor.log
+        log.solver_nodes += answer.nodes
+        bound = answer.bound if math.isfinite(answer.bound) else None
+        outcome = "solved" if answer.finished else "stopped"
+        log.nodes.append(Node(self._monitor.seconds, len(log.nodes), 0, "mip", "types", bound, outcome))

@@ -8,45 +8,37 @@ import numpy as np
 
 from tusou.arrays import Bools, Floats, Ints
 from tusou.auto.search.diving import dive
-from tusou.auto.search.draft import FINE, Draft
+from tusou.auto.search.draft import Draft
+from tusou.auto.search.draft_changes import Opening
 from tusou.auto.search.pieces import Piece
-from tusou.auto.search.prices import Prices
 from tusou.auto.search.pump import Outline, core, pump
 from tusou.auto.search.regions import divide
+from tusou.auto.search.root_lp import RootLp
 from tusou.search.crew import Clock, Job
 from tusou.search.monitor import noise
 
-REGION = 800
-"""Trips in one dive. Its time grows faster than their number."""
-WHOLE = 2_500
-"""A day of fewer trips is planned at once if its fleet is scarce, sooner than the root LP is solved."""
-FIRST_FINE = 0.05
-"""In units' worth. It rises with each job for as long as the draft lacks units."""
-QUICK = 10_000
-"""With fewer columns, a dive gives the first plan soon enough."""
-PUMPED = 4_000
-"""With fewer columns, a dive needs no pump."""
-WIDTHS = (1, 3)
-"""Of the cores that are dived in turn until one has a plan. The whole piece comes last."""
-PUMP_EFFORT, DIVE_EFFORT, PLAIN_EFFORT = 1.4e-4, 5e-5, 5e-6
-"""For each column: of a pump and its dive, of a dive alone, and of one that has only moves to choose."""
+_Steps = Iterator[Job | None]
+"""A job for each time that the operator is asked, or None while it has something to wait for."""
 
 
 def plan_piece(piece: Piece, seed: int, clock: Clock) -> Floats | None:
     """A whole solution, if one is found."""
+    tuning = piece.tuning.first_plans
     outline = Outline(piece)
-    if not outline.is_open or len(piece.flows) < PUMPED:
+    if not outline.is_open or len(piece.program.cost) < tuning.pump_from_columns:
         return dive(piece, seed, clock)
     leaning = pump(piece, outline, np.random.default_rng(seed), clock)
     if leaning is None:
         return None
-    found, beyond_fleet = [], slice(-piece.type_count, None)
-    for width in WIDTHS:
-        if (values := dive(core(piece, outline, leaning, width), seed, clock)) is not None:
-            found.append(values)
-            # Extra units that the pump did without show that the core was too narrow.
-            if values[beyond_fleet].sum() < 0.5 or leaning.was_used[beyond_fleet].any():
-                break
+    found = []
+    for width in tuning.core_widths:
+        values = dive(core(piece, outline, leaning, width), seed, clock)
+        if values is None:
+            continue
+        found.append(values)
+        # Extra units that the pump did without show that the core was too narrow.
+        if values[piece.extra_units].sum() < 0.5 or leaning.was_used[piece.extra_units].any():
+            break
     return min(found, key=piece.program.cost.dot) if found else dive(piece, seed, clock)
 
 
@@ -56,122 +48,139 @@ class FirstPlans:
     It also brings the draft up to any better plan that was found elsewhere.
     """
 
-    def __init__(self, draft: Draft, prices: Prices, rng: np.random.Generator) -> None:
-        self._draft, self._prices, self._rng = draft, prices, rng
-        self._jobs = self._sequence()
+    def __init__(self, draft: Draft, root: RootLp, rng: np.random.Generator) -> None:
+        self._draft = draft
+        self._root = root
+        self._rng = rng
+        self._tuning = draft.tuning.first_plans
+        self._steps = self._in_turn()
         self._running: list[list[int]] = []
         """The stations of each job."""
-        self._followed = math.inf
+        self._followed_cost = math.inf
 
     @property
     def share(self) -> float:
-        draft = self._draft
-        if draft.is_rough or self._is_behind:
+        if self._draft.awaits_dives or self._is_behind:
             return math.inf
-        return 1.0 if draft.judge.best is None else 0.1
+        return 1.0 if self._draft.judge.best is None else self._tuning.share_with_plan
 
     def propose(self, now: float) -> Job | None:
         draft = self._draft
         if draft.judge.best and self._is_behind:
-            self._followed = draft.judge.monitor.objective
-            return self._job("following", draft.relaxation.options_in(draft.judge.best), None)
-        return next(self._jobs, None)
+            self._followed_cost = draft.monitor.objective
+            return self._job("following", draft.relaxation.options_in(draft.judge.best), held=None)
+        return next(self._steps, None)
 
     @property
     def _is_behind(self) -> bool:
-        objective = self._draft.judge.monitor.objective
-        return objective + noise(objective) < min(self._draft.plain_cost, self._followed)
+        """Whether the best plan is cheaper than the draft, and has not been followed yet."""
+        objective = self._draft.monitor.objective
+        return objective + noise(objective) < min(self._draft.plain_cost, self._followed_cost)
 
-    def _sequence(self) -> Iterator[Job | None]:
-        """None while there is something to wait for."""
-        draft, relaxation = self._draft, self._draft.relaxation
+    def _in_turn(self) -> _Steps:
+        draft, relaxation, tuning = self._draft, self._draft.relaxation, self._tuning
+        columns = len(relaxation.program.cost)
         # The root's LP of a plain flow is whole.
-        while relaxation.is_plain_flow and draft.guide is None:
+        while relaxation.is_plain_flow and draft.lp is None:
             yield None
-        if len(relaxation.program.cost) > QUICK and draft.judge.best is None:
-            yield self._job("simple", self._plainest(), None, skeleton=False)
-        region = divide(relaxation.network, REGION)[relaxation.formations.trip]
-        fine: float = FINE
+        if columns > tuning.plainest_from_columns and draft.judge.best is None:
+            yield self._job("simple", self._plainest(), held=None, opens_indicators=False)
+
+        region = divide(relaxation.network, tuning.region_trips, draft.tuning.regions)
+        region = region[relaxation.formations.trip]
         if region.any():
-            yield from self._wait()
-        # A region is planned around a draft. A draft that lacks units also needs the LP's prices for them.
-        if draft.values is None or (draft.lacks_units and len(relaxation.network.trips) < WHOLE):
+            yield from self._wait_for_jobs()
+        if self._is_planned_whole():
             region[:] = 0
-        if region.any():
-            # Under the full fine, each region would do without scarce units at any cost.
-            while draft.lacks_units and draft.guide is None and self._prices.is_due:
-                yield None
-            if draft.lacks_units and draft.guide:
-                fine = FIRST_FINE
-                draft.lend_units(fine)
-        largest_first = np.argsort(-np.bincount(region)).tolist()
-        yield from self._regions(region, largest_first)
-        yield from self._wait()
+        # Under the full penalty, each region would do without scarce units at any cost.
+        while region.any() and draft.lacks_units and draft.lp is None and self._root.is_due:
+            yield None
+        is_lending = bool(region.any() and draft.lacks_units and draft.lp)
+        if is_lending:
+            draft.price_extra_units(tuning.first_penalty)
+        yield from self._dive_regions(region)
+        yield from self._wait_for_jobs()
+
         # Neighbourhoods are ten times slower without the LP's reduced costs, and would hold up its bound.
-        while draft.judge.best and self._prices.is_due:
+        while draft.judge.best and self._root.is_due:
             yield None
-        draft.is_rough = False
-        while fine < FINE:
-            fine = 1.3 * fine if draft.lacks_units else FINE
-            draft.lend_units(fine)
-            yield None
-        # Each seed ends elsewhere. Neighbourhoods save more, but only from a plan, and hardly on a skeleton.
-        while len(relaxation.program.cost) >= PUMPED and (
-            draft.judge.best is None or len(relaxation.model.skeleton.column)
-        ):
-            yield from self._regions(region, largest_first)
+        draft.awaits_dives = False
+        if is_lending:
+            yield from self._raise_penalty()
+        # Each seed ends elsewhere. Neighbourhoods save more, but only from a plan, and hardly on indicators.
+        has_indicators = len(relaxation.model.indicators.column) > 0
+        while columns >= tuning.pump_from_columns and (draft.judge.best is None or has_indicators):
+            yield from self._dive_regions(region)
 
-    def _regions(self, region: Ints, numbers: list[int]) -> Iterator[Job | None]:
-        """A job for each region. Two that meet never run at once, as both would count on the same units."""
-        waiting = numbers[:]
+    def _is_planned_whole(self) -> bool:
+        """A region is planned around a draft. One that lacks units also needs the LP's prices for them."""
+        draft = self._draft
+        is_small = len(draft.relaxation.network.trips) < self._tuning.scarce_day_trips
+        return draft.values is None or (draft.lacks_units and is_small)
+
+    def _raise_penalty(self) -> _Steps:
+        """Step by step while the draft lacks units, so that neighbourhoods give up the cheapest first."""
+        penalty, full_penalty = self._tuning.first_penalty, self._draft.tuning.draft.penalty
+        while penalty < full_penalty:
+            penalty = self._tuning.penalty_growth * penalty if self._draft.lacks_units else full_penalty
+            self._draft.price_extra_units(penalty)
+            yield None
+
+    def _dive_regions(self, region: Ints) -> _Steps:
+        """The largest first. Two that meet never run at once, as both would count on the same units."""
+        waiting = np.argsort(-np.bincount(region)).tolist()
         while waiting:
-            busy = np.zeros(len(self._draft.relaxation.network.station_ids), dtype=np.bool_)
-            for stations in self._running:
-                busy[stations] = True
-            apart = (number for number in waiting if not busy[self._stations(region == number)].any())
-            if (number := next(apart, None)) is None:
+            busy = {station for stations in self._running for station in stations}
+            apart = (number for number in waiting if busy.isdisjoint(self._stations(region == number)))
+            number = next(apart, None)
+            if number is None:
                 yield None
-            else:
-                waiting.remove(number)
-                yield self._job("diving", region == number, self._draft.values if region.any() else None)
+                continue
+            waiting.remove(number)
+            yield self._job("diving", region == number, held=self._draft.values if region.any() else None)
 
-    def _stations(self, options: Bools) -> list[int]:
-        relaxation = self._draft.relaxation
-        trips, own = relaxation.network.trips, np.unique(relaxation.formations.trip[options])
-        return list(np.union1d(trips.origin[own], trips.destination[own]).tolist())
-
-    def _wait(self) -> Iterator[None]:
+    def _wait_for_jobs(self) -> _Steps:
         while self._running:
             yield None
 
+    def _stations(self, options: Bools) -> list[int]:
+        relaxation = self._draft.relaxation
+        trips = relaxation.network.trips
+        own = np.unique(relaxation.formations.trip[options])
+        return list(np.union1d(trips.origin[own], trips.destination[own]).tolist())
+
     def _plainest(self) -> Bools:
         """For each train, the cheapest formation that suits most of its legs, unmixed if possible."""
-        relaxation, options = self._draft.relaxation, self._draft.relaxation.formations
-        price = (
-            relaxation.program.cost[relaxation.choice] + options.counts @ relaxation.network.fleet.unit_cost
-        )
-        alike = np.unique(
-            relaxation.train[options.trip] * len(options.shapes) + options.shape, return_inverse=True
-        )[1]
-        legs, train_price = np.bincount(alike)[alike], np.bincount(alike, price)[alike]
-        order = np.lexsort((train_price, options.mixed, -legs, options.trip))
-        return np.isin(np.arange(len(options)), order[np.diff(options.trip[order], prepend=-1) != 0])
+        relaxation = self._draft.relaxation
+        options = relaxation.formations
+        running = relaxation.program.cost[relaxation.model.choice]
+        price = running + options.counts @ relaxation.network.fleet.unit_cost
+        train_and_shape = relaxation.train[options.trip] * len(options.shapes) + options.shape
+        _, alike = np.unique(train_and_shape, return_inverse=True)
+        legs_suited = np.bincount(alike)[alike]
+        train_price = np.bincount(alike, price)[alike]
+        order = np.lexsort((train_price, options.mixed, -legs_suited, options.trip))
+        is_first_of_trip = np.diff(options.trip[order], prepend=-1) != 0
+        return np.isin(np.arange(len(options)), order[is_first_of_trip])
 
-    def _job(self, source: str, options: Bools, held: Floats | None, *, skeleton: bool = True) -> Job:
+    def _job(self, source: str, options: Bools, held: Floats | None, *, opens_indicators: bool = True) -> Job:
         """Plan these options' trips, with the others as they are in `held`."""
-        draft = self._draft
-        piece, free = draft.cut_out(options, held, open_skeleton=skeleton)
-        if Outline(piece).is_open:
-            effort = PUMP_EFFORT
-        else:
-            effort = DIVE_EFFORT if len(piece.trip) > len(piece.train) else PLAIN_EFFORT
-
+        opening = Opening(self._draft, options, held, opens_indicators=opens_indicators)
         stations = self._stations(options)
-
-        def then(solved: Floats | None) -> None:
-            self._running.remove(stations)
-            draft.paste(held, free, source, solved)
-
         self._running.append(stations)
-        work = partial(plan_piece, piece, int(self._rng.integers(2**31)))
-        return Job(source, effort * len(piece.flows), work, then)
+
+        def then(solution: Floats | None) -> None:
+            self._running.remove(stations)
+            opening.take_back(solution, source)
+
+        work = partial(plan_piece, opening.piece, int(self._rng.integers(2**31)))
+        return Job(source, self._effort(opening.piece), work, then)
+
+    def _effort(self, piece: Piece) -> float:
+        if Outline(piece).is_open:
+            for_each_column = self._tuning.pump_effort
+        elif piece.option_count > piece.trip_count:
+            for_each_column = self._tuning.dive_effort
+        else:
+            for_each_column = self._tuning.flow_effort
+        return for_each_column * len(piece.program.cost)

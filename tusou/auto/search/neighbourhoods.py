@@ -8,14 +8,12 @@ import numpy as np
 
 from tusou.arrays import Bools
 from tusou.auto.search.draft import Draft
-from tusou.auto.search.pieces import ITERATION, solve_piece
+from tusou.auto.search.draft_changes import Opening
+from tusou.auto.search.pieces import solve_piece
 from tusou.auto.search.regions import draw_region
 from tusou.milp import Answer
 from tusou.search.crew import Job
 from tusou.search.monitor import noise
-
-DEAR, NEARLY_FREE = (0.02, 0.15), (0.002, 0.012)
-"""Ranges from which limits on reduced costs are drawn, in units' worth."""
 
 Kind = Callable[[Draft, Bools, np.random.Generator], Bools]
 """Which options to open, given those of a region's trips."""
@@ -27,14 +25,16 @@ def everything(draft: Draft, region: Bools, rng: np.random.Generator) -> Bools:
 
 def core(draft: Draft, region: Bools, rng: np.random.Generator) -> Bools:
     """The options that the LP would take at no cost."""
-    assert draft.guide
-    return region & (draft.guide.regret[draft.relaxation.choice] < rng.uniform(*NEARLY_FREE))
+    assert draft.lp
+    limit = rng.uniform(*draft.tuning.neighbourhoods.nearly_free)
+    return region & (draft.lp.reduced_costs[draft.model.choice] < limit)
 
 
 def disputed(draft: Draft, region: Bools, rng: np.random.Generator) -> Bools:
-    """The trips on which the draft and the LP differ."""
-    assert draft.guide
-    return region & draft.of_trains(draft.chosen & (draft.guide.values[draft.relaxation.choice] < 0.99))
+    """The trains on which the draft and the LP differ."""
+    assert draft.lp
+    is_doubted = draft.lp.values[draft.model.choice] < draft.tuning.neighbourhoods.taken_by_lp
+    return region & draft.of_trains(draft.chosen & is_doubted)
 
 
 def same_family(draft: Draft, region: Bools, rng: np.random.Generator) -> Bools:
@@ -47,89 +47,105 @@ def two_types(draft: Draft, region: Bools, rng: np.random.Generator) -> Bools:
     """Exchanges between two types, which are nearly one network flow."""
     options = draft.relaxation.formations
     differs = options.counts != options.counts[draft.chosen][options.trip]
-    return np.asarray(region & ~differs[:, rng.permutation(differs.shape[1])[2:]].any(axis=1))
+    other_types = rng.permutation(differs.shape[1])[2:]
+    return np.asarray(region & ~differs[:, other_types].any(axis=1))
 
 
 def duties(draft: Draft, region: Bools, rng: np.random.Generator) -> Bools:
     """The whole days of some units that work in the region."""
-    plan, trip = draft.judge.monitor.plan, draft.relaxation.formations.trip
+    plan, trip = draft.monitor.plan, draft.relaxation.formations.trip
     if plan is None:
         return region
-    inside, days = np.bincount(trip, region) > 0, [list(duty) for duty in plan.assignment.duties]
-    free = np.zeros_like(inside)
-    for unit in np.argsort([-inside[day].mean() for day in days] * rng.random(len(days))):
-        free[days[unit]] = True
-        if free.sum() > 0.4 * inside.sum():
+    is_inside = np.bincount(trip, region) > 0
+    days = [list(duty) for duty in plan.assignment.duties]
+    share_inside = np.array([is_inside[day].mean() for day in days])
+    is_open = np.zeros_like(is_inside)
+    for unit in np.argsort(-share_inside * rng.random(len(days))):
+        is_open[days[unit]] = True
+        if is_open.sum() > draft.tuning.neighbourhoods.duties_share * is_inside.sum():
             break
-    return draft.of_trains(free[trip])
+    return draft.of_trains(is_open[trip])
 
 
-KINDS: dict[Kind, int] = {
-    core: 250,
-    same_family: 300,
-    everything: 100,
-    disputed: 200,
-    two_types: 400,
-    duties: 200,
+KINDS: dict[str, Kind] = {
+    kind.__name__: kind for kind in (core, same_family, everything, disputed, two_types, duties)
 }
-"""The trips in each kind's smallest region."""
-SPREAD = 2.5
-"""How many times larger a region may be drawn."""
-PATIENCE = 0.7
-"""The effort that a neighbourhood should take while they succeed."""
-SMALL, HEAD_START = 240, 5.0
-"""On a day of fewer trips, the tree has so much effort to itself: it often needs no more."""
-PACE = 4e-4
-"""The effort for each open option, until it is known."""
+"""By name, as `NeighbourhoodTuning.first_trips` lists those that run."""
+_NEED_THE_LP = (core, disputed)
 
 
 class Neighbourhoods:
     """Of one kind. They grow while easy and shrink while slow. Failures allow them more time."""
 
-    share = 0.1
-
-    def __init__(self, draft: Draft, kind: Kind, rng: np.random.Generator) -> None:
-        self._draft, self._kind, self._rng = draft, kind, rng
-        count = len(draft.relaxation.network.trips)
-        self._size, self._visits = min(KINDS[kind], 0.5 * count), np.zeros(count)
-        self._pace, self._patience = PACE, PATIENCE
+    def __init__(self, draft: Draft, name: str, first_trips: int, rng: np.random.Generator) -> None:
+        self._draft = draft
+        self._name = name
+        self._kind = KINDS[name]
+        self._rng = rng
+        self._tuning = draft.tuning.neighbourhoods
+        self.share = self._tuning.share
+        self._trip_count = len(draft.relaxation.network.trips)
+        self._size = min(first_trips, self._tuning.most_first_share * self._trip_count)
+        self._visits = np.zeros(self._trip_count)
+        """By trip: how often it has lately been in a region."""
+        self._option_effort = self._tuning.first_option_effort
+        self._patience = self._tuning.patience
 
     def propose(self, now: float) -> Job | None:
-        draft, rng, relaxation = self._draft, self._rng, self._draft.relaxation
-        if draft.values is None or draft.is_rough:
+        draft, tuning = self._draft, self._tuning
+        if draft.values is None or not self._is_due(now):
             return None
-        if len(self._visits) < SMALL and now < HEAD_START:
-            return None
-        if draft.guide is None and self._kind in (core, disputed):
-            return None
-        size = math.ceil(self._size * SPREAD ** rng.random())
-        regrets = draft.regrets()
-        turn = rng.exponential(size=len(regrets)) * 4**self._visits / (regrets + 0.1 * regrets.mean() + 1e-9)
-        region = draw_region(relaxation.network, size, turn, rng)
-        self._visits = (self._visits + region) * (1 - 0.5 * region.mean())
-        options = self._kind(draft, draft.of_trains(region[relaxation.formations.trip]), rng)
-        if draft.guide and not draft.lacks_units:
-            options = options & (draft.guide.regret[relaxation.choice] < rng.uniform(*DEAR))
+        region = self._draw_region()
+        options = self._open_options(region)
         if not options.any():
             return None
-        before, monitor = draft.values, draft.judge.monitor
-        piece, free = draft.cut_around(options, before)
-        cost = min(draft.cost, monitor.objective)
-        slack = 0.1 * min(monitor.gap, 0.002) * cost * region.mean() + noise(cost)
+        opening = Opening.beside(draft, options, draft.values)
+        piece = opening.piece
 
         def then(answer: Answer) -> None:
-            cost = draft.cost
-            draft.paste(before, free, self._kind.__name__, answer.values)
-            self._learn(len(piece.trip), draft.cost < cost, answer)
+            cost_before = draft.cost
+            opening.take_back(answer.values, self._name)
+            self._learn(piece.option_count, answer, has_saved=draft.cost < cost_before)
 
-        work = partial(solve_piece, piece, slack, int(rng.integers(2**31)))
-        return Job(self._kind.__name__, 0.02 + self._pace * len(piece.trip) + 3e-7 * len(free), work, then)
+        cost = min(draft.cost, draft.monitor.objective)
+        gap = min(draft.monitor.gap, tuning.widest_gap)
+        ignored_saving = tuning.ignored_saving * gap * cost * region.mean() + noise(cost)
+        work = partial(solve_piece, piece, ignored_saving, int(self._rng.integers(2**31)))
+        effort = tuning.least_effort + self._option_effort * piece.option_count
+        return Job(self._name, effort + tuning.column_effort * len(draft.program.cost), work, then)
 
-    def _learn(self, options: int, saved: bool, answer: Answer) -> None:
-        effort = ITERATION * answer.iterations
-        self._pace += 0.3 * (effort / options - self._pace)
-        self._patience *= 0.93 if saved else 1.07
-        if effort > max(self._patience, PATIENCE):
-            self._size *= 0.85
-        elif answer.finished or effort < self._patience / 4:
-            self._size = min(len(self._visits), 1.1 * self._size)
+    def _is_due(self, now: float) -> bool:
+        if self._draft.awaits_dives:
+            return False
+        if self._trip_count < self._tuning.small_day_trips and now < self._tuning.head_start:
+            return False
+        return self._draft.lp is not None or self._kind not in _NEED_THE_LP
+
+    def _draw_region(self) -> Bools:
+        """By trip. It is likelier where the draft costs most above the LP, and not where it last was."""
+        draft, tuning, rng = self._draft, self._tuning, self._rng
+        size = math.ceil(self._size * tuning.spread ** rng.random())
+        excess = draft.excess_by_trip()
+        weight = excess + tuning.least_excess * excess.mean() + 1e-9
+        turn = rng.exponential(size=len(excess)) * tuning.revisit_delay**self._visits / weight
+        region = draw_region(draft.relaxation.network, size, turn, rng, draft.tuning.regions)
+        self._visits = (self._visits + region) * (1 - tuning.forgetting * region.mean())
+        return region
+
+    def _open_options(self, region: Bools) -> Bools:
+        draft = self._draft
+        options = self._kind(draft, draft.of_trains(region[draft.relaxation.formations.trip]), self._rng)
+        if draft.lp and not draft.lacks_units:
+            limit = self._rng.uniform(*self._tuning.dear)
+            options = options & (draft.lp.reduced_costs[draft.model.choice] < limit)
+        return options
+
+    def _learn(self, option_count: int, answer: Answer, *, has_saved: bool) -> None:
+        tuning = self._tuning
+        effort = self._draft.tuning.loop.iteration_effort * answer.iterations
+        self._option_effort += tuning.learning_rate * (effort / option_count - self._option_effort)
+        self._patience *= tuning.patience_after_saving if has_saved else tuning.patience_after_none
+        if effort > max(self._patience, tuning.patience):
+            self._size *= tuning.shrinking
+        elif answer.finished or effort < tuning.easy * self._patience:
+            self._size = min(self._trip_count, tuning.growth * self._size)

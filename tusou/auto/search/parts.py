@@ -7,127 +7,141 @@ Independent parts with units to spare have no such rows, so their sum reaches th
 
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
 from tusou.arrays import Bools, Floats, Ints
-from tusou.auto.search.closing import WAIT, Pass
+from tusou.auto.search.closing import Pass
 from tusou.auto.search.draft import Draft
-from tusou.auto.search.prices import Prices
+from tusou.auto.search.draft_changes import adopt
 from tusou.auto.search.regions import divide
+from tusou.auto.search.root_lp import RootLp
 from tusou.milp import Answer, Program
 from tusou.search.crew import Job
 
-PART = 700
-"""Trips."""
+_SHARED = -1
+"""The owner of the totals. Each part has a copy of them, which counts its own units."""
 
 
 @dataclass
 class _Part:
     program: Program
     columns: Bools
-    """Its own, and a copy of the totals, which here count its units alone."""
+    """Of the day's model: its own, and the totals."""
     bound: float
     passes: int = 0
     is_idle: bool = True
 
 
-class Parts:
-    share = 0.6
+class _Division(NamedTuple):
+    parts: list[_Part]
+    constant: float
+    """What their costs leave out of the day's."""
 
-    def __init__(self, draft: Draft, prices: Prices) -> None:
-        self._draft, self._prices = draft, prices
+
+class Parts:
+    def __init__(self, draft: Draft, root: RootLp) -> None:
+        self._draft = draft
+        self._root = root
+        self._tuning = draft.tuning.parts
+        self.share = self._tuning.share
 
     def propose(self, now: float) -> Job | None:
-        draft = self._draft
-        if (
-            self._prices.duals is None
-            or draft.is_rough
-            or not (idle := [p for p in self._split[0] if p.is_idle])
-        ):
+        draft, tuning, closing = self._draft, self._tuning, self._draft.tuning.closing
+        if self._root.duals is None or draft.awaits_dives:
             return None
-        part, start = min(idle, key=lambda part: part.passes), None
-        effort = 2e-4 * len(part.program.cost) * 4**part.passes
-        if now < WAIT + 0.7 * effort * len(self._split[0]):
+        parts = self._division.parts
+        part = min((part for part in parts if part.is_idle), key=lambda part: part.passes, default=None)
+        if part is None:
+            return None
+        effort = tuning.column_effort * len(part.program.cost) * closing.effort_growth**part.passes
+        if now < closing.delay + tuning.delay * effort * len(parts):
             return None
         part.is_idle = False
-        if draft.values is not None:
-            start = self._with_own_totals(part, draft.values[: len(part.columns)])
-        task = Pass(part.program, start, part.passes, draft.judge.monitor.gap / 4)
+        task = Pass(
+            part.program, self._start(part), part.passes, tuning.gap_share * draft.monitor.gap, closing
+        )
         return Job("parts", effort, partial(task.solve, draft.judge.seed), partial(self._take, part))
 
     def _take(self, part: _Part, answer: Answer | None) -> None:
         if answer is None:
             return
-        draft, (parts, constant) = self._draft, self._split
-        part.bound, part.passes, part.is_idle = (
-            max(part.bound, answer.bound),
-            part.passes + 1,
-            not answer.finished,
-        )
-        draft.judge.monitor.log.solver_nodes += answer.nodes
-        draft.judge.monitor.raise_bound(constant + sum(part.bound for part in parts))
+        draft, division = self._draft, self._division
+        part.bound = max(part.bound, answer.bound)
+        part.passes += 1
+        part.is_idle = not answer.finished
+        draft.monitor.log.solver_nodes += answer.nodes
+        draft.monitor.raise_bound(division.constant + sum(part.bound for part in division.parts))
         if answer.values is not None:
             values = np.zeros(len(part.columns))
             values[part.columns] = answer.values
-            draft.adopt(values[draft.relaxation.choice] > 0.5, "parts")
+            adopt(draft, values[draft.model.choice] > 0.5, "parts")
 
-    def _with_own_totals(self, part: _Part, values: Floats) -> Floats:
-        program, model = self._draft.relaxation.program, self._draft.relaxation.model
-        values = values * part.columns
+    def _start(self, part: _Part) -> Floats | None:
+        """The draft's values in the part, with totals that count the part's units alone."""
+        draft, model = self._draft, self._draft.model
+        if draft.values is None:
+            return None
+        matrix = draft.relaxation.program.matrix
+        values = draft.values[: draft.extra_units.start] * part.columns
         values[model.totals] = 0
-        for rows, totals in zip(
-            self._total_rows, np.split(model.totals, [len(model.fleet_rows)]), strict=True
-        ):
-            values[totals] = program.matrix[rows] @ values
+        values[model.units] = matrix[model.fleet_rows] @ values
+        values[np.setdiff1d(model.totals, model.units)] = matrix[self._sum_rows] @ values
         return values[part.columns]
 
     @cached_property
-    def _total_rows(self) -> tuple[Ints, Ints]:
-        """Those that count each type's units, and those that add the types up."""
-        model, fleet_rows = self._draft.relaxation.model, self._draft.relaxation.model.fleet_rows
-        return fleet_rows, np.setdiff1d(
-            self._draft.relaxation.program.by_column[:, model.totals].indices, fleet_rows
-        )
+    def _sum_rows(self) -> Ints:
+        """Those that add the types' units up, by family and in all."""
+        model = self._draft.model
+        rows_of_totals = self._draft.relaxation.program.by_column[:, model.totals].indices
+        return np.setdiff1d(rows_of_totals, model.fleet_rows)
 
     @cached_property
-    def _split(self) -> tuple[list[_Part], float]:
-        """The parts, if there are several, and what their costs leave out."""
-        relaxation, duals = self._draft.relaxation, self._prices.duals
+    def _division(self) -> _Division:
+        """No parts, unless there are several."""
+        draft, duals = self._draft, self._root.duals
         assert duals is not None
-        program, totals = relaxation.boxed, relaxation.model.totals
-        region = divide(relaxation.network, PART, apart=True)[relaxation.formations.trip]
+        program = draft.relaxation.boxed
+        region = divide(draft.relaxation.network, self._tuning.trips, draft.tuning.regions, apart=True)
         if not region.any():
-            return [], 0.0
-        # A place goes to the region with most options there, and any other column to its first place's.
-        places = self._draft.places[0][:, : len(program.cost)].sorted_indices()
-        options = sparse.csr_array((np.ones(len(region)), region, np.arange(len(region) + 1)))
-        owner = (places[:, relaxation.choice] @ options).argmax(axis=1)[
-            np.append(places.indices, 0)[places.indptr[:-1]]
-        ]
-        owner[relaxation.choice], owner[totals] = region, -1
-        counting = np.isin(np.arange(len(duals)), np.concatenate(self._total_rows))
+            return _Division([], 0.0)
+        owner = self._owners(region[draft.relaxation.formations.trip])
+        counts_units = np.isin(np.arange(len(duals)), np.append(draft.model.fleet_rows, self._sum_rows))
         touches = abs(program.matrix)
-        inside = [touches @ (owner != number) == 0 for number in range(region.max() + 1)]
-        cost, constant = program.priced(duals * ~(counting | np.any(inside, axis=0)))
-        scarcity = (-program.priced(duals)[0][totals]).clip(0)
+        own_rows = [touches @ (owner != number) == 0 for number in range(region.max() + 1)]
+        priced, constant = self._priced(duals, is_kept=counts_units | np.any(own_rows, axis=0))
+        parts = []
+        for number, own in enumerate(own_rows):
+            rows = own | counts_units
+            columns = (owner == number) | (owner == _SHARED)
+            alone = priced.without_rows(np.flatnonzero(~rows)).restricted(columns, np.zeros(len(columns)))
+            # Inexact duals leave such costs. HiGHS might put their columns at either end, and count them.
+            alone, faint = alone.without_faint_costs()
+            constant += faint
+            own_duals = duals[rows][touches[rows] @ columns > 0]
+            parts.append(_Part(alone, columns, alone.dual_bound(own_duals)))
+        return _Division(parts, constant)
+
+    def _owners(self, region: Ints) -> Ints:
+        """By column, from the region of each option: that with the most options at its first place."""
+        draft, model = self._draft, self._draft.model
+        places = draft.places.touched[:, : draft.extra_units.start].sorted_indices()
+        in_region = sparse.csr_array((np.ones(len(region)), region, np.arange(len(region) + 1)))
+        owner_of_place = (places[:, model.choice] @ in_region).argmax(axis=1)
+        first_place = np.append(places.indices, 0)[places.indptr[:-1]]
+        owner: Ints = owner_of_place[first_place]
+        owner[model.choice] = region
+        owner[model.totals] = _SHARED
+        return owner
+
+    def _priced(self, duals: Floats, is_kept: Bools) -> tuple[Program, float]:
+        """With prices for the fleet's size and the rows that are not kept; and the prices' constant."""
+        program, totals = self._draft.relaxation.boxed, self._draft.model.totals
+        cost, constant = program.priced(duals * ~is_kept)
+        reduced_costs, _ = program.priced(duals)
+        scarcity = (-reduced_costs[totals]).clip(0)
         cost[totals] += scarcity
         constant -= float(scarcity @ program.upper[totals])
-        priced = replace(program, cost=cost)
-        parts = []
-        for number, own in enumerate(inside):
-            rows, columns = own | counting, (owner == number) | (owner < 0)
-            kept = replace(
-                priced,
-                matrix=priced.matrix[rows],
-                row_lower=priced.row_lower[rows],
-                row_upper=priced.row_upper[rows],
-            )
-            part = kept.restricted(columns, np.zeros(len(columns)))
-            used = touches[rows] @ columns > 0
-            # Inexact duals leave such costs. HiGHS might put their columns at either end, and count them.
-            part, faint = part.without_faint_costs()
-            constant += faint
-            parts.append(_Part(part, columns, part.dual_bound(duals[rows][used])))
-        return parts, constant
+        return replace(program, cost=cost), constant

@@ -1,4 +1,5 @@
 """Solving from an earlier schedule: a first plan near it, and a last plan that keeps what it can of it.
 
-`guide.Guide` is the schedule in the network's terms. `following` makes plans, and `kept_names` names units.
+`earlier_plan.EarlierPlan` is the schedule in the network's terms. `following` makes the plans, and
+`kept_names` names their units.
 """

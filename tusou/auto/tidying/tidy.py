@@ -4,41 +4,48 @@ Formations, moves that have a cost and the units of each type stay. Only turn-ro
 """
 
 import random
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
-from tusou.auto.tidying.merging import merge_arcs
-from tusou.auto.tidying.repacking import Seconds, repack
-from tusou.auto.tidying.staying import drop_visits, keep_platforms
-from tusou.circulation.circulation import Circulation
+from tusou.auto.tidying.local_changes import drop_visits, keep_platforms, merge_moves
+from tusou.auto.tidying.repacking import Repacking
+from tusou.auto.tuning import Tuning
 from tusou.circulation.unit_naming import name_units
 from tusou.network import Network
+from tusou.network.circulation import Circulation
 from tusou.search.monitor import Plan, certify, noise
 
 
-def tidy_plan(network: Network, plan: Plan, remaining: Seconds, seed: int = 0) -> Plan:
-    """A plan of the same cost with no more operations; the same plan if time runs out first."""
-    if remaining() <= 0:
-        return plan
-    before = Circulation.of(network, plan.assignment, plan.orders)
-    units = np.bincount(
-        [t for t, duty in zip(plan.assignment.types, plan.assignment.duties, strict=True) if duty],
-        minlength=len(network.fleet),
-    )
-    repacked, most = repack(before, units, remaining, random.Random(seed)), plan.assignment.operations()
+def tidy_plan(
+    network: Network, plan: Plan, remaining: Callable[[], float], seed: int, workers: int, tuning: Tuning
+) -> Plan:
+    """A plan that costs no more and has no more operations; the same plan if the seconds run out first."""
 
     def stop() -> bool:
         return remaining() <= 0
 
-    for circulation in [repacked, before] if repacked else [before]:
-        merge_arcs(circulation, stop)
+    if stop():
+        return plan
+    given = Circulation.of(network, plan.assignment, plan.orders)
+    units = np.bincount(plan.assignment.working_types, minlength=len(network.fleet))
+    most_operations = given.operations()
+    repacked = Repacking(given, units, remaining, workers, tuning).run(random.Random(seed))
+    for circulation in [repacked, given] if repacked else [given]:
+        merge_moves(circulation, stop)
         keep_platforms(circulation, stop)
-        if (spare := most - circulation.operations()) >= 0:
-            drop_visits(circulation, spare, stop)
-            tidied = certify(network, *name_units(circulation))
-            if not isinstance(tidied, Plan) or tidied.cost > plan.cost + noise(plan.cost):
-                raise RuntimeError("tidying raised the cost of a plan or blocked it")
-            # A visit can be dearer than the arc that replaces it, in a plan that is not optimal.
-            return tidied if tidied.cost < plan.cost - noise(plan.cost) else replace(tidied, cost=plan.cost)
+        spare_operations = most_operations - circulation.operations()
+        if spare_operations >= 0:
+            drop_visits(circulation, spare_operations, stop)
+            return _certified(circulation, plan)
     return plan
+
+
+def _certified(circulation: Circulation, plan: Plan) -> Plan:
+    tidied = certify(circulation.network, *name_units(circulation))
+    if not isinstance(tidied, Plan) or tidied.cost > plan.cost + noise(plan.cost):
+        raise RuntimeError("tidying raised the cost of a plan or blocked it")
+    # A visit can be dearer than the arc that replaces it, in a plan that is not optimal.
+    is_cheaper = tidied.cost < plan.cost - noise(plan.cost)
+    return tidied if is_cheaper else replace(tidied, cost=plan.cost)

@@ -3,11 +3,11 @@
 import numpy as np
 
 from tusou.arrays import Floats
-from tusou.circulation.circulation import Circulation
 from tusou.circulation.sequences import order_groups
 from tusou.circulation.unit_naming import rename
 from tusou.network import Network
 from tusou.network.assignment import Assignment
+from tusou.network.circulation import Circulation
 from tusou.paper.model.unit_counts import Counts
 from tusou.paper.tree.node_lp import Limit, at_least, at_most
 from tusou.search.monitor import Monitor, Plan
@@ -24,9 +24,7 @@ def offer_or_rename(monitor: Monitor, assignment: Assignment, source: str, node:
 def blocked_groups(network: Network, assignment: Assignment) -> list[list[int]]:
     """The groups of trips that are proven to have no order under any naming, smallest first."""
     circulation = Circulation.of(network, assignment)
-    blocked = [
-        group.trips for group in order_groups(circulation) if group.sequences is None and not group.gave_up
-    ]
+    blocked = [group.trips for group in order_groups(circulation) if group.is_blocked and not group.gave_up]
     return sorted(blocked, key=len)
 
 

@@ -10,6 +10,7 @@ import numpy as np
 from tusou.arrays import Floats, Ints
 from tusou.milp import Highs, Program
 from tusou.network.assignment import Assignment
+from tusou.network.costs import costs_of
 from tusou.paper.model.event_rows import Events, add_events, add_positions_for
 from tusou.paper.model.named_blocks import BlockBuilder
 from tusou.paper.model.order_linking import Positions
@@ -117,7 +118,7 @@ class Heuristics:
         for assignment in reversed(found):
             if offer_or_rename(monitor, assignment, source, node):
                 break
-        if found and self._diver and found[-1].cost(monitor.network) < monitor.objective:
+        if found and self._diver and costs_of(monitor.network).of_plan(found[-1]) < monitor.objective:
             blocked = [trip for group in blocked_groups(monitor.network, found[-1]) for trip in group]
             loads, kept = counts.loads, ~np.isin(counts.loads.trip, blocked)
             units = self._model.loads(found[-1])[loads.trip[kept], loads.type[kept]].tolist()

@@ -1,6 +1,7 @@
-"""Each stage of the default method by itself, against exhaustive search or against the others."""
+"""Each operator of the default method by itself, against exhaustive search or against the others."""
 
 import math
+from dataclasses import replace
 
 import pytest
 from numpy.random import default_rng
@@ -8,19 +9,24 @@ from numpy.random import default_rng
 import tusou
 from tests import oracle
 from tests.auto.days import busy_day
+from tests.auto.tuned import solve_tuned
 from tests.properties.bridge import network_of
 from tests.properties.test_auto import solved_cases
 from tusou.auto.judge import Judge
-from tusou.auto.model import relaxation
 from tusou.auto.model.relaxation import Relaxation
 from tusou.auto.model.scope import whole_day
-from tusou.auto.search import first_plans, stages
+from tusou.auto.search import main_loop
 from tusou.auto.search.closing import Closing
 from tusou.auto.search.draft import Draft
 from tusou.auto.search.first_plans import FirstPlans
-from tusou.auto.search.neighbourhoods import KINDS, Neighbourhoods
-from tusou.auto.search.prices import Prices
+from tusou.auto.search.neighbourhoods import Neighbourhoods
+from tusou.auto.search.root_lp import RootLp
 from tusou.auto.search.tree import Tree
+from tusou.auto.tuning import (
+    FirstPlanTuning,
+    ModelTuning,
+    Tuning,
+)
 from tusou.network.formations import list_formations
 from tusou.search.crew import Crew
 from tusou.search.monitor import Monitor
@@ -28,15 +34,22 @@ from tusou.search.monitor import Monitor
 pytestmark = pytest.mark.filterwarnings("ignore")
 
 
-def start(tables):
-    network = network_of(tables)
-    base = Relaxation(network, whole_day(network, list_formations(network)))
-    return Draft(base, Judge(Monitor(network), 0))
+USUAL = Tuning()
+PLAINEST_FIRST = FirstPlanTuning(plainest_from_columns=0)
+
+
+def draft_of(network, tuning=USUAL, seed=0):
+    relaxation = Relaxation(network, whole_day(network, list_formations(network), tuning.model))
+    return Draft(relaxation, Judge(Monitor(network), seed, tuning.swaps), tuning)
+
+
+def start(tables, tuning=USUAL):
+    return draft_of(network_of(tables), tuning)
 
 
 def work(draft, *operators):
     with Crew(draft.judge.monitor, 2) as crew:
-        stages.search(draft, list(operators), crew)
+        main_loop.search(draft, list(operators), crew)
 
 
 class Limited:
@@ -51,18 +64,19 @@ class Limited:
         return job
 
 
-def first_plans_of(draft, jobs, prices=None):
-    return Limited(FirstPlans(draft, prices or Prices(draft), default_rng(0)), jobs)
+def first_plans_of(draft, jobs, root=None):
+    return Limited(FirstPlans(draft, root or RootLp(draft), default_rng(0)), jobs)
 
 
 def offer_simple_plan(draft):
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(first_plans, "QUICK", 0)
-        work(draft, first_plans_of(draft, 1))
+    tuning = draft.tuning
+    draft.tuning = replace(tuning, first_plans=PLAINEST_FIRST)
+    work(draft, first_plans_of(draft, 1))
+    draft.tuning = tuning
 
 
 def by_tree(draft):
-    work(draft, Tree(draft, Prices(draft)))
+    work(draft, Tree(draft, RootLp(draft)))
 
 
 def close_gap(draft):
@@ -74,18 +88,18 @@ def by_highs_from_a_poor_plan(draft):
     close_gap(draft)
 
 
-@pytest.fixture(params=[0, relaxation.SPARSE], ids=["queues", "direct"])
-def either_model(request, monkeypatch):
+@pytest.fixture(params=[0, USUAL.model.quiet_arcs], ids=["queues", "direct"])
+def either_model(request):
     """Tiny instances would otherwise never have queues."""
-    monkeypatch.setattr(relaxation, "SPARSE", request.param)
+    return Tuning(model=ModelTuning(quiet_arcs=request.param))
 
 
 @pytest.mark.parametrize("search", [by_tree, close_gap, by_highs_from_a_poor_plan])
-def test_each_exact_stage_finds_the_optimum_alone(search, either_model):
+def test_each_exact_operator_finds_the_optimum_alone(search, either_model):
     recovered = 0
     for generate in oracle.mixed_instance, oracle.tangled_instance:
         for seed, tables, best, _ in solved_cases(generate, 6):
-            draft = start(tables)
+            draft = start(tables, either_model)
             if draft.relaxation.scope.trips.all():
                 search(draft)
                 monitor, expected = draft.judge.monitor, math.inf if best is None else best
@@ -99,9 +113,9 @@ def test_each_exact_stage_finds_the_optimum_alone(search, either_model):
 def test_the_tree_and_highs_agree_on_longer_days(either_model):
     for seed in oracle.seeds(4):
         tables = busy_day(seed, diagrams=4, legs=4)
-        draft = start(tables)
+        draft = start(tables, either_model)
         close_gap(draft)
-        result = tusou.solve(oracle.to_frames(tables), gap=0)
+        result = solve_tuned(oracle.to_frames(tables), either_model, gap=0)
         assert draft.judge.monitor.closed, seed
         assert (result.objective or math.inf) == pytest.approx(draft.judge.monitor.objective, abs=1e-4), seed
 
@@ -109,11 +123,12 @@ def test_the_tree_and_highs_agree_on_longer_days(either_model):
 def test_neighbourhoods_improve_a_poor_plan_and_prove_nothing(either_model):
     improved = 0
     for seed in oracle.seeds(8):
-        draft, rng = start(busy_day(seed)), default_rng(seed)
+        draft, rng = start(busy_day(seed), either_model), default_rng(seed)
         offer_simple_plan(draft)
-        monitor, draft.is_rough = draft.judge.monitor, False
+        monitor, draft.awaits_dives = draft.judge.monitor, False
         before = monitor.objective
-        work(draft, *(Limited(Neighbourhoods(draft, kind, rng), 1) for kind in KINDS))
+        kinds = USUAL.neighbourhoods.first_trips
+        work(draft, *(Limited(Neighbourhoods(draft, *kind, rng), 1) for kind in kinds))
         assert monitor.bound == -math.inf
         # A piece is priced as part of the whole plan, so it offers only real savings.
         assert all(candidate.cost < before for candidate in monitor.log.candidates[1:])

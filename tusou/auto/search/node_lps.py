@@ -9,14 +9,11 @@ import numpy as np
 
 from tusou.arrays import Floats
 from tusou.auto.model.relaxation import Relaxation
+from tusou.auto.tuning import TreeTuning
 from tusou.milp import Basis, Highs
 from tusou.search.crew import Clock
 
-TAILING_OFF = 1e-5
-"""A round of cuts that raises the bound by a smaller share is the last."""
-GLIMPSE = 25
-"""Simplex iterations for an estimate."""
-DEVEX = 1
+_DEVEX = 1
 """Steepest-edge weights are lost with each change of basis, and cost more to rebuild than they save."""
 
 
@@ -30,25 +27,30 @@ class Vertex(NamedTuple):
     cost: float
     values: Floats | None
     basis: Basis | None
-    reduced_costs: Floats | None = None
 
 
-class Lp:
+class Root(NamedTuple):
+    relaxation: Relaxation
+    vertex: Vertex
+    reduced_costs: Floats
+
+
+class NodeLp:
     def __init__(self, relaxation: Relaxation, clock: Clock, seed: int) -> None:
-        self.relaxation, self._clock = relaxation, clock
+        self.relaxation = relaxation
         self.highs = Highs(relaxation.program, relax=True, seed=seed, solver="simplex")
+        self._clock = clock
         self._lower, self._upper = relaxation.bounds()
-        # From no basis, an interior method beats simplex on a large model with bans, ties or rival families.
-        self._stalls_cold = relaxation.is_large and (
-            relaxation.has_rivals or relaxation.has_side_rows or relaxation.model.queues.whole.any()
-        )
+        # From no basis, an interior method beats simplex on a large model with bans, side rows or rivals.
+        is_hard = relaxation.has_rivals or relaxation.has_side_rows or relaxation.model.queues.whole.any()
+        self._starts_by_interior = relaxation.is_large and is_hard
 
     def solve(self, lower: Floats, upper: Floats, basis: Basis | None = None) -> Vertex:
         self._prepare(lower, upper, basis)
         answer = None
-        if self._stalls_cold and basis is None:
+        if self._starts_by_interior and basis is None:
             answer = self.highs.vertex(self._clock.remaining)
-        self._stalls_cold = False
+        self._starts_by_interior = False
         if answer is None or not answer.finished:
             answer = self.highs.solve(self._clock.remaining)
         if not answer.finished:
@@ -60,30 +62,34 @@ class Lp:
         node = replace(boxed, lower=lower, upper=np.minimum(upper, boxed.upper))
         return Vertex(node.dual_bound(self.highs.duals()), answer.values, self.highs.basis())
 
-    def estimate(self, lower: Floats, upper: Floats, basis: Basis | None) -> float:
+    def estimate(self, lower: Floats, upper: Floats, basis: Basis | None, iterations: int) -> float:
         """A guess at the optimum, from the first few iterations."""
         self._prepare(lower, upper, basis)
-        return self.highs.glimpse(GLIMPSE)
+        return self.highs.glimpse(iterations)
 
     def _prepare(self, lower: Floats, upper: Floats, basis: Basis | None) -> None:
         changed = np.flatnonzero((lower != self._lower) | (upper != self._upper))
-        self._lower[changed], self._upper[changed] = lower[changed], upper[changed]
+        self._lower[changed] = lower[changed]
+        self._upper[changed] = upper[changed]
         self.highs.set_bounds(changed, lower[changed], upper[changed])
         if basis is not None:
-            self.highs.set_options(simplex_dual_edge_weight_strategy=DEVEX)
+            self.highs.set_options(simplex_dual_edge_weight_strategy=_DEVEX)
             self.highs.resume(basis)
 
 
-def solve_root(relaxation: Relaxation, clock: Clock, seed: int) -> Iterator[tuple[Relaxation, Vertex]]:
+def solve_root(relaxation: Relaxation, clock: Clock, seed: int, tuning: TreeTuning) -> Iterator[Root]:
     """The LP's optimum, and again after each round of cuts for as long as they raise it."""
-    basis, before = None, -math.inf
+    basis = None
+    last_cost = -math.inf
     while True:
-        lp = Lp(relaxation, clock, seed)
-        root = lp.solve(*relaxation.bounds(), basis)
-        yield relaxation, root._replace(reduced_costs=lp.highs.reduced_costs())
-        if root.values is None or root.cost - before <= TAILING_OFF * root.cost:
+        lp = NodeLp(relaxation, clock, seed)
+        vertex = lp.solve(*relaxation.bounds(), basis)
+        yield Root(relaxation, vertex, lp.highs.reduced_costs())
+        if vertex.values is None or vertex.cost - last_cost <= tuning.tailing_off * vertex.cost:
             return
-        cuts = relaxation.overlaps.violated(root.values)
+        cuts = relaxation.overlaps.violated(vertex.values)
         if not len(cuts):
             return
-        relaxation, basis, before = relaxation.with_cuts(cuts), root.basis, root.cost
+        relaxation = relaxation.with_cuts(cuts)
+        basis = vertex.basis
+        last_cost = vertex.cost

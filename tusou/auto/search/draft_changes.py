@@ -1,0 +1,125 @@
+"""Changing the draft by parts: open some options, solve that subproblem, and take its solution back."""
+
+import numpy as np
+
+from tusou.arrays import Bools, Floats
+from tusou.auto.around.subproblem import Subproblem
+from tusou.auto.model.ports import Indicators
+from tusou.auto.search.draft import Draft, rounded
+from tusou.auto.search.pieces import Piece, finish_piece
+from tusou.search.crew import Clock
+from tusou.search.monitor import noise
+
+
+class Opening:
+    """Some options of the draft's model, with the moves at their stations. A worker solves its `piece`.
+
+    All else stays as in `held`, a draft's values, whose options must be open wherever their trips have any.
+    Without `held`, every trip must have an open option.
+    """
+
+    def __init__(self, draft: Draft, options: Bools, held: Floats | None, *, opens_indicators: bool) -> None:
+        self._draft = draft
+        allowed = _allowed_columns(draft, options, held, opens_indicators)
+        self._subproblem = Subproblem(draft.model, draft.program, allowed=allowed, held=held)
+        self.piece = _piece_of(draft, self._subproblem, options)
+
+    @classmethod
+    def beside(cls, draft: Draft, options: Bools, held: Floats) -> "Opening":
+        """For HiGHS's own search: these options stand beside those that `held` has on their trains."""
+        options = options | (held[draft.model.choice] > 0.5) & draft.of_trains(options)
+        trips = np.unique(draft.relaxation.formations.trip[options])
+        is_small = len(trips) <= draft.tuning.draft.most_trips_with_indicators
+        return cls(draft, options, held, opens_indicators=is_small)
+
+    @property
+    def options(self) -> Bools:
+        return self._subproblem.allowed[self._draft.model.choice]
+
+    def take_back(self, solution: Floats | None, source: str) -> Floats | None:
+        """Offer the draft a solution of the piece. Returns `held` as that changes it.
+
+        The draft may have moved on since. Then it takes the same change, or failing that the same formations.
+        """
+        if solution is None:
+            return None
+        draft, before = self._draft, self._subproblem.held
+        after = rounded(self._subproblem.restore(solution))
+        if before is not None and draft.values is not None and draft.values is not before:
+            both_changes = draft.values + after - before
+            if draft.program.admits(both_changes):
+                draft.offer(both_changes, source)
+            elif draft.program.cost @ (before - after) > noise(draft.cost):
+                adopt(draft, after[draft.model.choice] > before[draft.model.choice], source)
+        draft.offer(after, source)
+        return after
+
+
+def adopt(draft: Draft, options: Bools, source: str) -> None:
+    """Give these options to their trips, with new moves at their stations, if that saves anything."""
+    if draft.values is None or not options.any():
+        return
+    opening = Opening.beside(draft, options, draft.values)
+    wanted = options[opening.options]
+    opening.take_back(finish_piece(opening.piece, wanted, 0, Clock(draft.monitor)), source)
+
+
+def _allowed_columns(draft: Draft, options: Bools, held: Floats | None, opens_indicators: bool) -> Bools:
+    model = draft.model
+    if held is None:
+        allowed = np.ones(len(draft.program.cost), dtype=np.bool_)
+    else:
+        allowed = _moves_near(draft, options, held)
+    allowed[model.choice] = options
+    allowed[model.totals] = True
+    allowed[draft.extra_units] = True
+    is_open_trip = np.bincount(draft.relaxation.formations.trip, options) > 0
+    indicators = model.indicators
+    joins_open_trips = is_open_trip[indicators.tail] & is_open_trip[indicators.head]
+    allowed[indicators.column] &= joins_open_trips & opens_indicators
+    # A stand without rows against crossing would be taken up blindly.
+    unwatched = model.crossing.unwatched
+    allowed[unwatched] &= False if held is None else held[unwatched] > 0
+    return allowed
+
+
+def _moves_near(draft: Draft, options: Bools, held: Floats) -> Bools:
+    """By column: whether it is at the stations of these options, and not so dear as to be left out."""
+    opened = np.zeros(len(held), dtype=np.bool_)
+    opened[draft.model.choice] = options
+    near = draft.places.beside(opened)
+    # A penalty is worth any move, but a large day that has a plan mends far sooner without the dear ones.
+    is_hurried = draft.relaxation.is_large and draft.judge.best and not held[draft.extra_units].any()
+    if draft.lp and (is_hurried or not held[draft.is_penalised].any()):
+        is_cheap = draft.lp.reduced_costs < draft.tuning.draft.dear_move
+        near &= is_cheap | (draft.program.cost == 0) | (held > 0)
+    near[draft.model.choice] = False
+    # A move to a station or depot beyond is of no use unless the stocks there can take it up.
+    return near | draft.places.is_stock & draft.places.beside(near)
+
+
+def _piece_of(draft: Draft, subproblem: Subproblem, options: Bools) -> Piece:
+    relaxation, model, allowed = draft.relaxation, draft.model, subproblem.allowed
+    type_count = len(relaxation.network.fleet)
+    trips, trip_of_option = np.unique(relaxation.formations.trip[options], return_inverse=True)
+    is_flow = np.zeros_like(allowed)
+    is_flow[model.flows] = True
+    is_open = allowed[model.indicators.column]
+    return Piece(
+        program=subproblem.program,
+        start=None if subproblem.held is None else subproblem.held[allowed],
+        ceiling=np.append(relaxation.boxed.upper, np.full(type_count, np.inf))[allowed],
+        is_flow=is_flow[allowed],
+        all_units=int(subproblem.place_of(np.array([model.all_units]))[0]),
+        indicators=Indicators(
+            column=subproblem.place_of(model.indicators.column[is_open]),
+            tail=np.searchsorted(trips, model.indicators.tail[is_open]),
+            head=np.searchsorted(trips, model.indicators.head[is_open]),
+        ),
+        trip=trip_of_option,
+        traits=relaxation.traits[options],
+        train=relaxation.train[trips],
+        type_count=type_count,
+        unit_cost=draft.unit_cost,
+        tuning=draft.tuning,
+    )

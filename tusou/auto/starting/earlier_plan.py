@@ -1,0 +1,73 @@
+"""What is left of an earlier schedule on today's network. It need keep no rule."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+import polars as pl
+
+from tusou.arrays import Ints
+from tusou.network import DEPOT, Network, depot_end
+from tusou.network.links import Move, count_units
+
+NO_TYPE = -1
+
+
+class _Leg(NamedTuple):
+    """A unit's trip, and the ends of the depots that the schedule names before and after it, or `DEPOT`."""
+
+    trip: int
+    depot_before: int
+    depot_after: int
+
+
+@dataclass(frozen=True, eq=False)
+class EarlierPlan:
+    """By unit. Trips and depots that no longer exist are left out, and such a type is `NO_TYPE`."""
+
+    network: Network
+    unit_ids: list[str]
+    types: list[int]
+    duties: list[list[int]]
+    links: Ints
+    """Whether or not each is still possible."""
+
+    @classmethod
+    def of(cls, network: Network, rows: pl.DataFrame) -> "EarlierPlan":
+        trips = {name: trip for trip, name in enumerate(network.trips.ids)}
+        types = {name: number for number, name in enumerate(network.fleet.type_ids)}
+        ends = {name: depot_end(depot) for depot, name in enumerate(network.depots.ids)}
+        type_of: dict[str, int] = {}
+        days: dict[str, list[_Leg]] = defaultdict(list)
+        columns = ("unit_id", "type_id", "trip_id", "from_depot", "to_depot")
+        for unit, type_id, trip_id, before, after in rows.select(columns).iter_rows():
+            type_of.setdefault(unit, types.get(type_id, NO_TYPE))
+            if trip_id in trips:
+                days[unit].append(_Leg(trips[trip_id], ends.get(before, DEPOT), ends.get(after, DEPOT)))
+        unit_ids = sorted(type_of)
+        links = [(*move, type_of[unit]) for unit in unit_ids for move in _moves(days[unit])]
+        return cls(
+            network=network,
+            unit_ids=unit_ids,
+            types=[type_of[unit] for unit in unit_ids],
+            duties=[sorted({leg.trip for leg in days[unit]}) for unit in unit_ids],
+            links=np.array(links, dtype=np.int64).reshape(-1, 3),
+        )
+
+    @cached_property
+    def counts(self) -> Ints:
+        """Units by trip and type."""
+        return count_units(self.network, self.links[self.links[:, 2] != NO_TYPE])
+
+
+def _moves(day: list[_Leg]) -> Iterator[Move]:
+    night = _Leg(DEPOT, DEPOT, DEPOT)
+    for before, after in pairwise([night, *sorted(day), night]):
+        # Either trip may name the depot between them.
+        depot = min(before.depot_after, after.depot_before)
+        stops = [before.trip, after.trip] if depot == DEPOT else [before.trip, depot, after.trip]
+        yield from (move for move in pairwise(stops) if max(move) >= 0)

@@ -1,0 +1,23 @@
+"""The tuning of the model by type. It chooses between forms of the model that have the same optimum."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class ModelTuning:
+    large_columns: int = 30_000
+    """With more columns than this, the first LP is slow and HiGHS's own search has little hope."""
+    quiet_arcs: float = 12
+    """Arcs for each departure up to which a station has direct arcs. Those admit cuts, but slow every LP."""
+    shortest_queue: int = 4
+    """Departures. A shorter stretch is cheaper as direct arcs, unless it ends the station's day."""
+    busy_stands: float = 30
+    """Stands for each arrival above which a platform has queues for them, and so grows with its trains."""
+    watched_stands: tuple[int, ...] = (8, 5, 3, 2)
+    """An arrival's shortest stands that first have rows against crossing: the most within `most_pairs`."""
+    most_pairs: int = 30
+    """Such rows for each trip. More would slow the LP for crossings that plans seldom come near."""
+    least_violation: float = 0.02
+    """Units by which a cut must be broken to be added. A slighter one would not move the bound."""
+    most_cut_units: int = 3
+    """The largest k of the cuts in `overlaps`. Longer formations are rare."""

@@ -1,0 +1,101 @@
+"""The tuning of the main loop, and of what comes before and after the search."""
+
+from dataclasses import dataclass, field
+
+from tusou.circulation.unblocking import SwapTuning
+
+
+@dataclass(frozen=True)
+class LoopTuning:
+    memory: float = 0.8
+    """The weight that an operator's record of gain and effort keeps with each new job."""
+    greatest_gain: float = 3
+    """Unit costs. One job is credited with no more, or a first plan would earn its operator every worker."""
+    iteration_effort: float = 2.5e-4
+    """Of one simplex iteration in HiGHS's search, with all else that it does."""
+    margin_seconds: float = 0.3
+    """Jobs stop so long before a time limit, and longer by the time to judge two plans of theirs."""
+    most_margin: float = 0.05
+    """But by no more than this part of the limit."""
+
+
+@dataclass(frozen=True)
+class StartTuning:
+    reward: float = 2.0**-12
+    """For each kept move: above HiGHS's tolerances, and below any cost that `CostScale` lets through."""
+    second_reward: float = 2.0**-16
+    """For a move of the solved plan that is kept where the start's cannot be."""
+    rounds: int = 8
+    """A subproblem is solved so often at most, as blockages bring in rows on order."""
+    nodes: int = 100
+    """HiGHS's limit in each."""
+    most_choices: int = 200
+    """With more trips whose formation is open, a subproblem is no longer small."""
+    time_share: float = 1 / 3
+    """Of a time limit, for a first plan near a start that no longer fits."""
+    kept_by_lp: float = 0.999
+    """A formation of the start that has so much of the LP's solution is held."""
+
+
+@dataclass(frozen=True)
+class TidyingTuning:
+    """The five costs rank the aims of repacking: each outweighs those after it."""
+
+    unit_cost: float = 100.0
+    """Of a unit. It takes the place of the fleet's rows, which alone would join the stations."""
+    parcel_cost: float = 1.0
+    """Of a parcel at a trip's end, which is an operation."""
+    visit_cost: float = 0.05
+    """Of a unit that goes to a depot."""
+    platform_change_cost: float = 0.03
+    """Of a unit that changes platform."""
+    lateness_cost: float = 0.01
+    """Of a unit that signs off at the very end of the day. Early sign-offs leave the least waiting."""
+    rounds: int = 6
+    """Of repacking. Each gives the trips that the last one blocked their old arcs back."""
+    swaps: SwapTuning = field(default_factory=lambda: SwapTuning(patience=8))
+    """With less patience than in the search, as a blockage that stays costs only a few operations."""
+    busiest_station: int = 2_500
+    """Departures. A station with more keeps its turn-rounds, as its LP would take longer than the search."""
+    batch_columns: int = 3_000
+    """Stations are solved apart, in batches of about this size."""
+    small_columns: int = 2_500
+    """Up to this size HiGHS's own search is quick. A larger batch is rounded from its LP."""
+    rounding_stride: int = 5
+    """One in so many fractional parcels is given up in a step: neighbours are rivals, and one should live."""
+    nodes: int = 20
+    """HiGHS's limit in a batch."""
+
+
+@dataclass(frozen=True)
+class DiagnosisTuning:
+    seconds: float = 30.0
+    """The longest that explaining an infeasible instance may take."""
+    trial_share: float = 0.7
+    """The part of the time left that one search for a plan may take."""
+    reserve: float = 0.1
+    """The part of the time that is kept for putting the best remedy so far into words."""
+    shortest_trial: float = 0.05
+    """Seconds. No trial is begun with less."""
+    fleet_trial_share: float = 0.5
+    """The part of the time left for one search with a larger fleet."""
+    exact_columns: int = 3_000
+    """Up to this size, the fewest extra units are sought exactly."""
+    margins: tuple[int, ...] = (0, 1, 3, 7, 15)
+    """In a larger model: the units of each type that are tried in turn, beyond the LP's estimate."""
+
+
+@dataclass(frozen=True)
+class TimeTuning:
+    """What a time limit keeps back for the work after the search."""
+
+    tidying_per_trip: float = 0.003
+    """Seconds. As much again is kept for bringing back a start's connections."""
+    most_tidying: float = 0.1
+    """The greatest part of the limit for each of those."""
+    saving_per_trip: float = 0.0002
+    """Seconds, for writing the run and its report."""
+    most_saving: float = 0.2
+    """The greatest part of the limit for that."""
+    after_interrupt: float = 1.0
+    """Seconds that tidying gets after Ctrl-C."""

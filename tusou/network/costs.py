@@ -1,0 +1,108 @@
+"""What everything costs. The models, the searches and the monitor all ask here; only the audit does not."""
+
+import math
+from collections.abc import Iterable
+from functools import lru_cache
+from typing import TypeVar
+
+import numpy as np
+
+from tusou.arrays import Bools, Floats, Ints
+from tusou.network.assignment import Assignment
+from tusou.network.depots import DEPOT, depot_end
+from tusou.network.links import Change, Link, count_units
+from tusou.network.network import Network
+
+ROUNDING = 1e-10
+"""A sum of a few moves' costs that is this near to nothing is nothing."""
+_REMEMBERED_MOVES = 100_000
+
+_Flag = TypeVar("_Flag", bool, Bools)
+
+
+class CostEvaluator:
+    """Of one network. Arrays are for building models, and single links for local searches."""
+
+    def __init__(self, network: Network) -> None:
+        self._network = network
+        self._distance_cost: list[float] = network.fleet.distance_cost.tolist()
+        self._price = lru_cache(_REMEMBERED_MOVES)(self._look_up_price)
+
+    def of_plan(self, assignment: Assignment) -> float:
+        """The objective. The assignment must use only moves of the network."""
+        network = self._network
+        links = assignment.link_array()
+        tail, head, unit_type = links.T
+        parts = (
+            network.fleet.unit_cost[assignment.working_types],
+            self.of_formations(np.arange(len(network.trips)), count_units(network, links)),
+            self.of_moves(tail, head, network.fleet.distance_cost[unit_type]),
+        )
+        return math.fsum(np.concatenate(parts).tolist())
+
+    def of_formations(self, trips: Ints, counts: Ints) -> Floats:
+        """Of running trips with so many units of each type: their distance, and any seats short."""
+        network, fleet = self._network, self._network.fleet
+        short, short_first = network.seats_short(
+            trips, counts @ fleet.capacity, counts @ fleet.capacity_first
+        )
+        running: Floats = (counts * network.run_cost[trips]).sum(axis=1)
+        return running + (network.settings.shortage_weight or 0.0) * (short + short_first)
+
+    def of_moves(self, tails: Ints, heads: Ints, distance_cost: Floats, units: Ints | int = 1) -> Floats:
+        """Of so many units on each move, whose types' `distance_cost` adds up to this."""
+        terms = self._network.move_terms(tails, heads)
+        return self._charge(terms.empty, terms.replatform) * units + terms.distance * distance_cost
+
+    def is_priced(self, tails: Ints, heads: Ints) -> Bools:
+        """Whether each move has a cost, or is an empty run, which has one under other weights."""
+        terms = self._network.move_terms(tails, heads)
+        return terms.empty | (self._charge(terms.empty, terms.replatform) > 0)
+
+    def has_move(self, tail: int, head: int) -> bool:
+        return self._price(tail, head) is not None
+
+    def of_change(self, change: Change) -> float:
+        """Exactly what a change adds to the cost, with the same units. Infinite if a move is impossible."""
+        return self._of_links(change.new) - self._of_links(change.old)
+
+    def is_free(self, change: Change) -> bool:
+        return abs(self.of_change(change)) <= ROUNDING
+
+    def _of_links(self, links: Iterable[Link]) -> float:
+        total = 0.0
+        for tail, head, unit_type in links:
+            price = self._price(tail, head)
+            if price is None:
+                return math.inf
+            charge, distance = price
+            total += charge + distance * self._distance_cost[unit_type]
+        return total
+
+    def _charge(self, empty: _Flag, replatform: _Flag) -> Floats:
+        """The part of a unit's cost on a move that depends on neither its type nor the distance."""
+        settings = self._network.settings
+        return np.asarray(settings.empty_run_weight * empty + settings.replatform_weight * replatform)
+
+    def _look_up_price(self, tail: int, head: int) -> tuple[float, float] | None:
+        """The charge and the distance of one move, or None if there is no such move."""
+        if max(tail, head) < 0:
+            return None
+        if DEPOT in (tail, head):
+            return 0.0, 0.0
+        if min(tail, head) >= 0:
+            turn = self._network.turns.get(tail, head)
+            return turn and (float(self._charge(turn.empty, turn.replatform)), turn.distance)
+        depots = self._network.depots
+        if tail < 0:
+            move = depots.exits(np.array([depot_end(tail)]), np.array([head]))
+        else:
+            move = depots.entries(np.array([tail]), np.array([depot_end(head)]))
+        if np.isinf(move.time[0]):
+            return None
+        return float(self._charge(bool(move.empty[0]), False)), float(move.distance[0])
+
+
+@lru_cache(maxsize=8)
+def costs_of(network: Network) -> CostEvaluator:
+    return CostEvaluator(network)
