@@ -9,6 +9,7 @@ An instance is a dict of table name -> list of row dicts, and a schedule is a li
 
 from tests.oracle.exhaustive import Optimum, optimum
 from tests.oracle.generators import mixed_instance, random_instance, random_schedule
+from tests.oracle.imported_days import imported_instance, imported_schedule
 from tests.oracle.judging import breaches, cost, crosses, find_positions, operations, simulate, verdict
 from tests.oracle.operating_days import (
     crowded_instance,
@@ -30,6 +31,8 @@ __all__ = [
     "crowded_instance",
     "crowded_schedule",
     "find_positions",
+    "imported_instance",
+    "imported_schedule",
     "mixed_instance",
     "operating_instance",
     "operating_schedule",

@@ -4,11 +4,19 @@ import itertools
 from collections import Counter
 from dataclasses import replace
 
-import highspy
 import pytest
 
 from tests import oracle
-from tests.paper.yards import TRAP_OPTIMUM, on_model_units, quiet_network, search, shuttles, trap, trip
+from tests.paper.yards import (
+    TRAP_OPTIMUM,
+    on_model_units,
+    quiet_network,
+    read_model,
+    search,
+    shuttles,
+    trap,
+    trip,
+)
 from tests.properties.bridge import assignment_of
 from tusou.errors import InputError
 from tusou.milp import Highs
@@ -27,10 +35,10 @@ def full_model(network, plain):
     return builder, model
 
 
-def schedules(orderable, count):
+def schedules(generate, orderable, count):
     found = 0
     for seed in itertools.count(oracle.seeds(1)[0]):
-        tables, schedule = oracle.random_schedule(seed, longest=3)
+        tables, schedule = generate(seed, longest=3)
         if (oracle.find_positions(oracle.Railway(tables), schedule) is not None) == orderable:
             yield seed, tables, schedule
             if (found := found + 1) == count:
@@ -39,8 +47,9 @@ def schedules(orderable, count):
 
 @BOTH
 @pytest.mark.parametrize("orderable", [True, False])
-def test_the_model_admits_exactly_the_movements_that_a_platform_does(orderable, plain):
-    for seed, tables, schedule in schedules(orderable, len(oracle.seeds(6))):
+@pytest.mark.parametrize("generate", [oracle.random_schedule, oracle.imported_schedule])
+def test_the_model_admits_exactly_the_movements_that_a_platform_does(generate, orderable, plain):
+    for seed, tables, schedule in schedules(generate, orderable, len(oracle.seeds(6))):
         used = Counter({row["unit_id"]: row["type_id"] for row in schedule}.values())
         for row in tables["unit_types"]:
             row["fleet_size"] = used[row["type_id"]] + 1
@@ -126,15 +135,6 @@ def test_a_national_day_is_refused(shared, tusou_cli):
     ran = tusou_cli("solve", shared / "instances" / "ter-single", "--method", "shallow", "--plain")
     assert ran.returncode == 2
     assert "2,816,833,572" in ran.stderr and "auto" in ran.stderr
-
-
-def read_model(path):
-    highs = highspy.Highs()
-    highs.setOptionValue("output_flag", False)
-    highs.setOptionValue("threads", 1)
-    assert highs.readModel(str(path)) == highspy.HighsStatus.kOk
-    highs.run()
-    return highs
 
 
 @BOTH

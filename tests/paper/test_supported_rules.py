@@ -7,7 +7,6 @@ from tests import oracle
 
 OUT = {"trip_id": "out", "origin": "A", "destination": "B", "departure": "6:00", "arrival": "6:30"}
 BACK = {"trip_id": "back", "origin": "B", "destination": "A", "departure": "7:00", "arrival": "7:30"}
-RUN = {"origin": "B", "destination": "A", "duration": 5}
 
 
 def day(out=(), back=(), **tables):
@@ -32,10 +31,7 @@ def station(**cells):
         ("depots", day(depots=[{"station_id": "A"}])),
         ("demand_first", day({"demand_first": 5})),
         ("shortage_weight", setting("shortage_weight", 0)),
-        ("require", day(connections=[{"from_trip": "out", "to_trip": "back", "rule": "require"}])),
         ("max_turnround", station(max_turnround=20)),
-        ("distance", day(empty_runs=[{**RUN, "distance": 3}])),
-        ("direction", day(empty_runs=[{**RUN, "direction": 1}])),
         ("coupling_time", setting("coupling_time", 2)),
         ("decoupling_time", station(decoupling_time=2)),
         ("platforms", day({"destination_platform": "1"}, {"origin_platform": "2"})),
@@ -51,7 +47,7 @@ def test_a_rule_in_force_is_named_with_auto(word, tables):
 @pytest.mark.parametrize(
     "tables",
     [
-        day({"demand_first": 0, "origin_platform": "1"}, empty_runs=[{**RUN, "distance": 0}]),
+        day({"demand_first": 0, "origin_platform": "1"}),
         setting("replatform_weight", 5),
         station(coupling_time=0, replatform_time=4),
     ],
@@ -69,16 +65,8 @@ def test_export_refuses_too(tusou_cli, tmp_path):
     assert not (tmp_path / "day.mps").exists()
 
 
-def test_the_edits_that_a_refusal_names_are_enough():
-    link = {"from_trip": "out", "to_trip": "back"}
-    run = {**RUN, "distance": 3, "direction": 1, "arrival_direction": -1, "reverses": True}
-    tables = day(empty_runs=[run], connections=[{**link, "rule": "require"}])
+def test_each_rule_in_force_is_a_fault_of_its_own_table():
+    tables = day({"demand_first": 5}, stations=[{"station_id": "B", "coupling_time": 2}])
     with pytest.raises(tusou.InputError) as refusal:
         tusou.solve(oracle.to_frames(tables), method="shallow")
-    assert [(fault.file, fault.cause.partition(", or ")[2]) for fault in refusal.value.faults] == [
-        ("connections", "change require to allow in the column rule (for 'out to back')"),
-        ("empty_runs", "clear the column distance"),
-        ("empty_runs", "clear the columns direction, arrival_direction and reverses"),
-    ]
-    edited = day(empty_runs=[RUN], connections=[{**link, "rule": "allow"}])
-    assert tusou.solve(oracle.to_frames(edited), method="shallow").objective == 1000
+    assert [fault.file for fault in refusal.value.faults] == ["trips", "stations"]

@@ -2,6 +2,8 @@
 
 import warnings
 
+import highspy
+
 from tests.properties.bridge import network_of
 from tusou import paper
 from tusou.network.assignment import Assignment
@@ -69,6 +71,16 @@ def search(tables, method="shallow", plain=False, gap=0.0, time_limit=120, **par
     monitor = Monitor(network, gap=gap, time_limit=time_limit)
     paper.run(monitor, Options(method, plain), Parameters(**parameters))
     return monitor
+
+
+def read_model(path):
+    highs = highspy.Highs()
+    highs.setOptionValue("output_flag", False)
+    highs.setOptionValue("threads", 1)
+    highs.setOptionValue("mip_rel_gap", 0.0)
+    assert highs.readModel(str(path)) == highspy.HighsStatus.kOk
+    highs.run()
+    return highs
 
 
 def relax(tables, method="shallow", plain=False, **parameters):

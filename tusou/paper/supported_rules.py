@@ -6,7 +6,6 @@ import polars as pl
 
 from tusou.errors import Fault, InputError
 from tusou.instance import Instance
-from tusou.tables.names import listing
 
 _Rule = tuple[str, str, object, str]
 """A rule's table, its name, whether it is in force, and the edit that takes it away."""
@@ -24,21 +23,14 @@ def refuse_other_rules(instance: Instance, user: str) -> None:
 
 def _operating_rules(instance: Instance) -> Iterator[_Rule]:
     """A column at its default is not in force."""
-    stations, runs, settings = instance.stations, instance.empty_runs, instance.settings
+    stations, settings = instance.stations, instance.settings
     yield "depots", "depots", len(instance.depots), "delete the tables depots and depot_types"
     first = (instance.trips["demand_first"] > 0).any()
     yield "trips", "first class (demand_first)", first, _clear("demand_first")
     priced = settings.shortage_weight is not None
     yield "settings", "missing seats (shortage_weight)", priced, _delete("shortage_weight")
-    required = instance.connections.filter(rule="require")
-    pairs = listing((f"{i} to {j}" for i, j in required["from_trip", "to_trip"].iter_rows()), 2)
-    relax = f"change require to allow in the column rule (for {pairs})"
-    yield "connections", "required connections (require)", len(required), relax
     own_limits = set(stations["max_turnround"].drop_nulls()) - {settings.max_turnround}
     yield "stations", "a station's own max_turnround", own_limits, _clear("max_turnround")
-    yield "empty_runs", "an empty run's distance", (runs["distance"] > 0).any(), _clear("distance")
-    sides = _clear("direction", "arrival_direction", "reverses")
-    yield "empty_runs", "an empty run's own sides (direction)", runs["direction"].count(), sides
     for name in "coupling_time", "decoupling_time":
         yield "settings", name, getattr(settings, name) > 0, _delete(name)
         yield "stations", name, (stations[name] > 0).any(), _clear(name)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tusou.arrays import Bools, Floats, Ints, locate
+from tusou.arrays import Bools, Floats, Ints, join, locate
 from tusou.network import DEPOT, TOLERANCE, Network
 from tusou.paper.model.named_blocks import BlockBuilder, Kind
 from tusou.paper.model.unit_arcs import UnitArcs
@@ -35,7 +35,11 @@ class Moves:
             self._keys, self._key(unit, trip + 1, np.full_like(trip, DEPOT))
         ) - first
 
-    def _key(self, unit: Ints, tail: Ints, head: Ints) -> Ints:
+    def between(self, tails: Ints, heads: Ints) -> tuple[Ints, Ints]:
+        """Every (k, place in `arcs`) of a move from `tails[k]` to `heads[k]`, whoever makes it."""
+        return join(self._key(0, tails, heads), self._key(0, self.arcs.tail, self.arcs.head))
+
+    def _key(self, unit: Ints | int, tail: Ints, head: Ints) -> Ints:
         width = self.trip_count + 1
         return np.asarray((unit * width + tail + 1) * width + head + 1)
 
@@ -67,11 +71,11 @@ def loads_of(moves: Moves) -> Loads:
 
 
 def objective(network: Network, arcs: UnitArcs) -> Floats:
-    """The cost of one unit on each arc: W1 as it signs on, W2 as it leaves a trip, W3 on an empty run."""
+    """The cost of one unit on each arc: W1 as it signs on, W2 as it leaves a trip, and its empty run."""
     own = np.where(
         arcs.tail == DEPOT, network.fleet.unit_cost[arcs.type], network.run_cost[arcs.tail, arcs.type]
     )
-    return np.asarray(own + network.settings.empty_run_weight * arcs.empty)
+    return np.asarray(own + network.move_costs(arcs.tail, arcs.head, arcs.type))
 
 
 def unit_used_once(builder: BlockBuilder, moves: Moves) -> None:
@@ -158,6 +162,14 @@ def coupling_ban(builder: BlockBuilder, network: Network, moves: Moves, longest:
         builder.add_terms(builder.rows(f"{name}_one_way", ("trip", ends), lower=1, upper=1)[row], chosen)
         selectors.append(Selectors(chosen, trip, of, moves.column[banned]))
     return selectors
+
+
+def required_connections(builder: BlockBuilder, network: Network, moves: Moves) -> None:
+    """At least one unit takes each. One that no unit can take leaves an empty row, which nothing meets."""
+    tail, head = network.turns.required
+    rows = builder.rows("required", ("trip", tail), ("trip", head), lower=1)
+    connection, move = moves.between(tail, head)
+    builder.add_terms(rows[connection], moves.column[move])
 
 
 def overnight_balance(builder: BlockBuilder, network: Network, moves: Moves) -> None:

@@ -19,7 +19,6 @@ class UnitArcs:
     type: Ints
     tail: Ints
     head: Ints
-    empty: Bools
     free: Bools
 
     def __len__(self) -> int:
@@ -45,7 +44,7 @@ def _typed_arcs(network: Network, **more: pl.DataFrame) -> duckdb.DuckDBPyConnec
     arcs = network.arcs
     trip, unit_type = np.nonzero(network.allowed)
     connection = database.connect(
-        arcs=pl.DataFrame({"tail": arcs.tail, "head": arcs.head, "empty": arcs.empty, "free": arcs.free}),
+        arcs=pl.DataFrame({"tail": arcs.tail, "head": arcs.head, "free": arcs.free}),
         trip_types=pl.DataFrame({"trip": trip, "type": unit_type}),
         **more,
     )

@@ -103,6 +103,7 @@ def _published(builder: BlockBuilder, network: Network) -> UnitModel:
     network_rows.at_least_one_unit(builder, network, loads)
     network_rows.platform_length(builder, network, loads)
     network_rows.overnight_balance(builder, network, x)
+    network_rows.required_connections(builder, network, x)
     selectors = [
         network_rows.family_selection(builder, network, loads),
         *network_rows.coupling_ban(builder, network, x, network.longest),
@@ -127,6 +128,7 @@ def _strengthened(
     counted = Moves(like, column, len(network.trips), "type")
     network_rows.flow_balance(builder, counted)
     network_rows.overnight_balance(builder, network, counted)
+    network_rows.required_connections(builder, network, counted)
     selectors = network_rows.coupling_ban(builder, network, counted, longest)
     loads = unit_counts.count_loads(builder, counted, most)
     shares, y = unit_counts.formation_hull(builder, network, formations, loads)
