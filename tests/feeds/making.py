@@ -57,20 +57,23 @@ def gtfs(trips=None, places=LINE, outlines=None, dwell=0, **files):
 
 
 def timed(trips, places=LINE, hop=10, dwell=0, **files):
-    """`trips` gives each trip's stops, the minute at which it starts and, if it has one, its block."""
-    rows = "".join(f"r,s,{name},{''.join(trip[2:])}\n" for name, trip in trips.items())
+    """`trips` gives each trip's stops, the minute at which it starts and any block and train number."""
+    rows = "".join(f"r,s,{name},{','.join(trip[2:])}\n" for name, trip in trips.items())
     times = "".join(calls(name, *trip[:2], hop, dwell) for name, trip in trips.items())
     return gtfs(
         places=places,
-        trips_txt="route_id,service_id,trip_id,block_id\n" + rows,
+        trips_txt="route_id,service_id,trip_id,block_id,trip_short_name\n" + rows,
         stop_times="trip_id,arrival_time,departure_time,stop_id,stop_sequence\n" + times,
         **files,
     )
 
 
-def association(main, other, category, place, stp="P", day=None, days_apart="S"):
-    dates = day * 2 if day else "260302260327"
-    return f"AAN{main}{other}{dates}1111100{category}{days_apart}{place:9}TP".ljust(79) + stp
+def association(
+    main, other, category, place, stp="P", day=None, days_apart="S", period="2603022603271111100"
+):
+    """`place` may have the two trains' suffixes in its eighth and ninth columns."""
+    period = day * 2 + period[-7:] if day else period
+    return f"AAN{main}{other}{period}{category}{days_apart}{place:9}TP".ljust(79) + stp
 
 
 def schedule(
@@ -83,18 +86,23 @@ def schedule(
     operator="AA",
     action="N",
     power="",
+    traits="",
 ):
     """`points` are like `ALPHA 0800`, `BRAVO 0810 0812 RM` and, for a pass, `JUNCN /0815H`.
 
-    `ALPHA:2` is platform 2.
+    `ALPHA:2` is platform 2, and `ALPHA#2` the second call there. `CR EE5A01` changes category and headcode.
     """
-    lines = [f"BS{action}{uid}{dates}{days} {kind}2A01    112345678 {power}".ljust(79) + stp]
+    lines = [f"BS{action}{uid}{dates}{days} {kind}2A01    112345678 {power:10}{traits}".ljust(79) + stp]
     if points:
         lines.append(f"BX         {operator}Y")
     for index, point in enumerate(points):
         place, time, *rest = point.split()
         place, _, platform = place.partition(":")
-        if index in (0, len(points) - 1):
+        tiploc, _, suffix = place.partition("#")
+        place = f"{tiploc:7}{suffix}"
+        if tiploc == "CR":
+            lines.append(f"CR{points[index + 1].split()[0].partition(':')[0]:8}{time}")
+        elif index in (0, len(points) - 1):
             lines.append(f"{'LT' if index else 'LO'}{place:8}{time:5}{time[:4]}{platform}")
         elif time.startswith("/"):
             lines.append(f"LI{place:8}{'':10}{time[1:]:5}00000000{platform}")

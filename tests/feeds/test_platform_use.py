@@ -78,6 +78,7 @@ def test_metro_north_has_its_published_tracks(shared, tmp_path):
     assert result.column(*PLATFORMS) == {
         row[0]: row[1:] for row in expected.trips["trip_id", *PLATFORMS].rows()
     }
-    assert set(closures(result)) == set(
-        expected.platform_closures["station_id", "platform_id", "start", "end"].rows()
-    )
+    by_the_days_trains = set(expected.platform_closures["station_id", "platform_id", "start", "end"].rows())
+    assert by_the_days_trains <= set(closures(result))
+    # The rest are last night's and tomorrow's trains.
+    assert all(not "04:00" < start < "20:00" for _, _, start, _ in set(closures(result)) - by_the_days_trains)

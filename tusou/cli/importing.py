@@ -42,7 +42,9 @@ def import_(
     ] = None,
     fleet: Annotated[Path | None, _table("A unit_types table, in place of the placeholder.")] = None,
     families: Annotated[Path | None, _table("The fleet's families table.")] = None,
-    demand: Annotated[Path | None, _table("Seats needed: trip_id, demand and, if wanted, max_cars.")] = None,
+    demand: Annotated[
+        Path | None, _table("Seats needed: trip_id or train_number, demand and, if wanted, max_cars.")
+    ] = None,
     sides: Annotated[Path | None, _table("Corrected rows of import/sides.csv.")] = None,
     empty_runs: Annotated[
         float | None,
@@ -51,7 +53,7 @@ def import_(
         ),
     ] = None,
     platforms: Annotated[
-        bool, typer.Option("--platforms", help="Fill in platforms, and their closures by passing trains.")
+        bool, typer.Option("--platforms", help="Fill in platforms, and their closures by other trains.")
     ] = False,
     split_at: Annotated[
         list[str] | None,

@@ -20,7 +20,9 @@ _FOLDER_DEPTH = 3
 _CIF_NAME = re.compile(r"\.(cif|mca)(\.gz)?$")
 _CIF_START = re.compile(rb"(\xef\xbb\xbf)?(HD|TI|AA[NRD]|BS[NRD]|/!!)")
 _TIMETABLE_NAME = re.compile(
-    r"\.(cif|mca|cfa|ztr|zip)(\.gz)?$|^(stop_times|trips|frequencies|transfers|calendar(_dates)?)(?!_?[a-z])"
+    r"\.(cif|mca|cfa|ztr|zip)(\.gz)?$|"
+    r"_supplement\.(txt|csv)(\.gz)?$|"
+    r"^(stop_times|trips|frequencies|transfers|calendar(_dates)?)(?!_?[a-z])"
 )
 # What the standard library raises for damaged, encrypted and exotic archives.
 _DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, RuntimeError, ValueError)

@@ -8,14 +8,17 @@ import polars as pl
 from tusou import clock
 from tusou.feeds import feed_limits as limits
 from tusou.feeds.feed_queries import run_query
-from tusou.feeds.platform_use import ENDS, platform_tables, without_crossings
+from tusou.feeds.platforms.closing_trains import occupations
+from tusou.feeds.platforms.platform_names import with_platform_names
+from tusou.feeds.platforms.platform_use import ENDS, platform_tables, without_crossings
 from tusou.feeds.published_day import Options, Timetable, matching
 from tusou.feeds.sides.side_guessing import guess_sides, with_directions
 from tusou.feeds.sides.station_exits import WAY, visits_of
 from tusou.feeds.station_checks import note_imbalance, note_next_door
 from tusou.feeds.suspects import sift
 from tusou.feeds.trip_notes import Notes
-from tusou.feeds.user_tables import OwnTables, corrections, note_unused_sides, with_demand
+from tusou.feeds.user_demand import with_demand
+from tusou.feeds.user_tables import OwnTables, corrections, note_unused_sides
 from tusou.feeds.vehicles.own_workings import follow_links, summarise
 from tusou.feeds.vehicles.placeholder_fleet import fleet_tables, unit_seats
 from tusou.feeds.vehicles.stated_links import link_trains
@@ -41,20 +44,24 @@ class Draft:
 
 def draft_tables(timetable: Timetable, own: OwnTables, options: Options, notes: Notes) -> Draft | None:
     """None if every trip is dropped."""
-    visits = visits_of(timetable.calls)
-    trains = _sifted(timetable.trains.filter(role="chosen"), visits, options, notes)
-    if trains.filter(day=0).is_empty():
+    notes.learn_numbers(timetable.trains.sort(pl.col("day") == 0))
+    calls = with_platform_names(timetable.calls, timetable.trains) if options.platforms else timetable.calls
+    visits = visits_of(calls)
+    chosen = _sifted(timetable.trains.filter(role="chosen"), visits, options, notes)
+    if chosen.filter(day=0).is_empty():
         return None
-    trains, links = link_trains(trains, timetable.links, visits, notes)
+    trains, links = link_trains(chosen, timetable.links, visits, notes)
     split_at = _split_stations(timetable, options)
     legs, links = cut_into_legs(trains, links, visits, split_at, notes)
     limits.check_trips("the timetable, cut into legs,", legs.height)
-    unchosen = timetable.trains.filter(pl.col("role") != "chosen", day=0)
-    paths = pl.concat([trains, unchosen.filter(role="empty")], how="diagonal").unique("run")
-    sides = guess_sides(visits, pl.concat([legs, paths], how="diagonal"), corrections(own.sides))
+    notes.learn_numbers(legs)
+    unchosen = timetable.trains.filter(pl.col("role") != "chosen")
+    paths = pl.concat([trains, unchosen.filter(role="empty", day=0)], how="diagonal").unique("run")
+    evidence = _track_evidence(visits, timetable, paths)
+    sides = guess_sides(evidence, pl.concat([legs, paths], how="diagonal"), corrections(own.sides))
     note_unused_sides(own.sides, sides.ways, notes)
     trips = _completed(with_directions(legs, sides.visits).sort("departure", "trip_id"), notes)
-    trips = with_demand(trips, own.demand, notes)
+    trips = with_demand(trips, links, own.demand, notes)
     named = trips.filter(pl.any_horizontal(pl.col(ENDS.values()).is_not_null())).height
     links = _with_ends(links, trips)
     runs = _empty_runs(sides.visits, paths, trips, options.empty_runs)
@@ -85,7 +92,8 @@ def draft_tables(timetable: Timetable, own: OwnTables, options: Options, notes: 
         "import/sides": schema("sides").conform(ways),
     }
     if options.platforms:
-        tables |= platform_tables(trips, pl.concat([trains, unchosen], how="diagonal"), visits)
+        occupied = occupations(pl.concat([chosen, unchosen]), trips, timetable.links, visits)
+        tables |= platform_tables(trips, occupied)
     if has_workings := bool(trains["block"].count() or (links["rule"] == "allow").any()):
         tables["import/workings"] = _workings_table(units)
     unsure = ways.filter(~pl.col("sure"), pl.col("doubt") | (pl.col("trips") > 0))
@@ -106,6 +114,15 @@ def _sifted(trains: pl.DataFrame, visits: pl.DataFrame, options: Options, notes:
     notes.add("no_duration", today.filter(instant))
     around = trains.filter(pl.col("day") != 0, pl.col("coach").is_null())
     return pl.concat([today, around]).with_columns(pl.col("arrival") + 60 * instant.cast(pl.Int64))
+
+
+def _track_evidence(visits: pl.DataFrame, timetable: Timetable, paths: pl.DataFrame) -> pl.DataFrame:
+    """Leaves out the runs that were read only for their platforms: other days' and other railways'."""
+    is_linked = pl.col("run").is_in(pl.concat(timetable.links.select("from_run", "to_run")).implode())
+    on_the_railway = pl.col("railway").is_in(paths["railway"].implode())
+    shows_track = on_the_railway & ((pl.col("day") == 0) | is_linked)
+    aside = timetable.trains.filter(~shows_track.any().over("run")).join(paths, on="run", how="anti")
+    return visits.join(aside, on="run", how="anti", maintain_order="left")
 
 
 def _split_stations(timetable: Timetable, options: Options) -> set[str]:
@@ -147,9 +164,11 @@ def _connections(links: pl.DataFrame, options: Options, notes: Notes) -> pl.Data
     """A block's link needs a row only where the rules might not give it."""
     quick, elsewhere = pl.col("gap") < _TURNROUND * 60, pl.col("station") != pl.col("origin")
     noted = links.with_columns(trip_id="from_trip")
-    notes.add("through", noted.filter(quick, rule="allow"), "as " + pl.col("to_trip"))
-    notes.add("runs_empty", noted.filter(elsewhere), pl.format("{} from {}", "to_trip", "origin"))
-    needed = pl.col("stated") | quick | elsewhere | (pl.col("stands") & options.platforms)
+    binding = pl.col("rule") == "require"
+    notes.add("through", noted.filter(quick, ~(binding & pl.col("stated"))), "as " + pl.col("to_trip"))
+    onward = pl.format("{} from {}", "to_trip", "origin")
+    notes.add("runs_empty", noted.filter(elsewhere), onward, other="to_trip")
+    needed = binding | pl.col("stated") | quick | elsewhere | (pl.col("stands") & options.platforms)
     return links.filter(needed).select("from_trip", "to_trip", "rule")
 
 

@@ -22,6 +22,10 @@ from tusou.tables.grid import noting_warnings
 from tusou.tables.limits import MAX_FAULTS
 
 AnyPath = str | os.PathLike[str]
+_UNREAD_ADVICE = {
+    ".cfa": "To apply an update, append it to the full file",
+    "_supplement.": "A TODS supplement adds, changes and deletes trips; merge it into the feed first",
+}
 
 
 def import_feed(
@@ -79,10 +83,7 @@ def import_feed(
         )
     unread = [file for file in files if file not in timetable.files]
     if unread:
-        advice = ". To apply an update, append it to the full file" * any(
-            ".cfa" in file.lower() for file in unread
-        )
-        notes.remarks.append(f"these files may hold trains, and were not read: {some_of(unread, 10)}{advice}")
+        notes.remarks.append(_not_read(unread))
     draft = draft_tables(timetable, own, options, notes)
     if draft is None:
         raise _nothing_left(str(feed), options.day, notes)
@@ -113,9 +114,15 @@ def _names(given: str | Iterable[str]) -> tuple[str, ...]:
     return tuple(str(name).encode(errors="replace").decode() for name in names)
 
 
+def _not_read(files: list[str]) -> str:
+    names = " ".join(Path(file).name.lower() for file in files)
+    advice = [text for sign, text in _UNREAD_ADVICE.items() if sign in names]
+    return ". ".join([f"these files may hold trains, and were not read: {some_of(files, 10)}", *advice])
+
+
 def _nothing_left(feed: str, day: dt.date, notes: Notes) -> InputError:
     dropped = notes.table().filter(pl.col("kind").is_in(["unusable", "coach_dropped"])).head(MAX_FAULTS)
-    faults = [Fault(f"trip {trip}: {detail}", feed) for _, trip, detail in dropped.iter_rows()]
+    faults = [Fault(f"{notes.label(trip)}: {detail}", feed) for _, trip, detail in dropped.iter_rows()]
     return InputError([Fault(f"every trip on {day} was dropped", feed), *faults])
 
 

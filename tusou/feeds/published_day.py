@@ -9,6 +9,8 @@ import polars as pl
 from tusou.errors import InputError
 
 DAY = 24 * 3600
+DAYS_READ = (-1, 0, 1)
+"""The day before, the day itself and the day after."""
 
 
 @dataclass(frozen=True)
@@ -31,15 +33,16 @@ class Timetable:
     """Times are seconds after the service day's midnight, and bearings are degrees anticlockwise from east.
 
     - `trains`: trip_id, run, feed_id, role, day, departure, arrival, shift, route, train_number, operator,
-      repeats (at a headway), stock (its mode or power type), block, distance (km), and coach (why it looks
-      like one, or null).
+      repeats (at a headway), railway (`rail`, `metro`, `tram`...), stock (its mode or power type), block,
+      distance (km), and coach (why it looks like one, or null).
       `role` is `chosen`, `empty` (the chosen operators' empty stock) or `other`. `day` is 0, or -1 or 1 for
-      a train of the day before or after that a link names. A train follows its `run`, `shift` seconds later.
+      a train of the day before or after that may be linked to one of the day's, or be in its way at a
+      platform. A train follows its `run`, `shift` seconds later.
     - `calls`, in running order: run, station, arrival, departure, lat, lon, stops (false at a timing point
-      that is passed), and any of `CALL_DETAILS`.
+      that is passed), and any of `CALL_DETAILS`. A run that no train follows only shows how the track lies.
     - `stops`: station, stop_id, stop_name, code, merged_by.
-    - `links`: from_run, to_run, from_station and to_station (null if not stated), rule (`require` or
-      `allow`), due (whether it is a fault if no train of the day makes the link).
+    - `links`: from_run, to_run, from_station, to_station, from_call and to_call (null if not stated), rule
+      (`require` or `allow`), due (whether it is a fault if no train of the day makes the link).
     """
 
     format: str
@@ -52,7 +55,9 @@ class Timetable:
 
 
 CALL_DETAILS = {
+    "call_name": pl.String,  # What a link calls it, where a train may call at one station twice.
     "platform": pl.String,
+    "platform_stop": pl.String,  # The stop or timing point that the platform's name belongs to, if any.
     "reverses": pl.Boolean,  # As the feed states it.
     "along": pl.Float64,  # How far the train has come, in any unit.
     "bearing_in": pl.Float64,  # Both bearings point away from the station, along the track.

@@ -14,9 +14,11 @@ def sift(trains: pl.DataFrame, visits: pl.DataFrame, options: Options, notes: No
     if drop_coaches:
         trains = trains.filter(pl.col("coach").is_null())
     twins = _twins(trains, visits)
-    notes.add("duplicate_dropped" if drop_duplicates else "duplicate", twins, "as " + pl.col("twin"))
+    notes.add(
+        "duplicate_dropped" if drop_duplicates else "duplicate", twins, "as " + pl.col("twin"), other="twin"
+    )
     single = trains.join(twins, on="trip_id", how="anti")
-    notes.add("overlap", _overlaps(single, visits), "with " + pl.col("twin"))
+    notes.add("overlap", _overlaps(single, visits), "with " + pl.col("twin"), other="twin")
     return single if drop_duplicates else trains
 
 
@@ -59,20 +61,20 @@ def _overlaps(trains: pl.DataFrame, visits: pl.DataFrame) -> pl.DataFrame:
         .filter(pl.col("twin") != pl.col("trip_id"))
     )
     by_block = (
-        in_block_order(trains.filter(~pl.col("repeats")))
+        in_block_order(trains.filter(~pl.col("repeats")), "trip_id")
         .filter(pl.col("gap") < 0)
         .rename({"previous": "twin"})
     )
     return pl.concat(found.select("trip_id", "twin") for found in (by_hop, by_block)).sort("twin")
 
 
-def in_block_order(trains: pl.DataFrame) -> pl.DataFrame:
-    """Each trip that has one before it in its block, with that trip's id and the `gap` between them."""
+def in_block_order(trains: pl.DataFrame, name: str) -> pl.DataFrame:
+    """Each trip that has one before it in its block, with the `previous` one's `name` and their `gap`."""
     return (
         trains.drop_nulls("block")
         .sort("departure", "arrival", "trip_id")
         .with_columns(
-            previous=pl.col("trip_id").shift().over("block"),
+            previous=pl.col(name).shift().over("block"),
             gap=pl.col("departure") - pl.col("arrival").shift().over("block"),
         )
         .drop_nulls("previous")

@@ -12,6 +12,7 @@ from tusou.feeds.trip_notes import Notes
 from tusou.instance.references import check_ids
 from tusou.tables import Schema, schema
 from tusou.tables.any_source import read_grid
+from tusou.tables.grid import Grid
 from tusou.tables.parsing import Table, name_columns, parse_table, shown_marks
 
 
@@ -31,22 +32,33 @@ def read_own_tables(
     return OwnTables(
         _read(fleet, schema("unit_types")),
         _read(families, schema("families")),
-        _read(demand, _demand_schema()),
+        _read_demand(demand),
         _read(sides, schema("sides")),
     )
 
 
-def _demand_schema() -> Schema:
+def _read_demand(path: Path | None) -> Table | None:
+    """Rows go by `trip_id`, or by `train_number` in a table that has only that."""
+    if path is None:
+        return None
+    by_id, by_number = _demand_by("trip_id"), _demand_by("train_number")
+    grid = read_grid(path, by_id)
+    has_id = "trip_id" in by_id.columns_among(grid.cells.columns)
+    has_number = "train_number" in by_number.columns_among(grid.cells.columns)
+    return _parsed(grid, by_number if has_number and not has_id else by_id)
+
+
+def _demand_by(key: str) -> Schema:
     trips = schema("trips").columns
-    columns = {name: trips[name] for name in ("trip_id", "demand", "max_cars")}
-    columns["demand"] = dataclasses.replace(trips["demand"], required=True)
-    return Schema("demand", columns, key=["trip_id"])
+    columns = {name: dataclasses.replace(trips[name], required=True) for name in (key, "demand")}
+    return Schema("demand", columns | {"max_cars": trips["max_cars"]}, key=[key])
 
 
 def _read(path: Path | None, layout: Schema) -> Table | None:
-    if path is None:
-        return None
-    grid = read_grid(path, layout)
+    return None if path is None else _parsed(read_grid(path, layout), layout)
+
+
+def _parsed(grid: Grid, layout: Schema) -> Table:
     if grid.cells.is_empty():
         raise InputError(Fault("has no rows", grid.file))
     table = name_columns(grid, layout)
@@ -69,28 +81,12 @@ def corrections(sides: Table | None) -> pl.DataFrame | None:
 def note_unused_sides(sides: Table | None, ways: pl.DataFrame, notes: Notes) -> None:
     if sides is not None:
         unused = sides.frame.with_row_index("#").join(ways, on=WAY, how="anti")["#"].sort()
-        _remark_on_rows(sides, unused, "neighbour", "no trip of the day runs between these two", notes)
+        cause = "no trip of the day runs between these two, so the row is not used"
+        remark_on_rows(sides, unused, "neighbour", cause, notes)
 
 
-def with_demand(trips: pl.DataFrame, demand: Table | None, notes: Notes) -> pl.DataFrame:
-    """A row may name a leg, its whole train, or the GTFS trip from which a headway's trains are made."""
-    if demand is None:
-        return trips.with_columns(demand=0)
-    given = demand.frame.select(name for name in demand.schema.columns if demand.has(name))
-    names = ("trip_id", "train_id", "feed_id")
-    named = (pl.when(pl.col(name).is_in(given["trip_id"].implode())).then(name) for name in names)
-    trips = trips.with_columns(key=pl.coalesce(named))
-    unused = (~given["trip_id"].is_in(trips["key"].implode())).arg_true()
-    if len(unused) == len(given):
-        cause = f"no row names a trip of the day; their ids are like {trips['trip_id'][0]!r}"
-        raise InputError(demand.fault(0, "trip_id", cause))
-    _remark_on_rows(demand, unused, "trip_id", "is not a trip of the day", notes)
-    trips = trips.join(given, left_on="key", right_on="trip_id", how="left", maintain_order="left")
-    notes.add("no_demand", trips.filter(pl.col("demand").is_null()))
-    return trips.with_columns(pl.col("demand").fill_null(0))
-
-
-def _remark_on_rows(table: Table, rows: pl.Series, column: str, cause: str, notes: Notes) -> None:
+def remark_on_rows(table: Table, rows: pl.Series, column: str, cause: str, notes: Notes) -> None:
+    """One warning, about the first of `rows`."""
     if len(rows):
         others = f" (likewise {len(rows) - 1:,} more)" if len(rows) > 1 else ""
-        notes.remarks.append(str(table.fault(rows[0], column, f"{cause}, so the row is not used{others}")))
+        notes.remarks.append(str(table.fault(rows[0], column, cause + others)))

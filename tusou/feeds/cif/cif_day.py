@@ -8,22 +8,21 @@ from tusou.errors import Fault, InputError
 from tusou.feeds import feed_limits as limits
 from tusou.feeds.archives import CifSource
 from tusou.feeds.cif import records as cif_records
-from tusou.feeds.cif.associations import association_links
+from tusou.feeds.cif.associations import association_links, note_unreadable
+from tusou.feeds.cif.clock_changes import on_one_clock
+from tusou.feeds.cif.stretches import cut_into_stretches, stretches_of
 from tusou.feeds.cif.timing_points import name_stations
 from tusou.feeds.cif.validity import calendar_of, in_force, run_name
 from tusou.feeds.geometry import crow_flies
-from tusou.feeds.published_day import DAY, Options, Timetable, matching, past_midnight
+from tusou.feeds.published_day import DAYS_READ, Options, Timetable, matching, past_midnight
 from tusou.feeds.trip_notes import Notes
 from tusou.tables.limits import MAX_FAULTS
 
-# Status P and 1 are passenger and parcels trains; of their categories, O* are ordinary and X* express.
-_IS_PASSENGER = (
-    pl.col("status").is_in(["P", "1"]) & pl.col("category").str.contains("^[OX]").fill_null(True)
-).fill_null(False)
 _IS_EMPTY_STOCK = pl.col("category").is_in(["EE", "EL", "ES"]).fill_null(False)
 _IS_TRAIN = pl.col("status").is_in(list("PFT123")) & ~pl.col("category").is_in(["BR", "BS", "SS"]).fill_null(
     False
 )
+_IS_METRO = pl.col("category").is_in(["OL", "EL"])
 _IS_CANCELLED = pl.col("stp") == "C"
 _LEAST_DROP = 6 * 3600
 """The clock falls by more than this at midnight, and by less where times are merely out of order."""
@@ -34,46 +33,69 @@ def read_cif(source: CifSource, options: Options, notes: Notes) -> Timetable:
     if options.route_types:
         raise InputError(Fault("a CIF timetable has no route types; leave out --route-type", label))
     records = cif_records.with_schedules(cif_records.read_records(source.schedules))
-    schedules = _with_roles(_checked(cif_records.schedules(records), label), options)
+    schedules = _checked(cif_records.schedules(records), label)
+    stretches = _with_roles(stretches_of(schedules, cif_records.changes_en_route(records)), options)
+    # A schedule is judged by its most wanted stretch.
+    schedules = stretches.sort("chosen", "passenger", descending=True, maintain_order=True)
+    schedules = schedules.unique("schedule", keep="first").with_columns(trip_id="uid")
     today = _days_schedules(schedules, options.day, label, notes)
     limits.check_trips(label, int(today["chosen"].sum()))
     _note_gaps(records, label, notes)
     associations = cif_records.associations(records)
-    linked = schedules.filter(pl.col("uid").is_in(pl.concat(associations.select("main", "uid")).implode()))
-    around = [
-        in_force(linked, options.day + timedelta(day), "uid").filter("chosen").with_columns(day=day)
-        for day in (-1, 1)
-    ]
-    running = pl.concat([today.with_columns(day=0), *around]).with_columns(run=run_name("uid", pl.col("day")))
-    calls = _read_calls(records, running, label, notes)
+    note_unreadable(associations, label, notes)
+    booked = _with_days_around(today, schedules, associations, options)
+    running = booked.filter(_IS_TRAIN, ~pl.col("as_required"))
+    calls = _read_calls(records, running, label, options, notes)
+    running, calls = on_one_clock(running, calls, options.day, notes)
+    running, calls = cut_into_stretches(running, calls, stretches)
     stops = name_stations(records, cif_records.master_stations(source.stations), calls)
     calls = calls.join(stops, on="tiploc", how="left", maintain_order="left")
-    trains = (
+    trains = _trains(running, calls)
+    own = trains.filter("chosen", day=0)
+    notes.add("partly_empty", own.filter("partial"))
+    if options.day.weekday() == 0:
+        notes.add("bank_holiday", own.drop_nulls("bank_holiday"))
+    called = calls.join(own, on="run", how="semi").filter("stops")
+    merged_by = pl.when(pl.len().over("station") > 1).then(pl.lit("station code"))
+    used = stops.join(called, on="tiploc", how="semi").select(
+        "station", "code", stop_id="tiploc", stop_name="description", merged_by=merged_by
+    )
+    links = association_links(associations, options.day, trains, calls, booked.filter("as_required")["run"])
+    return Timetable("CIF", trains, calls.with_columns(platform_stop="tiploc"), used, links, [label])
+
+
+def _with_days_around(
+    today: pl.DataFrame, schedules: pl.DataFrame, associations: pl.DataFrame, options: Options
+) -> pl.DataFrame:
+    """Adds the schedules of the days before and after that have associations, or may use platforms."""
+    linked = pl.col("uid").is_in(pl.concat(associations.select("main", "uid")).implode())
+    wanted = schedules.filter(linked | options.platforms)
+    days = pl.concat(
+        (in_force(wanted, options.day + timedelta(day), "uid") if day else today).with_columns(day=day)
+        for day in DAYS_READ
+    )
+    return days.filter(~_IS_CANCELLED).with_columns(run=run_name("uid", pl.col("day")))
+
+
+def _trains(running: pl.DataFrame, calls: pl.DataFrame) -> pl.DataFrame:
+    return (
         calls.group_by("run")
         .agg(pl.first("departure"), pl.last("arrival"))
         .join(running, on="run")
         .join(crow_flies(calls), on="run", how="left")
         .with_columns(
+            pl.col("departure", "arrival") + pl.col("shift"),
             feed_id="uid",
             repeats=False,
             route="service_code",
             train_number="headcode",
+            railway=pl.when(_IS_METRO).then(pl.lit("metro")).otherwise(pl.lit("rail")),
             stock="power",
             block=pl.lit(None, pl.String),
             distance="straight",
             coach=pl.lit(None, pl.String),
         )
     )
-    trains = _on_one_clock(trains, options.day, notes)
-    if options.day.weekday() == 0:
-        notes.add("bank_holiday", trains.filter("chosen", day=0).drop_nulls("bank_holiday"))
-    called = calls.join(trains.filter("chosen", day=0), on="run", how="semi").filter("stops")
-    merged_by = pl.when(pl.len().over("station") > 1).then(pl.lit("station code"))
-    used = stops.join(called, on="tiploc", how="semi").select(
-        "station", "code", stop_id="tiploc", stop_name="description", merged_by=merged_by
-    )
-    links = association_links(associations, options.day, trains, stops)
-    return Timetable("CIF", trains, calls, used, links, [label])
 
 
 def _note_gaps(records: pl.DataFrame, label: str, notes: Notes) -> None:
@@ -89,23 +111,6 @@ def _note_gaps(records: pl.DataFrame, label: str, notes: Notes) -> None:
     if len(headless):
         cause = f"{len(headless):,} schedule(s) with no BS record were not read; the first ends here"
         notes.remarks.append(str(Fault(cause, label, headless[0])))
-
-
-def _on_one_clock(trains: pl.DataFrame, day: date, notes: Notes) -> pl.DataFrame:
-    """Times from the day's midnight. Each train is timed throughout by the clock at which it sets out."""
-    # The clocks change early on the last Sundays of March and October.
-    sunday = day + timedelta(1 if day.weekday() == 5 else 0)
-    month = sunday.month if sunday.weekday() == 6 and sunday.day >= 25 else None
-    shift = pl.col("day").cast(pl.Int64) * DAY
-    if month == 3:
-        early = pl.col("departure") + shift < (sunday - day).days * DAY + 2 * 3600
-        shift += 3600 * (early.cast(pl.Int64) - (day < sunday))
-        notes.add("clock_change", trains.filter("chosen", shift != 0, day=0))
-    if month == 10 and day == sunday:
-        notes.remarks.append(
-            "the clocks go back on this day, so trains that set out before 02:00 may have longer to turn"
-        )
-    return trains.with_columns(pl.col("departure", "arrival") + shift, shift=shift)
 
 
 def _checked(schedules: pl.DataFrame, label: str) -> pl.DataFrame:
@@ -128,14 +133,14 @@ def _checked(schedules: pl.DataFrame, label: str) -> pl.DataFrame:
     return schedules
 
 
-def _with_roles(schedules: pl.DataFrame, options: Options) -> pl.DataFrame:
-    operated = matching(schedules, ["operator"], options.agencies, "operator")
+def _with_roles(stretches: pl.DataFrame, options: Options) -> pl.DataFrame:
+    operated = matching(stretches, ["operator"], options.agencies, "operator")
     wanted = matching(operated, ["service_code"], options.routes, "service code")
-    within = pl.col("row").is_in(wanted["row"].implode())
-    chosen = within & _IS_PASSENGER & ~_IS_CANCELLED
-    empty = pl.col("row").is_in(operated["row"].implode()) & _IS_EMPTY_STOCK
+    within = pl.col("stretch").is_in(wanted["stretch"].implode())
+    chosen = within & pl.col("passenger") & ~_IS_CANCELLED & ~pl.col("as_required")
+    empty = pl.col("stretch").is_in(operated["stretch"].implode()) & _IS_EMPTY_STOCK
     role = pl.when(chosen).then(pl.lit("chosen")).when(empty).then(pl.lit("empty")).otherwise(pl.lit("other"))
-    return schedules.with_columns(within=within, chosen=chosen, role=role, trip_id="uid")
+    return stretches.with_columns(within=within, chosen=chosen, role=role)
 
 
 def _days_schedules(schedules: pl.DataFrame, day: date, label: str, notes: Notes) -> pl.DataFrame:
@@ -150,14 +155,18 @@ def _days_schedules(schedules: pl.DataFrame, day: date, label: str, notes: Notes
     planned = in_force(schedules.filter("chosen"), day, "uid")
     notes.add("cancelled", today.filter(_IS_CANCELLED).join(planned, on="uid", how="semi"))
     today = today.filter(~_IS_CANCELLED)
-    notes.add("not_rail", today.filter("within", ~_IS_PASSENGER), "category " + pl.col("category"))
+    notes.add("not_rail", today.filter("within", ~pl.col("passenger")), "category " + pl.col("category"))
+    notes.add("as_required", today.filter("within", "passenger", "as_required"))
     notes.add("filtered", today.filter(~pl.col("within")))
     notes.in_feed = schedules["uid"].n_unique()
     notes.other_days = notes.in_feed - today.height - notes.counts("dropped").get("cancelled", 0)
-    return today.filter(_IS_TRAIN)
+    notes.learn_numbers(today.rename({"headcode": "train_number"}))
+    return today
 
 
-def _read_calls(records: pl.DataFrame, today: pl.DataFrame, label: str, notes: Notes) -> pl.DataFrame:
+def _read_calls(
+    records: pl.DataFrame, today: pl.DataFrame, label: str, options: Options, notes: Notes
+) -> pl.DataFrame:
     """Each schedule's timing points from its LO to its LT. A schedule that lacks either is dropped."""
     record = pl.col("record")
     calls = (
@@ -166,9 +175,12 @@ def _read_calls(records: pl.DataFrame, today: pl.DataFrame, label: str, notes: N
         .sort("run", "row")
         # Whatever follows the LT has lost its own header.
         .filter((record == "LT").cum_sum().shift(fill_value=0).over("run") == 0)
-        .filter((record != "LI") | pl.col("tiploc").is_not_null())
     )
-    calls = past_midnight(calls, _LEAST_DROP)
+    nowhere = (record == "LI") & pl.col("tiploc").is_null()
+    own = today.filter("chosen", day=0).select("run", "trip_id")
+    skipped = calls.filter(nowhere).join(own, on="run")
+    notes.add("skipped_call", skipped, pl.format("row {}: the LI record names no place", "row"))
+    calls = past_midnight(calls.filter(~nowhere), _LEAST_DROP)
     ends = calls.group_by("run").agg(
         calls=pl.len(),
         whole=(record.first() == "LO") & (record.last() == "LT") & ((record == "LO").sum() == 1),
@@ -187,7 +199,8 @@ def _read_calls(records: pl.DataFrame, today: pl.DataFrame, label: str, notes: N
     )
     faulty = today.join(ends, on="run", how="left").with_columns(cause=cause)
     faulty = faulty.drop_nulls("cause")
-    notes.add(
-        "unusable", faulty.filter("chosen", day=0), pl.format("row {}: the schedule {}", "row", "cause")
-    )
+    detail = pl.format("row {}: the schedule {}", "row", "cause")
+    notes.add("unusable", faulty.filter("chosen", day=0), detail)
+    if options.platforms:
+        notes.add("unplaced", faulty.filter(~pl.col("chosen"), day=0), detail)
     return calls.join(faulty, on="run", how="anti", maintain_order="left")

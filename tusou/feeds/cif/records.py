@@ -5,6 +5,7 @@ import polars as pl
 from tusou.feeds.archives import Member
 from tusou.feeds.feed_text import read_text
 
+ASSOCIATION_KEY = ("main", "uid", "main_call", "call")
 _LINE = pl.col("line")
 
 
@@ -68,10 +69,30 @@ def schedules(records: pl.DataFrame) -> pl.DataFrame:
         headcode=field(33, 36),
         service_code=field(42, 49),
         power=field(51, 53),
+        # Q, among the operating characteristics. An overlay without it says that the train does run.
+        as_required=_LINE.str.slice(60, 6).str.contains("Q"),
         stp=field(80),
     )
     operators = operators.unique("schedule", keep="first")
     return _standing(found, "uid").join(operators, on="schedule", how="left", maintain_order="left")
+
+
+def changes_en_route(records: pl.DataFrame) -> pl.DataFrame:
+    """Each CR record holds from the location below it, so one above the last location changes nothing."""
+    on_the_way = records.filter(pl.col("record").is_in(["CR", "LO", "LI", "LT"]))
+    return on_the_way.filter(pl.col("record").shift(-1) == "LI", record="CR").select(
+        "row",
+        "schedule",
+        category=field(11, 12),
+        headcode=field(13, 16),
+        service_code=field(22, 29),
+        power=field(31, 33),
+    )
+
+
+def _call_name(first: int, suffix: int) -> pl.Expr:
+    """A timing point with the suffix that counts a train's calls there. The first call has none."""
+    return pl.format("{} {}", field(first, first + 6), field(suffix).fill_null("1"))
 
 
 def associations(records: pl.DataFrame) -> pl.DataFrame:
@@ -84,9 +105,11 @@ def associations(records: pl.DataFrame) -> pl.DataFrame:
         category=field(35, 36),
         days_apart=field(37),
         tiploc=field(38, 44),
+        main_call=_call_name(38, 45),
+        call=_call_name(38, 46),
         stp=field(80),
     )
-    return _standing(found, "main", "uid", "tiploc")
+    return _standing(found, *ASSOCIATION_KEY)
 
 
 def _time(first: int, *, public: bool = False) -> pl.Expr:
@@ -108,6 +131,7 @@ def locations(records: pl.DataFrame) -> pl.DataFrame:
         "schedule",
         "record",
         tiploc=field(3, 9),
+        call_name=_call_name(3, 10),
         arrival=pl.when(is_via).then(pl.coalesce(arrival, departure)).otherwise(at_end),
         departure=pl.when(is_via).then(pl.coalesce(departure, arrival)).otherwise(at_end),
         platform=pl.when(is_via).then(field(34, 36)).otherwise(field(20, 22)),

@@ -14,7 +14,10 @@ _PLACED_CAUSE = pl.format("stop_times.txt, row {}: {}", "row", "cause")
 def read_stop_times(files: GtfsFiles) -> pl.DataFrame:
     # The reference has no `track`, but some railways add it.
     optional = ["arrival_time", "departure_time", "shape_dist_traveled", "track"]
-    return files.read("stop_times", ["trip_id", "stop_id", "stop_sequence"], optional)
+    rows = files.read("stop_times", ["trip_id", "stop_id", "stop_sequence"], optional)
+    nameless = rows.filter(pl.col("trip_id").is_null())
+    files.doubt("stop_times", nameless, "trip_id", "is empty, so the call is not used")
+    return rows.drop_nulls("trip_id")
 
 
 def read_calls(
@@ -33,7 +36,7 @@ def read_calls(
             travelled=number("shape_dist_traveled"),
         )
         .sort("run", "sequence", "row")
-        .unique(["run", "stop_sequence", "stop_id"], keep="first", maintain_order=True)
+        .pipe(_with_repeats_in_order, notes)
         .join(
             stops.select("stop_id", "lat", "lon", known=True), on="stop_id", how="left", maintain_order="left"
         )
@@ -52,6 +55,23 @@ def _with_seconds(calls: pl.DataFrame, column: str) -> pl.DataFrame:
     """Times repeat, so each distinct one is read once."""
     read = calls.select(column).unique().with_columns(seconds(column).alias(f"{column}_seconds"))
     return calls.join(read, on=column, how="left")
+
+
+def _with_repeats_in_order(calls: pl.DataFrame, notes: Notes) -> pl.DataFrame:
+    """Where a trip repeats a `stop_sequence`, its times give the order. Only copies of a call are dropped."""
+    repeats = calls.filter(pl.col("sequence") == before("sequence"))
+    if repeats.is_empty():
+        return calls
+    detail = pl.format("stop_times.txt, row {}: stop_sequence {}", "row", "stop_sequence")
+    notes.add("repeated_sequence", repeats.rename({"run": "trip_id"}), detail)
+    # Some feeds write 00:00 for no time, and some 00:20 for 24:20.
+    time = pl.col("departure").replace(0, None).forward_fill().backward_fill()
+    time += DAY * (time.first() - time > DAY // 2).cast(pl.Int64)
+    order = pl.when(pl.col("run").is_in(repeats["run"].implode())).then(time.over("run"))
+    calls = calls.sort("run", order, "sequence", "row")
+    return calls.unique(
+        ["run", "sequence", "stop_id", "arrival", "departure"], keep="first", maintain_order=True
+    )
 
 
 def _without_faults(calls: pl.DataFrame, notes: Notes) -> pl.DataFrame:

@@ -13,9 +13,11 @@ from tusou.tables.limits import MAX_HOURS
 _END_OF_NIGHT = 4 * 3600
 
 
-def repeated(files: GtfsFiles, runs: pl.DataFrame, notes: Notes) -> pl.DataFrame:
-    """A train for each run, or for each departure that a period gives it."""
+def repeated(files: GtfsFiles, runs: pl.DataFrame, listed: pl.Series, notes: Notes) -> pl.DataFrame:
+    """A train for each run, or each departure that a period gives it. `listed` are all the feed's trips."""
     periods = files.read("frequencies", ["trip_id", "start_time", "end_time", "headway_secs"], needed=False)
+    unlisted = periods.filter(~pl.col("trip_id").is_in(listed.implode()).fill_null(False))
+    files.doubt("frequencies", unlisted, "trip_id", "is not in trips.txt, so the period is not used")
     periods = periods.rename({"trip_id": "run"}).join(runs, on="run", maintain_order="left")
     start, end, headway = seconds("start_time"), seconds("end_time"), number("headway_secs").clip(0, 1e9)
     # An end before the start may be the next day's, or the two may be swapped.

@@ -7,12 +7,13 @@ from tusou.feeds import feed_limits as limits
 from tusou.feeds.archives import GtfsSource
 from tusou.feeds.geometry import crow_flies
 from tusou.feeds.gtfs.calls import read_calls, read_stop_times
+from tusou.feeds.gtfs.day_starts import day_starts
 from tusou.feeds.gtfs.frequencies import repeated
 from tusou.feeds.gtfs.gtfs_files import GtfsFiles, coordinates, no_rows, number
 from tusou.feeds.gtfs.shapes import lay_on_shapes
 from tusou.feeds.gtfs.stops import name_stations, read_stops
-from tusou.feeds.gtfs.trip_choice import mode, read_routes, read_trips
-from tusou.feeds.published_day import DAY, Options, Timetable
+from tusou.feeds.gtfs.trip_choice import RAILWAYS, mode, read_routes, read_trips
+from tusou.feeds.published_day import Options, Timetable
 from tusou.feeds.trip_notes import Notes
 
 _ROAD_STOP_ID = r"(?i)(?:^|[^a-z])(?:OCECar|car TER|autocar|coach|bus)(?:$|[^a-z])"
@@ -33,24 +34,27 @@ def read_gtfs(sources: list[GtfsSource], options: Options, notes: Notes) -> Time
         read_stop_times(files),
         _read_links(files, notes),
     )
-    unlisted = stop_times.drop_nulls("trip_id").join(listed, left_on="trip_id", right_on="run", how="anti")
+    unlisted = stop_times.join(listed, left_on="trip_id", right_on="run", how="anti")
     notes.add("unusable", unlisted, pl.format("stop_times.txt, row {}: it is not in trips.txt", "row"))
     notes.in_feed += unlisted["trip_id"].n_unique()
-    trips = _needed(listed, links, options)
+    trips = _needed(listed, links, stop_times, options)
     own = trips.filter("chosen", pl.col("days").list.contains(0))["run"]
     limits.check_trips(files.label_of("trips"), len(own))
     stops, findings = read_stops(files), Notes()
     calls = read_calls(files, stop_times, trips, stops, findings)
     notes.adopt(findings, own)
+    _note_unplaced(trips, findings, notes)
     stops = name_stations(stops.join(calls, on="stop_id", how="semi"), calls, files.label_of("stops"))
     calls = _at_platforms(calls, stops).with_row_index("call")
     calls = lay_on_shapes(calls, trips, _read_shapes(files, trips, notes))
-    trains = repeated(files, _runs(calls, trips), notes).explode("days").rename({"days": "day"})
-    midnight = pl.col("day").cast(pl.Int64) * DAY
+    trains = repeated(files, _runs(calls, trips), listed["run"], notes)
+    trains = trains.explode("days").rename({"days": "day"})
+    midnight = pl.col("day").replace_strict(day_starts(files, options.day), return_dtype=pl.Int64)
     trains = trains.with_columns(pl.col("departure", "arrival", "shift") + midnight)
     drawn = pl.col("drawn").shift(fill_value=0).cum_sum()
     along = pl.when(pl.col("travelled").has_nulls()).then(drawn).otherwise("travelled").over("run")
     called = stops.join(calls.filter(pl.col("run").is_in(own.implode())), on="stop_id", how="semi")
+    notes.remarks += files.doubts
     return Timetable(
         "GTFS",
         trains,
@@ -89,21 +93,46 @@ def _at_stations(links: pl.DataFrame, listed: pl.DataFrame, stops: pl.DataFrame)
             .alias(f"{end}_station")
             for end in ("from", "to")
         ),
+        from_call=pl.lit(None, pl.String),
+        to_call=pl.lit(None, pl.String),
         due=~pl.any_horizontal(pl.col("from_run", "to_run").is_in(idle).fill_null(False)),
     )
 
 
-def _needed(listed: pl.DataFrame, links: pl.DataFrame, options: Options) -> pl.DataFrame:
-    """The day's chosen trips, those that a link may tie to them overnight, and others that use platforms."""
+def _needed(
+    listed: pl.DataFrame, links: pl.DataFrame, stop_times: pl.DataFrame, options: Options
+) -> pl.DataFrame:
+    """The day's chosen trips, those that may be tied to them overnight, and others that use platforms."""
     required = pl.concat(links.filter(rule="require").select("from_run", "to_run"))
-    tied = pl.col("chosen") & pl.col("run").is_in(required.implode())
-    today = pl.col("days").list.contains(0) & (pl.col("chosen") | (pl.col("rail") & options.platforms))
-    days = pl.when(tied).then("days").when(today).then(pl.concat_list(pl.lit(0)))
+    is_numbered = pl.all_horizontal(pl.col("block_id", "train_number").is_not_null())
+    is_leg = is_numbered & pl.struct("block_id", "train_number").is_duplicated()
+    on_any_day = pl.col("chosen") & (pl.col("run").is_in(required.implode()) | is_leg)
+    if options.platforms:
+        on_any_day |= _may_share_platforms(listed, stop_times)
+    today = pl.col("chosen") & pl.col("days").list.contains(0)
+    days = pl.when(on_any_day).then("days").when(today).then(pl.concat_list(pl.lit(0)))
     return listed.with_columns(days=days, shape_id=pl.when("chosen").then("shape_id")).drop_nulls("days")
 
 
+def _may_share_platforms(listed: pl.DataFrame, stop_times: pl.DataFrame) -> pl.Expr:
+    """Any train of a chosen trip's railway, and another railway's if it calls at one of the same stops."""
+    chosen = listed.filter("chosen")
+    stops = stop_times.filter(pl.col("trip_id").is_in(chosen["run"].implode()))["stop_id"].unique()
+    visitors = stop_times.filter(pl.col("stop_id").is_in(stops.implode()))["trip_id"].unique()
+    visits = pl.col("railway").is_in(RAILWAYS) & pl.col("run").is_in(visitors.implode())
+    return pl.col("railway").is_in(chosen["railway"].unique().implode()) | visits
+
+
+def _note_unplaced(trips: pl.DataFrame, findings: Notes, notes: Notes) -> None:
+    """Trains outside the import are read only for their platforms, which a fault hides."""
+    others = trips.filter(~pl.col("chosen"), pl.col("days").list.contains(0)).rename({"run": "trip_id"})
+    faulty = others.join(findings.table().filter(kind="unusable"), on="trip_id")
+    notes.learn_numbers(faulty)
+    notes.add("unplaced", faulty, pl.col("detail"))
+
+
 def _at_platforms(calls: pl.DataFrame, stops: pl.DataFrame) -> pl.DataFrame:
-    """Adds `station`, `platform`, and `road`: the sign, if any, that a call is a coach's."""
+    """Adds `station`, `platform`, `platform_stop`, and `road`: the sign, if any, that a call is a coach's."""
     code = pl.col("platform_code")
     stops = stops.with_columns(road=_road_stop())
     # With no codes, a station's stops are its platforms, unless one stop stands for them all.
@@ -117,6 +146,7 @@ def _at_platforms(calls: pl.DataFrame, stops: pl.DataFrame) -> pl.DataFrame:
     return calls.with_columns(
         road=pl.coalesce("road", pl.when(by_road).then("the track " + named)),
         platform=pl.when(~by_road).then(pl.coalesce(named, child)),
+        platform_stop=pl.when(pl.col("track").is_null()).then("stop_id"),
     )
 
 
@@ -182,12 +212,12 @@ def _runs(calls: pl.DataFrame, trips: pl.DataFrame) -> pl.DataFrame:
         "arrival",
         "days",
         "operator",
+        "train_number",
+        "railway",
         feed_id="run",
         role=pl.when("chosen").then(pl.lit("chosen")).otherwise(pl.lit("other")),
-        stock=mode("route_type"),
+        stock="railway",
         route=pl.coalesce("route_short_name", "route_long_name", "route_id"),
-        # Some feeds put the train's number in its headsign.
-        train_number=pl.coalesce("trip_short_name", pl.col("trip_headsign").str.extract(r"^([0-9]+)$")),
         block="block_id",
         distance=pl.coalesce(*credible, "straight"),
         coach=pl.coalesce(

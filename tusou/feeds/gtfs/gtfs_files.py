@@ -22,6 +22,8 @@ class GtfsFiles:
         self.label = source.label
         self._members = source.members
         self.labels_read: list[str] = []
+        self.doubts: dict[str, None] = {}
+        """Warnings about rows that were passed over, each once."""
 
     def has(self, table: str) -> bool:
         return table in self._members
@@ -65,6 +67,20 @@ class GtfsFiles:
             .with_columns(pl.lit(None, pl.String).alias(name) for name in wanted if name not in places)
             .select(pl.col("row").cast(pl.Int64), *wanted)
         )
+
+    def doubt(self, table: str, rows: pl.DataFrame, column: str, cause: str) -> None:
+        """One warning for all these `rows`."""
+        if rows.height:
+            others = f" (likewise {rows.height - 1:,} more)" if rows.height > 1 else ""
+            fault = Fault(cause + others, self.label_of(table), rows["row"][0], column, rows[column][0])
+            self.doubts[str(fault)] = None
+
+    def first_of_each(self, table: str, rows: pl.DataFrame, key: str) -> pl.DataFrame:
+        """One row for each id, with a warning where a later one says something else."""
+        is_first, is_new = pl.col(key).is_first_distinct(), pl.struct(pl.exclude("row")).is_first_distinct()
+        clashes = rows.filter(~is_first, is_new).drop_nulls(key)
+        self.doubt(table, clashes, key, "repeats an id with other values, so the row is not used")
+        return rows.filter(is_first)
 
     def check(self, table: str, rows: pl.DataFrame, rules: dict[str, tuple[pl.Expr, str]]) -> None:
         """`rules` gives, by column, what must hold and what to say where it does not."""

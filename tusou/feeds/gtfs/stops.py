@@ -5,6 +5,7 @@ import polars as pl
 from tusou.feeds.feed_limits import check_count
 from tusou.feeds.geometry import kilometres
 from tusou.feeds.gtfs.gtfs_files import GtfsFiles, coordinates
+from tusou.feeds.platforms.platform_names import PLATFORM_WORD
 from tusou.feeds.published_day import after
 from tusou.feeds.signed_groups import SignedGroups
 from tusou.feeds.station_names import distinct_names, folded
@@ -16,12 +17,10 @@ _NO_PARENT = r"(?i)^(?:0|-1?|null|none|nan|n/?a|\\N)$"
 _MOST_OF_ONE_NAME = 2_000
 _LONGEST_CODE = 6
 _WAY = r"(?:north|south|east|west|in|out)[ -]?bound|[nsew]/?b"
-_PLATFORM = (
-    r"platforms?|plat|plt|pl|tracks?|trk|gleis|gl|bahnsteig|bstg|voie|quai|binario|bin|spoor|perron|peron|"
-    r"v[ií]a|and[eé]n|spår|spor|raide|laituri|tor|kolej"
-)
 _LABEL = (
-    rf"(?:{_WAY})(?: platform)?|(?:{_PLATFORM})\.? ?(?:[0-9]+[a-z]?(?:[-/+][0-9]+)?)|(?:{_PLATFORM})\.? [a-z]"
+    rf"(?:{_WAY})(?: platform)?|"
+    rf"(?:{PLATFORM_WORD})\.? ?(?:[0-9]+[a-z]?(?:[-/+][0-9]+)?)|"
+    rf"(?:{PLATFORM_WORD})\.? [a-z]"
 )
 # What tells one platform of a station from another: "(Northbound)", "- Platform 2", "to Airport".
 _PLATFORM_WORDS = (
@@ -41,16 +40,10 @@ _STATION_WORD = r"(?i)\s(?:station|stn\.?)$"
 
 def read_stops(files: GtfsFiles) -> pl.DataFrame:
     """Each stop, with the `top` of its chain of parents. It takes that one's coordinates if it has none."""
-    stops = (
-        files.read(
-            "stops",
-            ["stop_id"],
-            ["stop_name", "stop_lat", "stop_lon", "parent_station", "stop_code", "platform_code"],
-        )
-        .drop_nulls("stop_id")
-        .unique("stop_id", keep="first", maintain_order=True)
-        .with_columns(*coordinates("stop_lat", "stop_lon"), top="stop_id")
-    )
+    optional = ["stop_name", "stop_lat", "stop_lon", "parent_station", "stop_code", "platform_code"]
+    stops = files.read("stops", ["stop_id"], optional).drop_nulls("stop_id")
+    stops = files.first_of_each("stops", stops, "stop_id")
+    stops = stops.with_columns(*coordinates("stop_lat", "stop_lon"), top="stop_id")
     stops = _without_false_parents(stops)
     parents = stops.select(top="stop_id", above="parent_station")
     for _ in range(2):  # A boarding area belongs to a platform, and that to a station.

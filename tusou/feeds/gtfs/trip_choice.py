@@ -6,7 +6,7 @@ import polars as pl
 
 from tusou.errors import Fault, InputError
 from tusou.feeds.gtfs.gtfs_files import GtfsFiles, day, number
-from tusou.feeds.published_day import Options, matching, some_of
+from tusou.feeds.published_day import DAYS_READ, Options, matching, some_of
 from tusou.feeds.service_days import Calendar
 from tusou.feeds.trip_notes import Notes
 
@@ -21,6 +21,7 @@ _MODES = {
 }
 """By route type, the extended codes among them."""
 RAIL_TYPES = (*_MODES["rail"], *_MODES["metro"], *_MODES["monorail"])
+RAILWAYS = [name for name in _MODES if name != "bus"]
 _WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _ROUTE_NAMES = ("route_id", "route_short_name", "route_long_name")
 
@@ -34,14 +35,14 @@ def read_routes(files: GtfsFiles, options: Options) -> pl.DataFrame:
     """Every route, with `rail` true where its type is wanted, and null where that is unreadable."""
     routes = files.read("routes", ["route_id", "route_type"], ["agency_id", *_ROUTE_NAMES[1:]])
     wanted = [float(code) for code in options.route_types or RAIL_TYPES]
-    routes = routes.unique("route_id", keep="first", maintain_order=True)
+    routes = files.first_of_each("routes", routes, "route_id")
     return routes.with_columns(rail=number("route_type").is_in(wanted))
 
 
 def read_trips(files: GtfsFiles, options: Options, notes: Notes) -> pl.DataFrame:
     """Every row of `trips.txt`, with its route, whether it is `chosen`, and the `days` that it runs.
 
-    Those are among -1, 0 and 1: the day before, the day itself and the day after.
+    Those are among `DAYS_READ`.
     """
     routes = read_routes(files, options)
     chosen = _chosen_routes(files, routes, options)
@@ -57,20 +58,36 @@ def read_trips(files: GtfsFiles, options: Options, notes: Notes) -> pl.DataFrame
         how="left",
         maintain_order="left",
     )
+    # Some feeds put the train's number in its headsign.
+    in_headsign = pl.col("trip_headsign").str.extract(r"^([0-9]+)$")
+    trips = trips.with_columns(train_number=pl.coalesce("trip_short_name", in_headsign))
+    trips = trips.with_columns(railway=mode("route_type"))
     wanted = trips.filter("chosen")
+    notes.learn_numbers(wanted)
     files.check("trips", wanted, {"trip_id": (pl.col("trip_id").is_not_null(), "a trip needs an id")})
     calendar = _read_calendar(files, wanted)
     days = pl.concat(
-        calendar.services_on(options.day + timedelta(step)).with_columns(days=step) for step in (-1, 0, 1)
+        calendar.services_on(options.day + timedelta(step)).with_columns(days=step) for step in DAYS_READ
     )
     trips = trips.join(
         days.group_by("service_id").agg("days"), on="service_id", how="left", maintain_order="left"
     )
     is_today = pl.col("days").list.contains(0).fill_null(False)
     today = trips.filter(is_today)
+    other_modes = today.filter(~pl.col("rail"))
+    on_rails = other_modes.filter(pl.col("railway").is_in(RAILWAYS))
     if not today["chosen"].any():
-        raise calendar.no_service(files.label, options.day, wanted)
-    _note_other_modes(today.filter(~pl.col("rail")), today.filter("chosen"), notes)
+        error = calendar.no_service(files.label, options.day, wanted)
+        if on_rails.height:
+            advice = f"{_counted(on_rails)} run on that day. Import them with {_type_flags(on_rails)}"
+            error = InputError([*error.faults, Fault(advice, files.label)])
+        raise error
+    notes.add("not_rail", other_modes, "route type " + pl.col("route_type"))
+    if on_rails.height:
+        notes.remarks.append(
+            f"{_counted(on_rails)} were left out. Import them with {_type_flags(on_rails)}, "
+            f"and the rest with {_type_flags(today.filter('chosen'))}"
+        )
     notes.add("filtered", today.filter("rail", ~pl.col("chosen")))
     unknown = pl.format("trips.txt, row {}: its route has no type in routes.txt", "row")
     notes.add("unusable", today.filter(pl.col("rail").is_null()), unknown)
@@ -91,20 +108,12 @@ def read_trips(files: GtfsFiles, options: Options, notes: Notes) -> pl.DataFrame
     return trips.unique("trip_id", keep="first", maintain_order=True).rename({"trip_id": "run"})
 
 
-def _note_other_modes(others: pl.DataFrame, chosen: pl.DataFrame, notes: Notes) -> None:
-    others = others.with_columns(mode=mode("route_type"))
-    notes.add("not_rail", others, "route type " + pl.col("route_type"))
-    on_rails = others.filter(pl.col("mode").is_in([name for name in _MODES if name != "bus"]))
-    if on_rails.height:
-        left, kept = (
-            " ".join(f"--route-type {code}" for code in sorted(set(trips["route_type"])))
-            for trips in (on_rails, chosen)
-        )
-        modes = " and ".join(sorted(set(on_rails["mode"])))
-        notes.remarks.append(
-            f"{on_rails.height:,} {modes} trip(s) were left out. "
-            f"Import them with {left}, and the rest with {kept}"
-        )
+def _counted(trips: pl.DataFrame) -> str:
+    return f"{trips.height:,} {' and '.join(sorted(set(trips['railway'])))} trip(s)"
+
+
+def _type_flags(rows: pl.DataFrame) -> str:
+    return " ".join(f"--route-type {code}" for code in sorted(set(rows["route_type"].drop_nulls())))
 
 
 def _with_operators(files: GtfsFiles, routes: pl.DataFrame) -> pl.DataFrame:
@@ -137,6 +146,13 @@ def _chosen_routes(files: GtfsFiles, routes: pl.DataFrame, options: Options) -> 
         types = some_of(sorted(set(routes["route_type"].drop_nulls())), 20) or "none"
         cause = f"no chosen route is of a rail type (found: {types}). Name one with --route-type; 0 is tram"
         raise InputError(Fault(cause, files.label_of("routes")))
+    for name in options.routes:
+        named = routes.filter(
+            pl.any_horizontal(pl.col(_ROUTE_NAMES).str.to_lowercase() == name.strip().lower())
+        )
+        if named["route_type"].count() and not named["rail"].any():
+            cause = f"the route {name!r} is not of a chosen type. Import it with {_type_flags(named)}"
+            raise InputError(Fault(cause, files.label_of("routes")))
     return matching(rail, _ROUTE_NAMES, options.routes, "rail route")["route_id"]
 
 

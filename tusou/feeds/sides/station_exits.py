@@ -34,6 +34,7 @@ def visits_of(calls: pl.DataFrame) -> pl.DataFrame:
             pl.last("departure", "bearing_out"),
             pl.sum("cusps", "spurs").cast(pl.Int64),
             pl.col("stops").any(),
+            call_names=pl.col("call_name"),
             platform=pl.when(pl.last("is_last"))
             .then(pl.last("platform"))
             .otherwise(pl.col("platform").drop_nulls().first()),

@@ -11,24 +11,14 @@ ENDS = {"origin": "origin_platform", "destination": "destination_platform"}
 _PLATFORM = ["station_id", "platform_id"]
 
 
-def platform_tables(
-    trips: pl.DataFrame, trains: pl.DataFrame, visits: pl.DataFrame
-) -> dict[str, pl.DataFrame]:
-    """`trains` are all that run on the day, imported or not."""
+def platform_tables(trips: pl.DataFrame, occupied: pl.DataFrame) -> dict[str, pl.DataFrame]:
+    """`occupied` is what `closing_trains.occupations` finds."""
     used = pl.concat(trips.select(station_id=end, platform_id=name) for end, name in ENDS.items())
     used = used.drop_nulls().unique().sort(_PLATFORM)
     closures = (
-        visits.drop_nulls(["neighbour_in", "neighbour_out", "arrival", "departure"])
-        .rename({"station": "station_id", "platform": "platform_id"})
+        occupied.select("start", "end", station_id="station", platform_id="platform")
         .join(used, on=_PLATFORM, how="semi")
-        .join(trains.filter(pl.col("coach").is_null()).select("run", "shift"), on="run")
-        # Where a train is cut, its units are seen to stand.
-        .join(trips.select("shift", place="first"), on=["place", "shift"], how="anti")
-        .select(
-            *_PLATFORM,
-            start=pl.col("arrival") + pl.col("shift"),
-            end=pl.max_horizontal("arrival", "departure") + pl.col("shift"),
-        )
+        .select(*_PLATFORM, pl.col("start", "end").clip(0))
         .unique()
         .sort(pl.all())
         .with_columns(clock.from_seconds(pl.col(name)).alias(name) for name in ("start", "end"))
@@ -55,7 +45,7 @@ def without_crossings(
         signs.rules.cross(*(pairs[end].replace_strict(signs.numbers).to_numpy() for end in ends))
     )
     detail = pl.format("with {} at {} {}", "from_trip_right", "station", "platform")
-    notes.add("crossing", crossed.with_columns(trip_id="from_trip"), detail)
+    notes.add("crossing", crossed.with_columns(trip_id="from_trip"), detail, other="from_trip_right")
     return trips.with_columns(
         pl.when(~pl.col("trip_id").is_in(crossed[end].implode())).then(name).alias(name)
         for end, name in zip(("to_trip", "from_trip"), ENDS.values(), strict=True)
