@@ -7,11 +7,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import combinations, islice
 
 from tusou.errors import Fault
+from tusou.instance.look_alikes import odd_letter, outline, platform_number
 from tusou.instance.references import (
-    DEPOT,
     FAMILIES,
     MOST_SUGGESTED,
-    PLATFORMS,
     RUN_ENDS,
     STATION,
     TRIP_ENDS,
@@ -19,7 +18,9 @@ from tusou.instance.references import (
     Tables,
     has,
     ids_in,
+    platform_places,
     platforms_in,
+    stabling_places,
 )
 from tusou.tables.grid import warn
 from tusou.tables.names import fold, one_slip_apart, spelt_twice
@@ -35,7 +36,7 @@ def warn_of_near_misses(tables: Tables) -> None:
     _warn_of_stations(tables)
     types = ids_in(tables, [_TYPE])
     for first, second in islice(_alike(types), MOST_SUGGESTED):
-        _warn(tables, [_TYPE], second, f"is very like the type {first!r}, but is read as another")
+        _warn(tables, [_TYPE], second, _very_like("type", first, second))
     families = Counter(ids_in(tables, FAMILIES[:1]))
     listed = set(ids_in(tables, FAMILIES[1:]))
     if has(tables, FAMILIES[0]):
@@ -46,17 +47,18 @@ def warn_of_near_misses(tables: Tables) -> None:
                 pair, key=lambda name: (name in listed or name in own, families[name]), reverse=True
             )
             if rare in families and rare not in listed:
-                cause = f"is very like the family {usual!r}, but is read as another, so they do not couple"
+                cause = f"{_very_like('family', usual, rare)}, so they do not couple"
                 _warn(tables, FAMILIES, rare, f"{cause}; if they are two, list both in families")
-    for station, platforms in platforms_in(tables, PLATFORMS).items():
-        for first, second, *_ in spelt_twice(platforms, _platform_number):
-            cause = f"{station} has the platforms {first!r} and {second!r}, which are read as two"
+    for station, platforms in platforms_in(tables, platform_places(tables)).items():
+        for first, second, *_ in spelt_twice(platforms, platform_number):
+            both = f"{first!r} and {second!r}{odd_letter(first, second)}"
+            cause = f"{station} has the platforms {both}, which are read as two"
             warn(Fault(f"{cause}; if they are one, spell both alike", tables["trips"].grid.file))
 
 
 def _warn_of_stations(tables: Tables) -> None:
-    """Real stations have like names too, so one must look stray or share a neighbour with the other."""
-    places = [*TRIP_ENDS, DEPOT]
+    """Real stations have like names too, so one must look the same, look stray or share a neighbour."""
+    places = [*TRIP_ENDS, *stabling_places(tables)]
     uses = Counter(ids_in(tables, places))
     leaving = Counter(ids_in(tables, TRIP_ENDS[:1]))
     listed = set(ids_in(tables, [STATION]))
@@ -73,15 +75,16 @@ def _warn_of_stations(tables: Tables) -> None:
     for pair in _alike(uses):
         usual, rare = sorted(pair, key=lambda name: (name in listed, uses[name]), reverse=True)
         stray = leaving[rare] in (0, uses[rare]) and uses[rare] <= 2 and _initials(rare) == _initials(usual)
-        if (
-            rare not in listed
-            and frozenset(pair) not in linked
-            and (stray or neighbours[rare] & neighbours[usual])
-        ):
+        misplaced = frozenset(pair) not in linked and (stray or neighbours[rare] & neighbours[usual])
+        if rare not in listed and (misplaced or outline(rare) == outline(usual)):
             doubts.append((rare, usual))
     for rare, usual in doubts[:MOST_SUGGESTED]:
-        cause = f"is very like the station {usual!r}, but is read as another"
+        cause = _very_like("station", usual, rare)
         _warn(tables, places, rare, f"{cause}; spell both alike, or list both in stations if they are two")
+
+
+def _very_like(thing: str, usual: str, rare: str) -> str:
+    return f"is very like the {thing} {usual!r}{odd_letter(usual, rare)}, but is read as another"
 
 
 def _warn(tables: Tables, places: Sequence[Place], name: str, cause: str) -> None:
@@ -91,7 +94,7 @@ def _warn(tables: Tables, places: Sequence[Place], name: str, cause: str) -> Non
 
 
 def _alike(names: Iterable[str]) -> Iterator[tuple[str, str]]:
-    """Pairs that are one slip apart, or less, once accents and punctuation are gone."""
+    """Pairs that look the same, or are at most one slip apart once accents and punctuation are gone."""
     plain = {name: _plain(name) for name in names if len(name) <= _LONGEST}
     # Two such names have a letter that can be dropped to leave the same, so not all pairs are compared.
     alike: dict[tuple[str, ...], list[str]] = {}
@@ -99,10 +102,11 @@ def _alike(names: Iterable[str]) -> Iterator[tuple[str, str]]:
         marks = [mark.casefold() for mark in _MARK.findall(name)]
         for rest in dict.fromkeys([text, *(text[:n] + text[n + 1 :] for n in range(len(text)))]):
             alike.setdefault((rest, *marks), []).append(name)
-    groups = (*alike.values(), *spelt_twice(plain))
+    groups = (*alike.values(), *spelt_twice(plain), *spelt_twice(plain, outline))
     for first, second in dict.fromkeys(pair for group in groups for pair in combinations(group[:50], 2)):
         a, b = plain[first], plain[second]
-        if a == b != "" or (max(len(a), len(b)) >= _SHORTEST and one_slip_apart(a, b)):
+        slip = max(len(a), len(b)) >= _SHORTEST and one_slip_apart(a, b)
+        if slip or a == b != "" or outline(first) == outline(second):
             yield first, second
 
 
@@ -113,8 +117,3 @@ def _initials(name: str) -> list[str]:
 def _plain(name: str) -> str:
     letters = "".join(c for c in unicodedata.normalize("NFKD", name) if not unicodedata.combining(c))
     return "".join(_SHORT_FORMS.get(word, word) for word in map(fold, re.split(r"[\s_-]", letters)))
-
-
-def _platform_number(platform: str) -> str:
-    """`1`, `01`, `1.0` and `Platform 1` have one number."""
-    return re.sub(r"^(?:platform|plat\.?|track|p)? ?0*(?=[0-9])|\.0$", "", platform.casefold())

@@ -12,18 +12,13 @@ from tusou.tables.parsing import Table
 Tables = Mapping[str, Table]
 Place = tuple[str, str]
 """A table, and a column of it."""
+PlatformPlace = tuple[str, str, str]
+"""A table, its column of stations, and its column of their platforms."""
 
 TRIP_ENDS = (("trips", "origin"), ("trips", "destination"))
 RUN_ENDS = (("empty_runs", "origin"), ("empty_runs", "destination"))
 STATION, DEPOT = ("stations", "station_id"), ("depots", "station_id")
-PLATFORM_STATIONS = (("platforms", "station_id"), ("platform_closures", "station_id"))
 FAMILIES = (("unit_types", "family_id"), ("families", "family_id"))
-PLATFORMS = (
-    ("trips", "origin", "origin_platform"),
-    ("trips", "destination", "destination_platform"),
-    ("platforms", "station_id", "platform_id"),
-    ("platform_closures", "station_id", "platform_id"),
-)
 MOST_SUGGESTED = 20
 _USES = {
     "unit_types": [("trip_types", "type_id")],
@@ -46,13 +41,34 @@ def check_ids(tables: Tables) -> None:
                 # A table that is required, or is there without its key, has a fault of its own.
                 if has(tables, (target, key)) or (target == "depots" and target not in tables):
                     _check_reference(table, column.name, ids_in(tables, [(target, key)]), (target, key))
-    _check_spellings(tables, [*TRIP_ENDS, STATION, *RUN_ENDS, DEPOT, *PLATFORM_STATIONS], "station")
-    _check_spellings(tables, FAMILIES, "family")
+    _check_spellings(tables, naming(tables, "station"), "station")
+    _check_spellings(tables, naming(tables, "family"), "family")
     _check_platform_spellings(tables)
 
 
 def has(tables: Tables, place: Place) -> bool:
     return place[0] in tables and tables[place[0]].has(place[1])
+
+
+def naming(tables: Tables, thing: str) -> list[Place]:
+    """The columns given that, by their schemas, name a station, a platform or a family."""
+    return [
+        (name, column.name)
+        for name, table in tables.items()
+        for column in table.schema.columns.values()
+        if column.names == thing and table.has(column.name)
+    ]
+
+
+def platform_places(tables: Tables) -> list[PlatformPlace]:
+    places = [(name, tables[name].schema.columns[key].at, key) for name, key in naming(tables, "platform")]
+    return [(name, at, key) for name, at, key in places if tables[name].has(at)]
+
+
+def stabling_places(tables: Tables) -> list[Place]:
+    """The columns that say where units are kept, as in depots: a station, or a place off the line."""
+    others = {*TRIP_ENDS, *RUN_ENDS, STATION, *((name, at) for name, at, _ in platform_places(tables))}
+    return [place for place in naming(tables, "station") if place not in others]
 
 
 def ids_in(tables: Tables, places: Iterable[Place]) -> list[str]:
@@ -61,13 +77,12 @@ def ids_in(tables: Tables, places: Iterable[Place]) -> list[str]:
     return [value for column in columns for value in column.drop_nulls().to_list()]
 
 
-def platforms_in(tables: Tables, places: Iterable[tuple[str, str, str]]) -> dict[str, Counter[str]]:
+def platforms_in(tables: Tables, places: Iterable[PlatformPlace]) -> dict[str, Counter[str]]:
     """By station, how often these columns name each platform."""
     found: dict[str, Counter[str]] = {}
     for name, *columns in places:
-        if name in tables and tables[name].has(*columns):
-            for station, platform in tables[name].frame.select(columns).drop_nulls().iter_rows():
-                found.setdefault(station, Counter())[platform] += 1
+        for station, platform in tables[name].frame.select(columns).drop_nulls().iter_rows():
+            found.setdefault(station, Counter())[platform] += 1
     return found
 
 
@@ -110,18 +125,16 @@ def _check_spellings(tables: Tables, places: Sequence[Place], thing: str) -> Non
         return
     causes = _misspellings(doubtful, Counter(ids), thing)
     for name, column in places:
-        if has(tables, (name, column)):
-            tables[name].reject_values(tables[name].frame[column], causes)
+        tables[name].reject_values(tables[name].frame[column], causes)
 
 
 def _check_platform_spellings(tables: Tables) -> None:
-    for station, platforms in platforms_in(tables, PLATFORMS).items():
+    places = platform_places(tables)
+    for station, platforms in platforms_in(tables, places).items():
         if causes := _misspellings(spelt_twice(platforms), platforms, f"{station} platform"):
-            for name, at, column in PLATFORMS:
-                if has(tables, (name, at)) and has(tables, (name, column)):
-                    frame = tables[name].frame
-                    here = frame.select(pl.when(pl.col(at) == station).then(column)).to_series()
-                    tables[name].reject_values(here, causes)
+            for name, at, column in places:
+                here = tables[name].frame.select(pl.when(pl.col(at) == station).then(column)).to_series()
+                tables[name].reject_values(here, causes)
 
 
 def _misspellings(groups: list[list[str]], counts: Mapping[str, int], thing: str) -> dict[str, str]:

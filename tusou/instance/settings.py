@@ -1,6 +1,6 @@
 """The `settings` table, whose values each have a type of their own."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 import polars as pl
@@ -9,6 +9,7 @@ from tusou.errors import Fault
 from tusou.tables.names import listing, match, suggestion
 from tusou.tables.parsing import Table
 from tusou.tables.text import cell_text
+from tusou.tables.times import clock_style
 from tusou.tables.values import Style, parse_value
 
 DEFAULT_MAX_UNITS = 2
@@ -59,6 +60,8 @@ def parse_settings(table: Table, style: Style) -> Settings:
     texts = table.frame["value"]
     if table.grid.cells["value"].dtype.is_numeric():
         style = Style(decimal_marks={"."})
+    times = texts.filter(is_clock_setting(table)).drop_nulls().to_list()
+    style = replace(style, clock=clock_style(times, style.clock.first_day))
     values: dict[str, Any] = {}
     for row, (name, text) in enumerate(zip(names, texts, strict=True)):
         if name is None or text is None or name in values:
@@ -73,6 +76,13 @@ def parse_settings(table: Table, style: Style) -> Settings:
         value=pl.Series([cell_text(values.get(name or "")) for name in names], dtype=pl.String),
     )
     return Settings(**{name: value for name, value in values.items() if value is not None})
+
+
+def is_clock_setting(table: Table) -> pl.Series:
+    """By row: whether its value is a clock time."""
+    clocks = [name for name, setting in table.schema.settings.items() if setting.type == "clock"]
+    names = (cell_text(name) or "" for name in table.frame["name"])
+    return pl.Series([match(name, clocks) is not None for name in names], dtype=pl.Boolean)
 
 
 def settings_table(settings: Settings) -> pl.DataFrame:

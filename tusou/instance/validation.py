@@ -5,12 +5,15 @@ from collections.abc import Mapping
 import polars as pl
 
 from tusou.errors import Fault, InputError
+from tusou.instance.dates import first_date, warn_of_dates
 from tusou.instance.idle_rows import warn_of_idle_rows
+from tusou.instance.midnight import settle_spans, warn_of_night_departures, warn_of_other_days
 from tusou.instance.near_misses import warn_of_near_misses
 from tusou.instance.references import check_ids
 from tusou.instance.settings import Settings, parse_settings
 from tusou.instance.table_files import TABLE_NAMES
-from tusou.instance.trip_checks import check_directions, directions, settle_times, warn_of_night_departures
+from tusou.instance.trip_directions import check_directions, directions
+from tusou.instance.unknown_names import warn_of_unknown_names
 from tusou.tables import schema
 from tusou.tables.grid import Grid
 from tusou.tables.parsing import Table, name_columns, parse_table, shown_marks, warn_of_extra_columns
@@ -20,18 +23,20 @@ def validated(grids: Mapping[str, Grid], faults: list[Fault]) -> tuple[dict[str,
     tables = {name: name_columns(grid, schema(name)) for name, grid in grids.items()}
     marks = {name: shown_marks(table) for name, table in tables.items()}
     settings = Settings()
+    first_day = first_date(tables)
     for name, table in tables.items():
         # Files saved alike share a decimal mark, except that commas between cells are their own evidence.
         alike = [other for other in tables if grids[other].delimiter == table.grid.delimiter != ","]
-        style = parse_table(table, marks[name] or set[str]().union(*(marks[other] for other in alike)))
+        shown = marks[name] or set[str]().union(*(marks[other] for other in alike))
+        style = parse_table(table, shown, first_day)
         if name == "settings":
             settings = parse_settings(table, style)
     if "trips" in tables:
         warn_of_night_departures(tables["trips"])
-        settle_times(tables["trips"], "departure", "arrival")
+    for table in tables.values():
+        settle_spans(table)
+    if "trips" in tables:
         check_directions(tables)
-    if "platform_closures" in tables:
-        settle_times(tables["platform_closures"], "start", "end", instant=True)
     check_ids(tables)
     for table in tables.values():
         faults += sorted(table.faults, key=lambda fault: fault.row or float("inf"))
@@ -39,7 +44,11 @@ def validated(grids: Mapping[str, Grid], faults: list[Fault]) -> tuple[dict[str,
         raise InputError(faults)
     for table in tables.values():
         warn_of_extra_columns(table)
+    if first_day:
+        warn_of_dates(tables, first_day)
+    warn_of_other_days(tables)
     warn_of_near_misses(tables)
+    warn_of_unknown_names(tables)
     warn_of_idle_rows(tables)
     return tables, settings
 

@@ -1,5 +1,6 @@
 """From a grid to a typed table, with a fault for everything that cannot be read."""
 
+import datetime as dt
 from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
 
@@ -134,14 +135,17 @@ def shown_marks(table: Table) -> set[str]:
     return marks
 
 
-def parse_table(table: Table, marks: set[str]) -> Style:
-    """Give the schema's columns their types. `marks` are the decimal marks to read doubtful numbers by."""
+def parse_table(table: Table, marks: set[str], first_day: dt.date | None = None) -> Style:
+    """Give the schema's columns their types.
+
+    `marks` are the decimal marks to read doubtful numbers by. Times with a date count from `first_day`.
+    """
     known = [column for column in table.schema.columns.values() if table.has(column.name)]
     cells = {column.name: _prepared(table.frame[column.name], column, table.grid) for column in known}
     times = [cells[column.name] for column in known if column.type == "clock"]
     usual = all(texts.str.contains(_STORED_CLOCK).all() for texts in times)
     distinct = [] if usual else pl.concat(times).drop_nulls().unique(maintain_order=True).to_list()
-    style = Style(table.grid.delimiter, marks, clock_style(distinct))
+    style = Style(table.grid.delimiter, marks, clock_style(distinct, first_day))
     ambiguous: dict[str, list[tuple[Fault, int]]] = {}
     parsed = {column.name: _parse(table, cells[column.name], column, style, ambiguous) for column in known}
     # A doubt about the form is one fault of the table, however many cells show it.

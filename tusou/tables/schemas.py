@@ -4,6 +4,7 @@ import tomllib
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cache, cached_property
+from typing import Literal
 
 import polars as pl
 
@@ -46,8 +47,16 @@ class Column:
     """Version 0.1 did not have it, and what was valid then must keep its meaning."""
     refers_to: str | None = None
     """The `table.column` that must have each of its values."""
+    names: Literal["station", "platform", "family"] | None = None
+    """What it names, where no table has to list them all. Such names are checked for slips."""
+    at: str = "station_id"
+    """Of a platform: the column that has its station."""
     label: bool = False
     """It is shown to people, and changes no plan."""
+    after: str | None = None
+    """Of a clock time that ends a span: the column that begins it."""
+    not_before: str | None = None
+    """Likewise, where the span may be an instant."""
 
     @property
     def dtype(self) -> pl.DataType:
@@ -69,6 +78,8 @@ class Schema:
     settings: Mapping[str, Column] = field(default_factory=dict)
     max_rows: int = limits.MAX_ROWS
     max_megabytes: int = limits.MAX_MEGABYTES
+    among_trips: bool = False
+    """Its times have an effect only between the first departure and the last arrival."""
 
     @cached_property
     def polars(self) -> pl.Schema:

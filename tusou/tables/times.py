@@ -37,7 +37,7 @@ class ClockStyle:
     """What a table's times show about how to read any one of them."""
 
     first_day: dt.date | None = None
-    """The earliest date among times that have one: the service day."""
+    """The service day, from which times with a date are counted."""
     fractions: bool = False
     """Whether they are a spreadsheet's time cells that lost their format, such as 0.3541667 for 8:30."""
     dotted: bool = True
@@ -46,18 +46,21 @@ class ClockStyle:
     """Whether all of many times end in H, which then is no half minute."""
 
 
-def clock_style(texts: Collection[str]) -> ClockStyle:
-    """`texts` are a table's different times."""
-    dates, fractions = [], False
-    for text in texts:
-        if len(text) > 10 and text[4] == "-" and text >= "1901":
-            with suppress(ValueError):
-                dates.append(dt.date.fromisoformat(text[:10]))
-        elif re.fullmatch(r"0[.,][0-9]{4,}", text):
-            fractions = True
+def date_of(text: str) -> dt.date | None:
+    """The date that a time begins with. Those up to 1900 are only a spreadsheet's way to count days."""
+    if len(text) > 10 and text[4] == "-" and text >= "1901":
+        with suppress(ValueError):
+            return dt.date.fromisoformat(text[:10])
+    return None
+
+
+def clock_style(texts: Collection[str], first_day: dt.date | None = None) -> ClockStyle:
+    """`texts` are a table's different times. Their earliest date is the `first_day`, unless that is given."""
+    first_day = first_day or min(filter(None, map(date_of, texts)), default=None)
+    fractions = any(re.fullmatch(r"0[.,][0-9]{4,}", text) for text in texts)
     dotted = not all(text.startswith(("0.", "0,")) for text in texts)
     h_for_hours = len(texts) > 4 and all(text.endswith(("h", "H")) for text in texts)
-    return ClockStyle(min(dates, default=None), fractions, dotted, h_for_hours)
+    return ClockStyle(first_day, fractions, dotted, h_for_hours)
 
 
 def clock_doubt(texts: Collection[str], *, typed: bool) -> str | None:
@@ -74,7 +77,7 @@ def clock_doubt(texts: Collection[str], *, typed: bool) -> str | None:
 
 
 def parse_clock(text: str, style: ClockStyle) -> int:
-    """Seconds after the midnight that starts the service day."""
+    """Seconds after the midnight that starts the service day. A time on an earlier date is that midnight."""
     if style.fractions and _FRACTION.fullmatch(text):
         return _from_fraction(float(text.replace(",", ".")))
     found = _CLOCK.fullmatch(_respelt(text, style))
@@ -97,7 +100,7 @@ def parse_clock(text: str, style: ClockStyle) -> int:
     hours += 24 * (_days(found["date"], style) if found["date"] else int(found["days"] or 0))
     if hours >= limits.MAX_HOURS:
         raise ValueError(f"is past the limit of {limits.MAX_HOURS:,} hours from the start of the day")
-    return hours * 3600 + minutes * 60 + seconds
+    return max(0, hours * 3600 + minutes * 60 + seconds)
 
 
 def _may_be_minutes(text: str) -> bool:
@@ -120,9 +123,10 @@ def _respelt(text: str, style: ClockStyle) -> str:
 
 def _days(text: str, style: ClockStyle) -> int:
     date = dt.date.fromisoformat(text)
+    if style.first_day and date.year > 1900:
+        return (date - style.first_day).days
     # A spreadsheet shows 24:20 as 00:20 on 1 January 1900.
-    start = style.first_day if style.first_day and date.year > 1900 else _SPREADSHEET_EPOCH
-    return max(0, (date - start).days)
+    return max(0, (date - _SPREADSHEET_EPOCH).days)
 
 
 def _from_fraction(days: float) -> int:

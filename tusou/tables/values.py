@@ -15,7 +15,7 @@ _TRUTH = {
     **dict.fromkeys(["true", "yes", "y", "t", "1", "1.0", "1,0", "wahr", "vrai", "ja", "oui"], True),
     **dict.fromkeys(["false", "no", "n", "f", "0", "0.0", "0,0", "falsch", "faux", "nein", "non"], False),
 }
-_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
+FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _AMOUNT = r"([0-9]+(?:[.,][0-9]{1,2})?) ?"
 _WITH_UNITS = re.compile(
     rf"(?=.*[a-z'′])(?:{_AMOUNT}h(?:ours?|rs?)?\s?)?"
@@ -37,7 +37,7 @@ class Style:
 def parse_value(text: str, column: Column, style: Style) -> Value:
     if column.type == "text":
         return _chosen(text.lower(), column) if column.choices else text
-    text = text.translate(_FULL_WIDTH)
+    text = text.translate(FULL_WIDTH)
     if column.type == "clock":
         return clock.show(parse_clock(text, style.clock))
     if column.type == "boolean":

@@ -1,0 +1,118 @@
+"""Times that may lie on the other side of midnight from where they are written, in any table."""
+
+import polars as pl
+
+from tusou import clock
+from tusou.instance.dates import Times, times_in
+from tusou.instance.references import Tables
+from tusou.tables.parsing import Table
+from tusou.tables.times import DAY
+
+LATEST_NIGHT_ARRIVAL = 6 * 3600
+LONGEST_NIGHT_TRIP = 8 * 3600
+SMALL_HOURS = 3 * 3600
+LONGEST_NIGHT_WAIT = 3 * 3600
+
+
+def settle_spans(table: Table) -> None:
+    """Move the end of a span that is just past midnight to the next day, and refuse any other too early."""
+    for column in table.schema.columns.values():
+        first = column.after or column.not_before
+        if first and table.has(first, column.name):
+            _settle_span(table, first, column.name, instant=column.after is None)
+
+
+def _settle_span(table: Table, first: str, last: str, *, instant: bool) -> None:
+    start, end = table.frame.select(clock.to_seconds(pl.col(first, last)))
+    early = end < start if instant else end <= start
+    if not early.any():
+        return
+    night = early & (end < LATEST_NIGHT_ARRIVAL) & (end + DAY - start).is_between(1, LONGEST_NIGHT_TRIP)
+
+    def cause(row: int) -> str:
+        hint = f"; if it is on the next day, write {clock.show(end[row] + DAY)}"
+        overnight = start[row] - end[row] >= 2 * 3600 and start[row] < end[row] + DAY
+        order = "is before" if instant else "is not later than"
+        return f"{order} the {first}, {clock.show(start[row])}" + (hint if overnight else "")
+
+    table.reject(early & ~night, last, cause)
+    if night.any():
+        moved = clock.from_seconds(pl.lit(end + DAY))
+        table.frame = table.frame.with_columns(pl.when(night).then(moved).otherwise(last).alias(last))
+        note = f"; a {first} after midnight is read as early morning unless it is written 24:00 or more"
+        table.doubt(night, last, f"read as {table.frame[last].filter(night)[0]}{note}")
+
+
+def warn_of_night_departures(trips: Table) -> None:
+    """Trips in the small hours, which would follow the day's last arrivals if they were a day later."""
+    if trips.faults or not trips.has("departure", "arrival"):
+        return
+    departure, arrival = trips.frame.select(clock.to_seconds(pl.col("departure", "arrival")))
+    small = departure < SMALL_HOURS
+    # Times past 24:00 show that the author knows how to write them.
+    if small.all() or not small.any() or (departure >= DAY).any() or (arrival >= DAY).sum() > 2:
+        return
+    evening = pl.select(pl.when(arrival < departure).then(arrival + DAY).otherwise(arrival)).to_series()
+    last = max(evening.filter(~small))
+    if min(departure) + DAY - last > LONGEST_NIGHT_WAIT:
+        return
+    later = clock.show(departure.filter(small)[0] + DAY)
+    cause = f"is read as the start of the day, though trips arrive until {clock.show(last)}"
+    trips.doubt(
+        small, "departure", f"{cause}; if it follows them, write {later}, and its arrival in the same way"
+    )
+
+
+def warn_of_other_days(tables: Tables) -> None:
+    """Times of the other tables that would suit the trips a day later or earlier. There are no faults."""
+    trips = tables["trips"]
+    for times in times_in(table for table in tables.values() if table is not trips):
+        column = times.table.schema.columns[times.column]
+        # The end of a span goes with its beginning.
+        if not (column.after or column.not_before):
+            _warn_of_small_hours(times, trips)
+            if times.table.schema.among_trips:
+                _warn_of_next_day(times, trips)
+
+
+def _warn_of_small_hours(times: Times, trips: Table) -> None:
+    first, last = _service_hours(trips)
+    seconds = times.seconds()
+    later = seconds + DAY
+    wait = 0 if times.table.schema.among_trips else LONGEST_NIGHT_WAIT
+    # Times past 24:00 show that the author knows how to write them.
+    unwary = not (seconds >= DAY).any()
+    small = (seconds < SMALL_HOURS) & (later < last + wait) & unwary
+    # Any time could be a day later in a timetable of several days, but seldom one before a single day's.
+    early = (seconds < first) & (later < last) & (last - first < DAY)
+    # Where the trips have dates, a time without one may be meant for any of them.
+    dateless = (seconds < DAY) & (later < last) & Times(trips, "arrival").dates().is_not_null().any()
+    doubtful = (small | early | dateless) & times.dates().is_null() & ~_reaches_midnight(times)
+    if doubtful.any():
+        cause = f"is read as on the day that the trips begin, though they arrive until {clock.show(last)}"
+        advice = f"if it is on the next day, write {clock.show(later.filter(doubtful)[0])}"
+        times.table.doubt(doubtful, times.column, f"{cause}; {advice}")
+
+
+def _reaches_midnight(times: Times) -> pl.Series:
+    """By row: whether it begins a span that lasts until 24:00 or later, as one of the whole day does."""
+    table = times.table
+    ends = [c.name for c in table.schema.columns.values() if times.column in (c.after, c.not_before)]
+    latest = ends[0] if ends and table.has(ends[0]) else times.column
+    return (Times(table, latest).seconds() >= DAY).fill_null(False)
+
+
+def _warn_of_next_day(times: Times, trips: Table) -> None:
+    """A time past 24:00, where the trips of those hours are written without it."""
+    first, last = _service_hours(trips)
+    earlier = times.seconds() - DAY
+    doubtful = earlier.is_between(first, last) & times.dates().is_null()
+    if last < DAY and doubtful.any():
+        cause = f"is read as on the day after the trips, which end at {clock.show(last)}, so it has no effect"
+        advice = f"if it is among them, write {clock.show(earlier.filter(doubtful)[0])}"
+        times.table.doubt(doubtful, times.column, f"{cause}; {advice}")
+
+
+def _service_hours(trips: Table) -> tuple[int, int]:
+    """The first departure and the last arrival."""
+    return min(Times(trips, "departure").seconds()), max(Times(trips, "arrival").seconds())
