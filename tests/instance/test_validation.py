@@ -39,7 +39,7 @@ def test_every_table_with_its_defaults(tmp_path):
 def test_absent_and_empty_tables_have_their_columns(tmp_path):
     instance = load_instance(write(tmp_path, stations="station_id\n", families="", settings="name,value\n"))
     for name in ("families", "trip_types", "stations", "empty_runs", "connections"):
-        assert getattr(instance, name).schema == schema(name).polars
+        assert getattr(instance, name).schema == schema(name).spelt_out.polars
         assert getattr(instance, name).is_empty()
     assert instance.settings == Settings()
 

@@ -26,7 +26,7 @@ def instance_digest(instance: Instance) -> str:
 
 
 def _used(name: str, table: pl.DataFrame) -> pl.DataFrame:
-    later = (column for column in schema(name).columns.values() if column.later)
+    later = (column for column in schema(name).spelt_out.columns.values() if column.later)
     return table.drop(c.name for c in later if c.label or table[c.name].eq_missing(c.default).all())
 
 

@@ -37,7 +37,7 @@ def write_guiding_workbook(tables: Mapping[str, pl.DataFrame], path: Path) -> No
             sheet = _add_settings(book, frame) if name == "settings" else add_table(book, name, frame)
             for column in schema(name).columns.values():
                 index = frame.get_column_index(column.name)
-                if column.required:
+                if column.required and column.name not in schema(name).stand_ins:
                     write_cell(sheet, 0, index, column.name, required)
                 _note(sheet, 0, index, column)
                 _offer(sheet, (1, index, _LAST_ROW, index), column, tables)

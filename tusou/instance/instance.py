@@ -23,7 +23,8 @@ FRAMES = tuple(name for name in TABLE_NAMES if name != "settings")
 class Instance:
     """Validated tables, each with every column of its schema and with defaults filled in.
 
-    A null is left only where it means "none": no limit, never, or the general value.
+    A null is left only where it means "none": no limit, never, or the general value. `trip_types` has a
+    trip in every row: one that was given for a route is repeated for the route's trips.
     """
 
     name: str
@@ -47,7 +48,7 @@ class Instance:
     def __post_init__(self) -> None:
         # A caller's own frames need not have the optional columns.
         for name in FRAMES:
-            frame, layout = getattr(self, name), schema(name)
+            frame, layout = getattr(self, name), schema(name).spelt_out
             if absent := [column for column in layout.columns.values() if column.name not in frame.schema]:
                 filled = (pl.lit(column.default, column.dtype).alias(column.name) for column in absent)
                 object.__setattr__(self, name, frame.with_columns(filled) if frame.width else layout.empty())

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 
 import polars as pl
 
+from tusou.instance.table_files import REQUIRED_TABLES
 from tusou.instance.totals import check_totals
 from tusou.tables.names import spelt_twice, suggestion
 from tusou.tables.parsing import Table
@@ -33,13 +34,15 @@ def check_ids(tables: Tables) -> None:
     for name, table in tables.items():
         if name in _USES:
             check_totals(table, set(ids_in(tables, _USES[name])))
-        _check_key(table)
+        key = table.schema.key
+        _check_key(table, key)
+        if table.schema.stand_ins:
+            _check_key(table, [table.schema.stand_ins.get(column, column) for column in key])
     for table in tables.values():
         for column in table.schema.columns.values():
             if column.refers_to and table.has(column.name):
                 target, _, key = column.refers_to.partition(".")
-                # A table that is required, or is there without its key, has a fault of its own.
-                if has(tables, (target, key)) or (target == "depots" and target not in tables):
+                if not _is_missing(tables, (target, key)):
                     _check_reference(table, column.name, ids_in(tables, [(target, key)]), (target, key))
     _check_spellings(tables, naming(tables, "station"), "station")
     _check_spellings(tables, naming(tables, "family"), "family")
@@ -86,8 +89,7 @@ def platforms_in(tables: Tables, places: Iterable[PlatformPlace]) -> dict[str, C
     return found
 
 
-def _check_key(table: Table) -> None:
-    key = table.schema.key
+def _check_key(table: Table, key: list[str]) -> None:
     if not table.has(*key):
         return
     keys = table.frame[key[0]] if len(key) == 1 else table.frame.select(key).to_struct()
@@ -108,8 +110,16 @@ def _check_key(table: Table) -> None:
     table.reject(repeated, key[-1], lambda row: f"repeats {what}row {table.grid.rows[first[row]]}")
 
 
+def _is_missing(tables: Tables, place: Place) -> bool:
+    """Whether the table or column is required and absent, which is a fault of its own."""
+    name, column = place
+    if name not in tables:
+        return name in REQUIRED_TABLES
+    return column in tables[name].schema.required and not tables[name].has(column)
+
+
 def _check_reference(table: Table, column: str, known: list[str], target: Place) -> None:
-    ids = table.frame[column]
+    ids, known = table.frame[column], list(dict.fromkeys(known))
 
     def cause(row: int) -> str:
         hint = suggestion(ids[row], known) if len(table.faults) < MOST_SUGGESTED else ""

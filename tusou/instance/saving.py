@@ -9,6 +9,7 @@ from tusou.errors import Fault, InputError
 from tusou.instance.instance import Instance, complete_tables
 from tusou.instance.settings import MEANING
 from tusou.instance.table_files import TABLE_NAMES
+from tusou.instance.validation import with_defaults
 from tusou.tables import output_file, output_folder, schema, write_csv, write_parquet
 from tusou.tables.any_source import SUFFIXES
 from tusou.tables.names import match
@@ -35,9 +36,16 @@ def save_instance(instance: Instance, path: str | Path, format: str | None = Non
 
 
 def write_instance_tables(instance: Instance, folder: str | Path, format: str = "parquet") -> None:
-    """Write every table and column, with defaults filled in, inside a staging folder."""
+    """Write every table and column, with defaults filled in, inside a staging folder.
+
+    Rows of `trip_types` that name a route stay so.
+    """
+    tables = complete_tables(instance)
+    given = given_tables(instance).get("trip_types", pl.DataFrame())
+    if "route" in given.columns and given["route"].count():
+        tables["trip_types"] = with_defaults(schema("trip_types"), given)
     Path(folder).mkdir(parents=True, exist_ok=True)
-    _write(complete_tables(instance), Path(folder), format)
+    _write(tables, Path(folder), format)
 
 
 def choose_format(path: Path, format: str | None) -> str:

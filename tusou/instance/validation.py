@@ -10,11 +10,12 @@ from tusou.instance.idle_rows import warn_of_idle_rows
 from tusou.instance.midnight import settle_spans, warn_of_night_departures, warn_of_other_days
 from tusou.instance.near_misses import warn_of_near_misses
 from tusou.instance.references import check_ids
+from tusou.instance.route_rows import check_route_rows, spell_out_routes, warn_of_route_spellings
 from tusou.instance.settings import Settings, parse_settings
 from tusou.instance.table_files import TABLE_NAMES
 from tusou.instance.trip_directions import check_directions, directions
 from tusou.instance.unknown_names import warn_of_unknown_names
-from tusou.tables import schema
+from tusou.tables import Schema, schema
 from tusou.tables.grid import Grid
 from tusou.tables.parsing import Table, name_columns, parse_table, shown_marks, warn_of_extra_columns
 
@@ -37,6 +38,8 @@ def validated(grids: Mapping[str, Grid], faults: list[Fault]) -> tuple[dict[str,
         settle_spans(table)
     if "trips" in tables:
         check_directions(tables)
+    if "trip_types" in tables:
+        check_route_rows(tables["trip_types"])
     check_ids(tables)
     for table in tables.values():
         faults += sorted(table.faults, key=lambda fault: fault.row or float("inf"))
@@ -48,6 +51,7 @@ def validated(grids: Mapping[str, Grid], faults: list[Fault]) -> tuple[dict[str,
         warn_of_dates(tables, first_day)
     warn_of_other_days(tables)
     warn_of_near_misses(tables)
+    warn_of_route_spellings(tables)
     warn_of_unknown_names(tables)
     warn_of_idle_rows(tables)
     return tables, settings
@@ -56,10 +60,11 @@ def validated(grids: Mapping[str, Grid], faults: list[Fault]) -> tuple[dict[str,
 def completed(given: Mapping[str, Table]) -> dict[str, pl.DataFrame]:
     """Every table but the settings, with every column, and defaults in its empty cells."""
     frames = {
-        table: _with_defaults(given[table]) if table in given else schema(table).empty()
+        table: with_defaults(schema(table), given[table].frame) if table in given else schema(table).empty()
         for table in TABLE_NAMES
     }
     del frames["settings"]
+    frames["trip_types"] = spell_out_routes(frames["trip_types"].lazy(), frames["trips"].lazy()).collect()
     direction = directions(frames["trips"], frames["stations"])
     frames["trips"] = frames["trips"].with_columns(
         direction, pl.col("arrival_direction").fill_null(direction)
@@ -73,11 +78,13 @@ def completed(given: Mapping[str, Table]) -> dict[str, pl.DataFrame]:
     return frames
 
 
-def _with_defaults(table: Table) -> pl.DataFrame:
-    frame = table.schema.conform(table.frame).with_columns(
+def with_defaults(layout: Schema, given: pl.DataFrame) -> pl.DataFrame:
+    """Every column, with defaults in its empty cells, and each pair once."""
+    stood_in_for = [pl.lit(None).alias(name) for name in layout.stand_ins if name not in given.columns]
+    frame = layout.conform(given.with_columns(stood_in_for)).with_columns(
         pl.col(name).fill_null(pl.lit(column.default, column.dtype))
-        for name, column in table.schema.columns.items()
+        for name, column in layout.columns.items()
         if column.default is not None
     )
-    key = table.schema.key
+    key = [*layout.key, *layout.stand_ins.values()]
     return frame.unique(key, keep="first", maintain_order=True) if len(key) > 1 else frame

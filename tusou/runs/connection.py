@@ -15,6 +15,7 @@ from tusou.certifying.plan_files import edited_plan_files
 from tusou.errors import Fault, InputError
 from tusou.instance import Instance
 from tusou.instance.instance import complete_tables
+from tusou.instance.route_rows import spell_out_routes
 from tusou.resources import resource_folder
 from tusou.runs.derived_tables import derive_plan_tables
 from tusou.runs.stored import TABLES, check_run, name_runs, printable, scan_table
@@ -49,14 +50,17 @@ def connect(*folders: str | Path | Unsaved) -> duckdb.DuckDBPyConnection:
         ids = (run.instance.name + f" ({k})" * (k > 1) for k in range(1, len(runs) + 2))
         runs[next(run_id for run_id in ids if run_id not in runs)] = _unsaved_tables(run)
     for tables in runs.values():
+        if "trip_types" in tables:
+            tables["trip_types"] = spell_out_routes(tables["trip_types"], tables["trips"])
         tables |= derive_plan_tables(dict(tables))
     connection = database.connect()
+    # A registered frame is temporary, and a cursor sees nothing temporary of its connection's.
     for name in TABLES:
-        connection.register(name, _all_runs(runs, name))
+        connection.from_arrow(_all_runs(runs, name)).create_view(name)
     connection.execute(database.query("views/minutes"))
     for folder, names in (("views", DERIVED_VIEWS), ("analyses", analyses())):
         for name in names:
-            connection.execute(f"CREATE TEMP VIEW {name} AS\n{database.query(f'{folder}/{name}')}")
+            connection.execute(f"CREATE VIEW {name} AS\n{database.query(f'{folder}/{name}')}")
     connection.execute(database.query("views/read_only"))
     return connection
 
@@ -114,7 +118,8 @@ def _unsaved_tables(run: Unsaved) -> dict[str, pl.LazyFrame]:
 
 
 def _all_runs(runs: dict[str, dict[str, pl.LazyFrame]], name: str) -> pl.LazyFrame:
-    none = schema(TABLES[name].schema).empty().lazy().with_columns(**(_UNSAVED if name == "runs" else {}))
+    layout = schema(TABLES[name].schema).spelt_out
+    none = layout.empty().lazy().with_columns(**(_UNSAVED if name == "runs" else {}))
     parts = [(run_id, tables[name]) for run_id, tables in runs.items() if name in tables] or [("", none)]
     return pl.concat(
         rows.with_columns(run_id=pl.lit(run_id)).select("run_id", pl.exclude("run_id"))

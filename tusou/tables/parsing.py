@@ -94,7 +94,7 @@ def name_columns(grid: Grid, schema: Schema) -> Table:
         faults = [Fault(cause, grid.file)]
     else:
         for name in absent:
-            if name in schema.required:
+            if name in schema.required and schema.stand_ins.get(name) not in names:
                 reject("is required, but missing", name)
     renamed = {given: name for name, given in names.items()} | {given: given for given in others}
     cells = pl.DataFrame([cells.alias(renamed[cells.name]) for cells in grid.cells if cells.name in renamed])
@@ -172,7 +172,8 @@ def _parse(
     style: Style,
     ambiguous: dict[str, list[tuple[Fault, int]]],
 ) -> pl.Series:
-    if column.required and cells.has_nulls():
+    stand_in = table.schema.stand_ins.get(column.name)
+    if column.required and cells.has_nulls() and stand_in not in table.frame.columns:
         table.reject(cells.is_null(), column.name, lambda row: _lacking(table, row))
     if (plain := _plain(cells, column)) is not None:
         return plain

@@ -2,7 +2,7 @@
 
 import tomllib
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
 from typing import Literal
 
@@ -51,6 +51,8 @@ class Column:
     """What it names, where no table has to list them all. Such names are checked for slips."""
     at: str = "station_id"
     """Of a platform: the column that has its station."""
+    instead_of: str | None = None
+    """The required column that a row may leave empty by filling this one."""
     label: bool = False
     """It is shown to people, and changes no plan."""
     after: str | None = None
@@ -88,6 +90,16 @@ class Schema:
     @cached_property
     def required(self) -> list[str]:
         return [name for name, column in self.columns.items() if column.required]
+
+    @cached_property
+    def stand_ins(self) -> dict[str, str]:
+        """For a required column, the one that a row may fill instead."""
+        return {column.instead_of: name for name, column in self.columns.items() if column.instead_of}
+
+    @cached_property
+    def spelt_out(self) -> "Schema":
+        """The table as it is used, once every row has its required columns and the stand-ins are gone."""
+        return replace(self, columns={name: c for name, c in self.columns.items() if not c.instead_of})
 
     @cached_property
     def _headings(self) -> dict[str, str]:
