@@ -23,6 +23,7 @@ from tusou.instance import Instance, load_instance
 from tusou.network import build_network
 from tusou.paper import Parameters
 from tusou.paper.supported_rules import refuse_other_rules
+from tusou.plans.overnight import warn_of_overnight_overlap
 from tusou.runs.certification import Certification
 from tusou.runs.result import Result
 from tusou.search import ranks
@@ -89,7 +90,11 @@ def solve_since(
         refuse_other_rules(instance, f"the method {options.method}")
     run = _Solve(started, instance, options, parameters or Parameters(), tuning or Tuning(), on_progress)
     run.begin(start, will_save=will_save)
-    return Result(run.outcome())
+    outcome = run.outcome()
+    result = Result(outcome)
+    if outcome.plan and instance.settings.overnight_balance:
+        result.warnings += warn_of_overnight_overlap(outcome.network, outcome.plan.assignment)
+    return result
 
 
 class _Solve:
