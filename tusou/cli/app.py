@@ -1,6 +1,5 @@
-"""The `tusou` program: its commands, and how errors become exit statuses."""
+"""The `tusou` program and its commands."""
 
-import errno
 import gc
 import io
 import sys
@@ -11,24 +10,25 @@ import typer
 
 import tusou
 from tusou.cli import certify, compare, convert, demo, export, importing, report, solve, sql
-from tusou.cli.terminal import flush_output
-from tusou.errors import InputError
+from tusou.cli.commands import Command, Program
+from tusou.cli.endings import ending_plainly
 
 app = typer.Typer(
+    cls=Program,
     help="Train unit scheduling with certified, blockage-free unit order and proven bounds.",
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
 )
-app.command()(demo.demo)
-app.command()(solve.solve)
-app.command()(certify.certify)
-app.command()(compare.compare)
-app.command()(convert.convert)
-app.command()(export.export)
-app.command("import")(importing.import_)
-app.command()(sql.sql)
-app.command()(report.report)
+app.command(cls=Command)(demo.demo)
+app.command(cls=Command)(solve.solve)
+app.command(cls=Command)(certify.certify)
+app.command(cls=Command)(compare.compare)
+app.command(cls=Command)(convert.convert)
+app.command(cls=Command)(export.export)
+app.command("import", cls=Command)(importing.import_)
+app.command(cls=Command)(sql.sql)
+app.command(cls=Command)(report.report)
 
 
 def _print_version(wanted: bool) -> None:
@@ -52,18 +52,5 @@ def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         # A name that the terminal cannot spell must not end the run.
         sys.stdout.reconfigure(errors="backslashreplace")
-    try:
-        try:
-            app()
-        finally:
-            flush_output()
-    except InputError as error:
-        for line in str(error).splitlines():
-            print(f"error: {line}", file=sys.stderr)
-        sys.exit(2)
-    except OSError as error:
-        # A file that could not be written is always named.
-        file = error.filename or ("standard output" if error.errno == errno.ENOSPC else None)
-        where = f"{file}: " if file else ""
-        print(f"error: {where}{error.strerror or error}", file=sys.stderr)
-        sys.exit(2)
+    with ending_plainly():
+        app()

@@ -34,10 +34,9 @@ def check_ids(tables: Tables) -> None:
     for name, table in tables.items():
         if name in _USES:
             check_totals(table, set(ids_in(tables, _USES[name])))
-        key = table.schema.key
-        _check_key(table, key)
+        _check_key(table, table.schema.key)
         if table.schema.stand_ins:
-            _check_key(table, [table.schema.stand_ins.get(column, column) for column in key])
+            _check_key(table, [table.schema.stand_ins.get(column, column) for column in table.schema.key])
     for table in tables.values():
         for column in table.schema.columns.values():
             if column.refers_to and table.has(column.name):

@@ -211,7 +211,10 @@ class Highs:
         threads = self.native.getThreadSchedulerNumThreads()
         self.set_options(threads=threads or 1, simplex_iteration_limit=pivots)
         try:
-            return bool(self.native.run() != highspy.HighsStatus.kError)
+            ran = self.native.run() != highspy.HighsStatus.kError
+            if self.native.getModelStatus() == _Status.kMemoryLimit:
+                raise MemoryError("HiGHS ran out of memory")
+            return bool(ran)
         finally:
             if not threads:
                 self.native.resetThreadScheduler(True)

@@ -2,6 +2,7 @@
 
 import math
 import os
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -53,6 +54,12 @@ def world() -> Any:
     if MPI.COMM_WORLD.size != count():
         raise InputError("this mpiexec belongs to another MPI than mpi4py uses; run the one beside tusou")
     return MPI.COMM_WORLD
+
+
+def abort(status: int) -> None:
+    """End every rank, if MPI is in use. The others would wait for ever for one that has failed."""
+    if count() > 1 and (mpi := sys.modules.get("mpi4py.MPI")):
+        mpi.COMM_WORLD.Abort(status)
 
 
 @contextmanager

@@ -1,10 +1,9 @@
 """The ranks of an MPI run. Rank 0 dispatches nodes and gathers the results; alone, it does everything."""
 
-import sys
-import traceback
 from types import TracebackType
 
 from tusou.errors import InputError
+from tusou.failures import FAILED, report_failure
 from tusou.search import ranks
 from tusou.search.log import SearchLog
 from tusou.search.monitor import Monitor, StopReason
@@ -31,8 +30,8 @@ class Team:
     def __exit__(self, kind: object, error: BaseException | None, trace: TracebackType | None) -> None:
         # The other ranks would wait for ever for one that has failed. Bad input reaches them all alike.
         if self.comm and error and not isinstance(error, InputError):
-            traceback.print_exception(error, file=sys.stderr)
-            self.comm.Abort(1)
+            report_failure(error)
+            ranks.abort(FAILED)
 
     def pool(self) -> None:
         """Bring the other ranks' new records to rank 0, which certifies each better plan for itself."""

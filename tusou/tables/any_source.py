@@ -8,6 +8,7 @@ from typing import Any
 import polars as pl
 
 from tusou.errors import Fault, InputError
+from tusou.failures import raise_if_out_of_memory
 from tusou.tables import limits
 from tusou.tables.delimited import read_delimited
 from tusou.tables.grid import Grid, without_blank_rows
@@ -44,6 +45,7 @@ def read_grid(
             return replace(without_blank_rows(str(path), cells), stored=bool(stamp))
         return read_delimited(path, schema, code_page)
     except OSError as error:
+        raise_if_out_of_memory(error)
         raise InputError(Fault(error.strerror or str(error), str(path))) from error
 
 

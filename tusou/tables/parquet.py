@@ -8,6 +8,7 @@ from pathlib import Path
 import polars as pl
 
 from tusou.errors import Fault, InputError
+from tusou.failures import raise_if_out_of_memory
 from tusou.tables import limits
 from tusou.tables.schemas import schema
 
@@ -85,6 +86,7 @@ def _guard(path: Path) -> Iterator[None]:
         pl.exceptions.PolarsError,
         pl.exceptions.PanicException,
     ) as error:
+        raise_if_out_of_memory(error)
         detail = getattr(error, "strerror", None) or str(error).partition("\n")[0]
         raise InputError(Fault(f"cannot be read as Parquet: {detail}", str(path))) from error
 

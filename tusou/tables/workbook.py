@@ -14,6 +14,7 @@ from typing import Any, NamedTuple
 import polars as pl
 
 from tusou.errors import Fault, InputError
+from tusou.failures import raise_if_out_of_memory
 from tusou.tables import limits
 from tusou.tables.grid import HEADER_WITHIN, Grid, check_titles, find_header, under_header
 from tusou.tables.numbers import unambiguous
@@ -124,6 +125,7 @@ class Workbook:
         except InputError:
             raise
         except Exception as error:
+            raise_if_out_of_memory(error)
             cause = f"cannot be read as an xlsx workbook ({str(error).partition(chr(10))[0]})"
             raise InputError(Fault(cause, str(self._path))) from error
 
