@@ -81,6 +81,20 @@ def test_duckdb_out_of_memory_is_no_bad_query(run_after):
     assert (done.returncode, done.stderr.count("\n"), "out of memory" in done.stderr) == (3, 1, True)
 
 
+def test_sigterm_stops_an_endless_query(run_after):
+    fault = replacing("tusou.runs.connection", "name_runs", "return {}")
+    fault += """
+import tusou.runs.querying as querying
+run_query = querying.run_query
+def stopped_soon(*arguments):
+    threading.Timer(0.3, os.kill, [os.getpid(), signal.SIGTERM]).start()
+    return run_query(*arguments)
+querying.run_query = stopped_soon
+"""
+    done = run_after(fault, "sql", "none", "--query", f"SELECT sum(i) FROM range({10**15}) AS t(i)")
+    assert (done.returncode, done.stderr) == (143, "")
+
+
 def test_sigterm_removes_half_written_output(run_after, tmp_path):
     fault = replacing("tusou.instance.saving", "write_parquet", "signal.raise_signal(signal.SIGTERM)")
     done = run_after(fault, "convert", "day", "--out", "out")

@@ -82,6 +82,10 @@ def test_one_closure_in_the_small_hours_among_others_past_24(tmp_path):
     closed = closure("24:05", "24:06") + "B,1,00:10,00:20\n"
     (warning,) = read(night(tmp_path, platform_closures=closed)).warnings
     assert "row 3" in warning
+    # Last night's train may stand there until the morning.
+    morning = NIGHT_TRIPS + "early,A,B,05:00,05:30,1,1,1\n"
+    stabled = closed.replace("00:10,00:20", "00:00,06:30")
+    assert read(night(tmp_path, trips=morning, platform_closures=stabled)).warnings == ()
     # Where trains run at both ends of the day, the author who writes 24:05 means 00:10 too.
     trips = NIGHT_TRIPS + "early,A,B,00:02,00:05,1,1,1\n"
     assert read(night(tmp_path, trips=trips, platform_closures=closed)).warnings == ()

@@ -51,6 +51,7 @@ def test_a_table_of_routes_alone(tmp_path):
         ({"trip_types": "route,type_id\n,E\n"}, "needs a trip_id or a route"),
         ({"trip_types": "type_id,distance\nE,1\n"}, "is required, but missing"),
         ({"trip_types": HEADER + ",Caost,E,\n"}, "is not a route in trips; did you mean 'Coast'?"),
+        ({"trip_types": HEADER + ",Mo\u0308r,E,\n", "trips": TRIPS.replace("Moor", "Mör")}, "are encoded"),
         ({"trip_types": HEADER + ",Moor,E,1\n,Moor,E,2\n"}, "repeats the route and type_id of row 2"),
         ({"trip_types": HEADER + ",Moor,E,\n", "trips": TRIPS.replace("route", "#r")}, "is not a route"),
     ],

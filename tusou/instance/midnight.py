@@ -77,29 +77,29 @@ def warn_of_other_days(tables: Tables) -> None:
 
 def _warn_of_small_hours(times: Times, trips: Table) -> None:
     first, last = _service_hours(trips)
-    seconds = times.seconds()
+    seconds, ends = times.seconds(), _span_ends(times)
     later = seconds + DAY
     wait = 0 if times.table.schema.among_trips else LONGEST_NIGHT_WAIT
     # Times past 24:00 show that the author knows how to write them.
     unwary = not (seconds >= DAY).any()
     small = (seconds < SMALL_HOURS) & (later < last + wait) & unwary
     # Any time could be a day later in a timetable of several days, but seldom one before a single day's.
-    early = (seconds < first) & (later < last) & (last - first < DAY)
+    early = (ends <= first) & (later < last) & (last - first < DAY)
     # Where the trips have dates, a time without one may be meant for any of them.
     dateless = (seconds < DAY) & (later < last) & Times(trips, "arrival").dates().is_not_null().any()
-    doubtful = (small | early | dateless) & times.dates().is_null() & ~_reaches_midnight(times)
+    doubtful = (small | early | dateless) & times.dates().is_null() & (ends < DAY)
     if doubtful.any():
         cause = f"is read as on the day that the trips begin, though they arrive until {clock.show(last)}"
         advice = f"if it is on the next day, write {clock.show(later.filter(doubtful)[0])}"
         times.table.doubt(doubtful, times.column, f"{cause}; {advice}")
 
 
-def _reaches_midnight(times: Times) -> pl.Series:
-    """By row: whether it begins a span that lasts until 24:00 or later, as one of the whole day does."""
-    table = times.table
-    ends = [c.name for c in table.schema.columns.values() if times.column in (c.after, c.not_before)]
-    latest = ends[0] if ends and table.has(ends[0]) else times.column
-    return (Times(table, latest).seconds() >= DAY).fill_null(False)
+def _span_ends(times: Times) -> pl.Series:
+    """By row: the end of the span that the time begins, or else the time itself."""
+    for column in times.table.schema.columns.values():
+        if times.column in (column.after, column.not_before) and times.table.has(column.name):
+            return Times(times.table, column.name).seconds().fill_null(times.seconds())
+    return times.seconds()
 
 
 def _warn_of_next_day(times: Times, trips: Table) -> None:

@@ -1,5 +1,6 @@
 """Checks on ids: that keys are unique, that references exist, and that one thing has one spelling."""
 
+import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 
@@ -122,6 +123,8 @@ def _check_reference(table: Table, column: str, known: list[str], target: Place)
 
     def cause(row: int) -> str:
         hint = suggestion(ids[row], known) if len(table.faults) < MOST_SUGGESTED else ""
+        if hint and unicodedata.normalize("NFC", repr(ids[row])) in unicodedata.normalize("NFC", hint):
+            hint += " The two differ in how their accents are encoded"
         return f"is not a {target[1]} in {target[0]}{hint}"
 
     table.reject(~ids.is_in(known), column, cause)

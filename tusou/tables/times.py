@@ -85,7 +85,7 @@ def parse_clock(text: str, style: ClockStyle) -> int:
         meanings = "hours and minutes, a number of hours, minutes or seconds, or part of a day"
         raise AmbiguousError(f"is a bare number, which may be {meanings}; write times as 8:30 or 0830")
     if not found:
-        raise ValueError("is not a clock time such as 8:30, 08:30:00, 8:30 AM or 0830")
+        raise ValueError("is not a clock time such as 8:30, 08:30:00, 8:30 AM or 0830, or 2026-06-16 08:30")
     if found["packed"]:
         hours, minutes = divmod(int(found["packed"]), 100)
     else:
