@@ -25,6 +25,12 @@ def test_a_dated_closure_counts_from_the_first_date_of_the_trips(tmp_path):
     assert tusou.solve(day, gap=0, workers=1).objective == 2000
 
 
+def test_a_varied_table_counts_from_the_same_date(tmp_path):
+    closed = stamps(closure("2026-06-17 00:10", "2026-06-17 00:20"), "start", "end")
+    day = read(night(tmp_path, trips=DATED_TRIPS)).vary(min_turnround=6).vary(platform_closures=closed)
+    assert (day.platform_closures.row(0)[2:], day.warnings) == (("24:10", "24:20"), ())
+
+
 def test_timestamps_in_parquet_share_the_first_date(tmp_path):
     folder = night(tmp_path, trips=None)
     stamps(DATED_TRIPS, "departure", "arrival").write_parquet(folder / "trips.parquet")

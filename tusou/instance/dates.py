@@ -53,20 +53,24 @@ def times_in(tables: Iterable[Table]) -> list[Times]:
     return found
 
 
-def first_date(tables: Tables) -> dt.date | None:
-    """The trips' earliest date, or where they have none, the other tables'."""
-    trips = [table for name, table in tables.items() if name == "trips"]
-    return _earliest(times_in(trips)) or _earliest(times_in(tables.values()))
+def date_of_trips(tables: Tables) -> dt.date | None:
+    return _earliest(times_in([tables["trips"]])) if "trips" in tables else None
+
+
+def first_date(tables: Tables, known: dt.date | None) -> dt.date | None:
+    """The trips' earliest date; or the one `known` from when they were first read; or the other tables'."""
+    return date_of_trips(tables) or known or _earliest(times_in(tables.values()))
 
 
 def _earliest(columns: Iterable[Times]) -> dt.date | None:
     return min((date for times in columns for date in times.dates().drop_nulls().unique()), default=None)
 
 
-def warn_of_dates(tables: Tables, first_day: dt.date) -> None:
+def warn_of_dates(tables: Tables, first_day: dt.date, known: dt.date | None) -> None:
     """Of dates that the trips do not place beyond doubt. The tables have no faults."""
     columns = times_in(tables.values())
-    if any(times.dates().has_nulls() for times in times_in([tables["trips"]])):
+    dateless = any(times.dates().has_nulls() for times in times_in([tables["trips"]]))
+    if dateless and first_day != known:
         _warn_of_guessed_day(columns, first_day)
     for times in columns:
         cause = f"is before {first_day}, the first date of the trips, and is read as 00:00 on that day"

@@ -1,5 +1,6 @@
 """A day's timetable and fleet."""
 
+import datetime as dt
 from collections.abc import Callable, Mapping
 from dataclasses import asdict, dataclass, field
 from typing import Any, Self
@@ -7,6 +8,7 @@ from typing import Any, Self
 import polars as pl
 
 from tusou.errors import InputError
+from tusou.instance.dates import date_of_trips
 from tusou.instance.settings import Settings, settings_table
 from tusou.instance.table_files import REQUIRED_TABLES, TABLE_NAMES, Grids, grids_of
 from tusou.instance.validation import completed, validated
@@ -44,6 +46,8 @@ class Instance:
     """What was doubtful in the tables as they were read."""
     # The tables as their author gave them, for saving. `dataclasses.replace` drops them, as it must.
     _given: Mapping[str, pl.DataFrame] | None = field(default=None, init=False, repr=False)
+    # The trips' first date, if they had dates, from which those of a varied table count.
+    _first_day: dt.date | None = field(default=None, init=False, repr=False)
 
     def __post_init__(self) -> None:
         # A caller's own frames need not have the optional columns.
@@ -76,7 +80,7 @@ class Instance:
             tables["settings"] = settings | dict(given)
         elif beside := [key for key in changes if key in settings]:
             raise InputError(f"give either a whole table of settings or {beside[0]}, not both")
-        return self._read(self.name if name is None else name, lambda: grids_of(tables))
+        return self._read(self.name if name is None else name, lambda: grids_of(tables), self._first_day)
 
     def __repr__(self) -> str:
         rows = (f"{name}={len(getattr(self, name))}" for name in FRAMES if len(getattr(self, name)))
@@ -84,11 +88,12 @@ class Instance:
         return f"Instance({self.name!r}, {', '.join(rows)}{warned})"
 
     @classmethod
-    def _read(cls, name: str, read: Callable[[], Grids]) -> Self:
+    def _read(cls, name: str, read: Callable[[], Grids], first_day: dt.date | None = None) -> Self:
         with noting_warnings() as noted:
-            tables, settings = validated(*read())
+            tables, settings = validated(*read(), first_day)
         instance = cls(name, **completed(tables), settings=settings, warnings=tuple(noted))
         object.__setattr__(instance, "_given", {name: table.frame for name, table in tables.items()})
+        object.__setattr__(instance, "_first_day", date_of_trips(tables) or first_day)
         return instance
 
 

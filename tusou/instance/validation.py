@@ -1,5 +1,6 @@
 """Every check on an instance's tables, in order, and the defaults for what they leave out."""
 
+import datetime as dt
 from collections.abc import Mapping
 
 import polars as pl
@@ -20,11 +21,14 @@ from tusou.tables.grid import Grid
 from tusou.tables.parsing import Table, name_columns, parse_table, shown_marks, warn_of_extra_columns
 
 
-def validated(grids: Mapping[str, Grid], faults: list[Fault]) -> tuple[dict[str, Table], Settings]:
+def validated(
+    grids: Mapping[str, Grid], faults: list[Fault], known_day: dt.date | None = None
+) -> tuple[dict[str, Table], Settings]:
+    """`known_day` is the trips' first date, where they had dates that an earlier reading took off."""
     tables = {name: name_columns(grid, schema(name)) for name, grid in grids.items()}
     marks = {name: shown_marks(table) for name, table in tables.items()}
     settings = Settings()
-    first_day = first_date(tables)
+    first_day = first_date(tables, known_day)
     for name, table in tables.items():
         # Files saved alike share a decimal mark, except that commas between cells are their own evidence.
         alike = [other for other in tables if grids[other].delimiter == table.grid.delimiter != ","]
@@ -48,7 +52,7 @@ def validated(grids: Mapping[str, Grid], faults: list[Fault]) -> tuple[dict[str,
     for table in tables.values():
         warn_of_extra_columns(table)
     if first_day:
-        warn_of_dates(tables, first_day)
+        warn_of_dates(tables, first_day, known_day)
     warn_of_other_days(tables)
     warn_of_near_misses(tables)
     warn_of_route_spellings(tables)
