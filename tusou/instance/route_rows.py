@@ -17,8 +17,11 @@ def check_route_rows(table: Table) -> None:
         table.reject(~has_route, "route", "is empty, but a row needs a trip_id or a route")
         return
     has_trip = table.frame["trip_id"].is_not_null()
-    if table.grid.stored and has_trip.all() and has_route.any():
-        # Earlier releases kept such a column as the author's own.
+    if has_trip.all() and has_route.any():
+        # Earlier releases took such a column for the author's own note.
+        if not table.grid.stored:
+            cause = "is not used, as every row has a trip_id; leave that empty in a row for a whole route"
+            table.doubt(has_route, "route", cause)
         table.frame = table.frame.rename({"route": "#route"})
         return
     table.reject(~has_trip & ~has_route, "trip_id", "is empty, but a row needs a trip_id or a route")

@@ -8,6 +8,7 @@ import numpy as np
 
 from tusou.arrays import Bools, Floats, Ints, join, locate
 from tusou.network import DEPOT, TOLERANCE, Network
+from tusou.network.costs import costs_of
 from tusou.paper.model.named_blocks import BlockBuilder, Kind
 from tusou.paper.model.unit_arcs import UnitArcs
 
@@ -75,7 +76,8 @@ def objective(network: Network, arcs: UnitArcs) -> Floats:
     own = np.where(
         arcs.tail == DEPOT, network.fleet.unit_cost[arcs.type], network.run_cost[arcs.tail, arcs.type]
     )
-    return np.asarray(own + network.move_costs(arcs.tail, arcs.head, arcs.type))
+    moving = costs_of(network).of_moves(arcs.tail, arcs.head, network.fleet.distance_cost[arcs.type])
+    return np.asarray(own + moving)
 
 
 def unit_used_once(builder: BlockBuilder, moves: Moves) -> None:
