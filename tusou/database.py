@@ -21,6 +21,8 @@ def connect(**tables: pl.DataFrame) -> duckdb.DuckDBPyConnection:
         config={"autoinstall_known_extensions": False, "autoload_known_extensions": False}
     )
     connection.execute("SET enable_progress_bar = false")
+    # `--workers` limits Polars's threads, and so these.
+    connection.execute(f"SET threads = {pl.thread_pool_size()}")
     for name, frame in tables.items():
         table: pa.Table = frame.to_arrow()
         connection.register(name, table)

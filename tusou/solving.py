@@ -28,11 +28,11 @@ from tusou.runs.certification import Certification
 from tusou.runs.result import Result
 from tusou.search import ranks
 from tusou.search.cost_scale import CostScale
-from tusou.search.crew import cores
 from tusou.search.monitor import Monitor, Plan, StopReason
 from tusou.search.options import Method, Options
 from tusou.search.outcome import Outcome, StartReport, Status, relative_gap
 from tusou.search.watchdog import GRACE, watch
+from tusou.search.worker_pool import cores
 
 ROUNDING = 1e-5
 """A gap this much above the one asked for is still the solver's rounding."""

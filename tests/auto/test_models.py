@@ -24,8 +24,8 @@ from tusou.circulation.unit_naming import name_units
 from tusou.milp import Highs
 from tusou.network.costs import costs_of
 from tusou.network.formations import Formations, list_formations
-from tusou.search.crew import Clock
 from tusou.search.monitor import Monitor
+from tusou.search.worker_pool import Clock
 
 pytestmark = pytest.mark.filterwarnings("ignore")
 

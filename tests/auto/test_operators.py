@@ -28,8 +28,8 @@ from tusou.auto.tuning import (
     Tuning,
 )
 from tusou.network.formations import list_formations
-from tusou.search.crew import Crew
 from tusou.search.monitor import Monitor
+from tusou.search.worker_pool import WorkerPool
 
 pytestmark = pytest.mark.filterwarnings("ignore")
 
@@ -48,8 +48,8 @@ def start(tables, tuning=USUAL):
 
 
 def work(draft, *operators):
-    with Crew(draft.judge.monitor, 2) as crew:
-        main_loop.search(draft, list(operators), crew)
+    with WorkerPool(draft.judge.monitor, 2) as pool:
+        main_loop.search(draft, list(operators), pool)
 
 
 class Limited:

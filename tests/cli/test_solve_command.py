@@ -148,3 +148,16 @@ def test_reference_instances_are_proven(shared, name):
 def test_the_version_is_that_of_the_package():
     assert CliRunner().invoke(app, ["--version"]).stdout == f"tusou {tusou.__version__}\n"
     assert tusou.__version__ == version("tusou")
+
+
+def test_the_libraries_threads_come_under_workers(demo):
+    program = (
+        "import sys; from tusou.cli.app import app; "
+        "app(['solve', sys.argv[1], '--workers', '1', '--json'], standalone_mode=False); "
+        "import polars; from tusou.database import connect; "
+        "print(polars.thread_pool_size(), *connect().sql(\"SELECT current_setting('threads')\").fetchone())"
+    )
+    environment = {name: value for name, value in os.environ.items() if name != "POLARS_MAX_THREADS"}
+    command = [sys.executable, "-c", program, demo[0] / "instance"]
+    run = subprocess.run(command, capture_output=True, text=True, check=True, env=environment)
+    assert run.stdout.splitlines()[-1] == "1 1"

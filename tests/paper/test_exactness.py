@@ -143,7 +143,7 @@ def test_the_node_limit_is_exact():
 
 def test_the_search_does_not_depend_on_when_its_queue_is_saved(monkeypatch):
     def trace(seconds):
-        monkeypatch.setattr(phases, "_spell", lambda *_: seconds)
+        monkeypatch.setattr(phases, "_slice_seconds", lambda *_: seconds)
         return [node[1:] for node in search(shuttles(), plain=True, node_limit=80).log.nodes]
 
     assert trace(0.003) == trace(100)

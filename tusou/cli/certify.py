@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from tusou.cli.terminal import JsonFlag, console, print_json
+from tusou.cli.threads import limit_library_threads
 from tusou.errors import Fault, InputError
 
 if TYPE_CHECKING:
@@ -42,6 +43,7 @@ def certify(
     as_json: JsonFlag = False,
 ) -> None:
     """Check schedules from any source, and say which would block a platform and why."""
+    limit_library_threads(workers)
     from tusou.runs import certification
 
     if out is not None:

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from tusou.cli.terminal import STARTED, JsonFlag, console, flush_output, print_json, printable_text
+from tusou.cli.threads import limit_library_threads
 from tusou.search.options import Method, Options
 
 if TYPE_CHECKING:
@@ -33,7 +34,7 @@ def solve(
     gap: Annotated[float, typer.Option(help="Stop once proven within this share of the optimum.")] = 0.001,
     seed: Annotated[int, typer.Option(help="The same input and seed give the same plan.")] = 0,
     tidy: Annotated[bool, typer.Option(help="Keep formations together where it costs nothing.")] = True,
-    workers: Annotated[int | None, typer.Option(help="Cores for auto to use; all by default.")] = None,
+    workers: Annotated[int | None, typer.Option(help="Cores to use; all by default.")] = None,
     parameters: Annotated[Path | None, typer.Option(help="A TOML file for the paper's methods.")] = None,
     start: Annotated[
         Path | None,
@@ -42,6 +43,7 @@ def solve(
     as_json: JsonFlag = False,
 ) -> None:
     """Find the cheapest blockage-free plan, with a proven bound."""
+    limit_library_threads(workers)
     from tusou.cli.mpi import first_rank_speaks, reading_together
     from tusou.instance import load_instance
     from tusou.paper import Parameters

@@ -142,6 +142,8 @@ class Result:
             if plan:
                 standing = [line.strip() for line in describe_run(summary, tallies=False)]
                 workbook = aside.submit(save_plan_workbook, staging / WORKBOOK, plan, standing)
+                if self._outcome.options.workers == 1:
+                    workbook.result()
             (staging / "summary.json").write_text(json.dumps(summary, indent=2) + "\n", "utf-8")
             write_instance_tables(self.instance, staging / "instance")
             for name in ("runs", "events", *_SEARCH_TABLES, *(PLAN_TABLES if plan else ())):

@@ -26,7 +26,7 @@ Order = Callable[[Open], tuple[float, ...]]
 
 
 class Harness:
-    """One pybnb queue, explored in spells.
+    """One pybnb queue, explored for a while at a time.
 
     With a `monitor`, its plan prunes the queue. With a `comm`, pybnb deals the nodes to the other ranks and
     passes their plans on; the dispatcher, rank 0, explores nothing.
@@ -64,7 +64,7 @@ class Harness:
             self._problem.rank(node, _unwrap(node))
 
     def grow(self, nodes: int | None, seconds: float | None = None, *, until_plan: bool = False) -> float:
-        """One spell. Returns the bound of the whole tree."""
+        """Explore for a while. Returns the bound of the whole tree."""
         results = self._solver.solve(
             self._problem,
             best_node=self._best,

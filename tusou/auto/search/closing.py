@@ -12,8 +12,8 @@ from tusou.auto.search.draft import Draft
 from tusou.auto.search.pieces import LEAN
 from tusou.auto.tuning import ClosingTuning
 from tusou.milp import Answer, Highs, Program
-from tusou.search.crew import Clock, Job
 from tusou.search.log import Node
+from tusou.search.worker_pool import Clock, Job
 
 _USUAL_TOLERANCE = 1e-6
 _CAREFUL_TOLERANCE = 1e-9

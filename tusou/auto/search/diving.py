@@ -17,7 +17,7 @@ from tusou.auto.search.pieces import Piece
 from tusou.milp import Answer, Highs
 from tusou.milp.pruning import Pruning
 from tusou.milp.reduction import Reduction
-from tusou.search.crew import Clock
+from tusou.search.worker_pool import Clock
 
 
 def dive(piece: Piece, seed: int, clock: Clock) -> Floats | None:

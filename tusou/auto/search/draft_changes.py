@@ -7,8 +7,8 @@ from tusou.auto.around.subproblem import Subproblem
 from tusou.auto.model.ports import Indicators
 from tusou.auto.search.draft import Draft, rounded
 from tusou.auto.search.pieces import Piece, finish_piece
-from tusou.search.crew import Clock
 from tusou.search.monitor import noise
+from tusou.search.worker_pool import Clock
 
 
 class Opening:

@@ -15,8 +15,8 @@ from tusou.auto.search.draft_changes import Opening
 from tusou.auto.search.pieces import solve_piece
 from tusou.milp import Answer
 from tusou.network.circulation import Circulation
-from tusou.search.crew import Job
 from tusou.search.monitor import noise
+from tusou.search.worker_pool import Job
 
 
 class Mending:

@@ -14,8 +14,8 @@ from tusou.auto.search.pieces import Piece
 from tusou.auto.search.pump import Outline, core, pump
 from tusou.auto.search.regions import divide
 from tusou.auto.search.root_lp import RootLp
-from tusou.search.crew import Clock, Job
 from tusou.search.monitor import noise
+from tusou.search.worker_pool import Clock, Job
 
 _Steps = Iterator[Job | None]
 """A job for each time that the operator is asked, or None while it has something to wait for."""

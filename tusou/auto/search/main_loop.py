@@ -19,9 +19,9 @@ from tusou.auto.search.root_lp import RootLp
 from tusou.auto.search.tree import Tree
 from tusou.auto.tuning import LoopTuning, Tuning
 from tusou.network.formations import list_formations
-from tusou.search.crew import Crew, Job, cores, serve
 from tusou.search.monitor import Monitor
 from tusou.search.team import Team
+from tusou.search.worker_pool import Job, WorkerPool, cores, serve
 
 
 class Operator(Protocol):
@@ -40,13 +40,13 @@ def run(monitor: Monitor, seed: int, workers: int | None, tuning: Tuning, *, sha
             serve(monitor, team.comm)
             return
         threads = workers or (1 if team.comm else cores())
-        with Crew(monitor, threads, team.comm, _margin(monitor, tuning)) as crew:
+        with WorkerPool(monitor, threads, team.comm, _margin(monitor, tuning)) as pool:
             with monitor.phase("model"):
                 draft = _empty_draft(monitor, seed, tuning)
             if draft is None:
                 monitor.raise_bound(math.inf)
             else:
-                search(draft, _operators(draft, seed), crew)
+                search(draft, _operators(draft, seed), pool)
 
 
 def _margin(monitor: Monitor, tuning: Tuning) -> float:
@@ -83,37 +83,37 @@ def _operators(draft: Draft, seed: int) -> list[Operator]:
     ]
 
 
-def search(draft: Draft, operators: list[Operator], crew: Crew) -> None:
+def search(draft: Draft, operators: list[Operator], pool: WorkerPool) -> None:
     """Fill the workers, have a plan judged if one is due, and take the next result; until the gap closes."""
     monitor = draft.monitor
     mending = Mending(draft)
     roster = _Roster([mending, *operators], draft.tuning.loop)
     while not monitor.done:
-        if monitor.plan is None and mending.review(crew.now):
+        if monitor.plan is None and mending.review(pool.now):
             continue
         # Other jobs would stand in line ahead of the next round of mending, which the first plan waits for.
         proposer = mending if monitor.plan is None and mending.is_mending else roster
-        while crew.has_room and crew.clock.remaining > 0 and (job := proposer.propose(crew.now)):
-            crew.start(job)
+        while pool.has_room and pool.clock.remaining > 0 and (job := proposer.propose(pool.now)):
+            pool.start(job)
         # With nothing else to do, nothing is worth waiting for: the time is taken as infinite.
-        if mending.review(crew.now if crew.is_busy else math.inf):
+        if mending.review(pool.now if pool.is_busy else math.inf):
             continue
-        if crew.is_busy:
-            _collect(draft, crew, roster)
-        elif crew.clock.remaining <= 0:
+        if pool.is_busy:
+            _collect(draft, pool, roster)
+        elif pool.clock.remaining <= 0:
             monitor.halt("time_limit")
         elif job := roster.propose(math.inf):
-            crew.start(job)
+            pool.start(job)
         else:
             return
 
 
-def _collect(draft: Draft, crew: Crew, roster: "_Roster") -> None:
+def _collect(draft: Draft, pool: WorkerPool, roster: "_Roster") -> None:
     """Take the next job's result, and credit its operator with what that took off the gap."""
     monitor = draft.monitor
     cost_before = min(draft.plain_cost, monitor.objective)
     bound_before = monitor.bound
-    job = crew.collect()
+    job = pool.collect()
     saving = max(0.0, cost_before - min(draft.plain_cost, monitor.objective))
     rise = max(0.0, monitor.bound - bound_before)
     roster.credit(job, min(saving + rise, draft.tuning.loop.greatest_gain * draft.unit_cost))

@@ -12,8 +12,8 @@ from tusou.auto.search.draft_changes import Opening
 from tusou.auto.search.pieces import solve_piece
 from tusou.auto.search.regions import draw_region
 from tusou.milp import Answer
-from tusou.search.crew import Job
 from tusou.search.monitor import noise
+from tusou.search.worker_pool import Job
 
 Kind = Callable[[Draft, Bools, np.random.Generator], Bools]
 """Which options to open, given those of a region's trips."""

@@ -11,7 +11,7 @@ from tusou.arrays import Floats
 from tusou.auto.model.relaxation import Relaxation
 from tusou.auto.tuning import TreeTuning
 from tusou.milp import Basis, Highs
-from tusou.search.crew import Clock
+from tusou.search.worker_pool import Clock
 
 _DEVEX = 1
 """Steepest-edge weights are lost with each change of basis, and cost more to rebuild than they save."""

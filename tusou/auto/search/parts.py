@@ -19,7 +19,7 @@ from tusou.auto.search.draft_changes import adopt
 from tusou.auto.search.regions import divide
 from tusou.auto.search.root_lp import RootLp
 from tusou.milp import Answer, Program
-from tusou.search.crew import Job
+from tusou.search.worker_pool import Job
 
 _SHARED = -1
 """The owner of the totals. Each part has a copy of them, which counts its own units."""

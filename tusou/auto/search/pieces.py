@@ -8,7 +8,7 @@ from tusou.auto.model.ports import Indicators
 from tusou.auto.model.relaxation import is_fractional
 from tusou.auto.tuning import Tuning
 from tusou.milp import Answer, Highs, Program
-from tusou.search.crew import Clock
+from tusou.search.worker_pool import Clock
 
 LEAN = {
     "mip_heuristic_run_feasibility_jump": False,

@@ -15,7 +15,7 @@ from tusou.arrays import Bools, Floats, Ints
 from tusou.auto.search.pieces import Piece
 from tusou.auto.tuning import PumpTuning
 from tusou.milp.first_order import FirstOrder
-from tusou.search.crew import Clock
+from tusou.search.worker_pool import Clock
 
 
 class Outline:

@@ -11,7 +11,7 @@ from tusou.auto.model.relaxation import Relaxation
 from tusou.auto.search.draft import Draft
 from tusou.auto.tuning import RootTuning
 from tusou.milp import Highs, Program, slack_columns
-from tusou.search.crew import Clock, Job
+from tusou.search.worker_pool import Clock, Job
 
 
 class _Root(NamedTuple):

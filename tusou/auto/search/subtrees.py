@@ -11,10 +11,10 @@ from tusou.auto.search.node_lps import NodeLp, Unsolved
 from tusou.auto.search.type_branching import COLUMN, Decision, Split, bounds_of, key_of, open_splits
 from tusou.auto.tuning import TreeTuning
 from tusou.milp import Basis
-from tusou.search.crew import Clock
 from tusou.search.harness import Harness, Open
 from tusou.search.monitor import noise
 from tusou.search.pseudo_costs import PseudoCosts
+from tusou.search.worker_pool import Clock
 
 
 class NodeState(NamedTuple):

@@ -17,10 +17,10 @@ from tusou.auto.search.root_lp import RootLp
 from tusou.auto.search.subtrees import Aim, Explored, NodeState, explore_subtrees
 from tusou.auto.search.type_branching import Decision, is_lasting, key_count, lasting_key_count
 from tusou.auto.tuning import TreeTuning
-from tusou.search.crew import Clock, Job
 from tusou.search.harness import Open
 from tusou.search.log import Node
 from tusou.search.pseudo_costs import PseudoCosts
+from tusou.search.worker_pool import Clock, Job
 
 
 class Tree:

@@ -26,7 +26,7 @@ def search_tree(monitor: Monitor, options: Options, parameters: Parameters) -> N
 
 
 def _search(monitor: Monitor, explorer: Explorer | None, team: Team, parameters: Parameters) -> None:
-    """pybnb runs in spells. Between them the bound is reported, and the ranks pool what they found."""
+    """pybnb runs in slices of time. Between them the bound is reported, and the ranks pool what they found."""
     phase, limit = "depth_first", parameters.node_limit
 
     def explore(node: Open) -> tuple[float, list[tuple[float, Place]]]:
@@ -41,7 +41,7 @@ def _search(monitor: Monitor, explorer: Explorer | None, team: Team, parameters:
 
     root, tolerance = Open(-math.inf, Place()), parameters.comparison_tolerance
     tree = Harness([root], explore, ORDERS[phase], monitor=monitor, comm=team.comm, tolerance=tolerance)
-    # The root has a spell to itself, so that its bound and plan are known at once.
+    # The root has a slice to itself, so that its bound and plan are known at once.
     bound = tree.grow(1, until_plan=True)
     while True:
         team.pool()
@@ -56,12 +56,12 @@ def _search(monitor: Monitor, explorer: Explorer | None, team: Team, parameters:
             tree.reorder(ORDERS[phase])
         bound = tree.grow(
             limit and max(1, limit - len(monitor.log.nodes)),
-            min(_spell(monitor, waiting), monitor.remaining),
+            min(_slice_seconds(monitor, waiting), monitor.remaining),
             until_plan=phase == "depth_first",
         )
 
 
-def _spell(monitor: Monitor, waiting: int) -> float:
+def _slice_seconds(monitor: Monitor, waiting: int) -> float:
     """Long enough that saving the queue, or waiting for the slowest rank, costs little."""
     if ranks.count() > 1:
         return max(1.0, monitor.seconds / 4)

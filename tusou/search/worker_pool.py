@@ -57,24 +57,27 @@ def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-class Crew:
+class WorkerPool:
     """So many threads here, and each other rank of `comm`, which must be in `serve`."""
 
     def __init__(self, monitor: Monitor, threads: int, comm: Any = None, margin: float = 0.0) -> None:
-        self._monitor, self._comm, self._over = monitor, comm, False
+        self._monitor = monitor
+        self._comm = comm
+        self._over = False
         self.clock = Clock(monitor, margin, lambda: self._over)
         self.now = 0.0
         """The time that would have passed if efforts were exact."""
         self._waiting: SimpleQueue[tuple[Job, Future[_Report | None]] | None] = SimpleQueue()
         self._due: list[tuple[float, int, Job, Future[_Report | None]]] = []
         self._started = 0
+        self._dismissed: set[int] = set()
         ranks = [0] * threads + list(range(1, comm.size if comm else 1))
         self.size = len(ranks)
         self._threads = [
-            (rank, threading.Thread(target=self._toil, args=[rank], daemon=True)) for rank in ranks
+            (rank, threading.Thread(target=self._take_jobs, args=[rank], daemon=True)) for rank in ranks
         ]
 
-    def __enter__(self) -> "Crew":
+    def __enter__(self) -> "WorkerPool":
         for _, thread in self._threads:
             thread.start()
         return self
@@ -114,26 +117,35 @@ class Crew:
             job.then(report.result)
         return job
 
-    def _toil(self, rank: int) -> None:
-        dismissed = False
+    def _take_jobs(self, rank: int) -> None:
+        """A thread's life. It does the jobs itself, or else has the MPI rank that it stands for do them."""
         while task := self._waiting.get():
             job, future = task
             try:
                 if self.clock.remaining <= 0:
                     future.set_result(None)
-                elif not rank:
-                    future.set_result(_do(job.work, self.clock, rank))
+                elif rank:
+                    future.set_result(self._do_on_rank(job, rank))
                 else:
-                    self._comm.send((job.work, self.clock.remaining), rank)
-                    while not self._comm.Iprobe(rank):
-                        if not dismissed and self.clock.remaining <= 0:
-                            self._comm.send(None, rank)
-                            dismissed = True
-                        time.sleep(NAP)
-                    future.set_result(self._comm.recv(source=rank))
+                    future.set_result(_do(job.work, self.clock, rank))
             except BaseException as error:
                 future.set_exception(error)
-        if rank and not dismissed:
+        if rank:
+            self._dismiss(rank)
+
+    def _do_on_rank(self, job: Job, rank: int) -> _Report:
+        self._comm.send((job.work, self.clock.remaining), rank)
+        while not self._comm.Iprobe(rank):
+            if self.clock.remaining <= 0:
+                self._dismiss(rank)
+            time.sleep(NAP)
+        report: _Report = self._comm.recv(source=rank)
+        return report
+
+    def _dismiss(self, rank: int) -> None:
+        """Tell a rank to end, once."""
+        if rank not in self._dismissed:
+            self._dismissed.add(rank)
             self._comm.send(None, rank)
 
 
