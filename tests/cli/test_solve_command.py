@@ -155,7 +155,8 @@ def test_the_libraries_threads_come_under_workers(demo):
         "import sys; from tusou.cli.app import app; "
         "app(['solve', sys.argv[1], '--workers', '1', '--json'], standalone_mode=False); "
         "import polars; from tusou.database import connect; "
-        "print(polars.thread_pool_size(), *connect().sql(\"SELECT current_setting('threads')\").fetchone())"
+        "(setting,) = connect().sql(\"SELECT current_setting('threads')\").fetchall(); "
+        "print(polars.thread_pool_size(), *setting)"
     )
     environment = {name: value for name, value in os.environ.items() if name != "POLARS_MAX_THREADS"}
     command = [sys.executable, "-c", program, demo[0] / "instance"]

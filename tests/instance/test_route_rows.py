@@ -46,7 +46,7 @@ def test_a_table_of_routes_alone(tmp_path):
 @pytest.mark.parametrize(
     ("tables", "cause"),
     [
-        ({"trip_types": HEADER + "a,Coast,E,\n"}, "keep one of the two"),
+        ({"trip_types": HEADER + "a,Coast,E,\n,Moor,D,\n"}, "keep one of the two"),
         ({"trip_types": HEADER + ",,E,\n"}, "needs a trip_id or a route"),
         ({"trip_types": "route,type_id\n,E\n"}, "needs a trip_id or a route"),
         ({"trip_types": "type_id,distance\nE,1\n"}, "is required, but missing"),
@@ -63,6 +63,13 @@ def test_faults(tmp_path, tables, cause):
 def test_a_route_that_is_spelt_two_ways(tmp_path):
     (warning,) = read(line(tmp_path, trips=TRIPS.replace("12:00,1,Coast", "12:00,1,coast"))).warnings
     assert "row 4, column route, value 'coast': is very like the route 'Coast'" in warning
+
+
+def test_a_route_beside_every_trip_is_a_note_as_in_earlier_releases(tmp_path):
+    day = read(line(tmp_path, HEADER + "a,Coast,E,\n"))
+    (warning,) = day.warnings
+    assert "row 2, column route, value 'Coast': is not used, as every row has a trip_id" in warning
+    assert day.trip_types.rows() == [("a", "E", None)]
 
 
 def test_a_column_of_notes_that_an_earlier_release_stored(tmp_path):

@@ -26,7 +26,7 @@ def search_tree(monitor: Monitor, options: Options, parameters: Parameters) -> N
 
 
 def _search(monitor: Monitor, explorer: Explorer | None, team: Team, parameters: Parameters) -> None:
-    """pybnb runs in slices of time. Between them the bound is reported, and the ranks pool what they found."""
+    """pybnb runs in slices of time. Between them the bound is reported, and the ranks pool their finds."""
     phase, limit = "depth_first", parameters.node_limit
 
     def explore(node: Open) -> tuple[float, list[tuple[float, Place]]]:
