@@ -30,14 +30,20 @@ class Program:
 
     def corner(self, row_count: int, column_count: int) -> "Program":
         """The first rows and columns alone."""
-        cost, lower, upper = (part[:column_count] for part in (self.cost, self.lower, self.upper))
-        rows = self.row_lower[:row_count], self.row_upper[:row_count]
-        matrix = self.matrix[:row_count, :column_count]
-        return Program(cost, lower, upper, self.integer[:column_count], matrix, *rows)
+        return Program(
+            cost=self.cost[:column_count],
+            lower=self.lower[:column_count],
+            upper=self.upper[:column_count],
+            integer=self.integer[:column_count],
+            matrix=self.matrix[:row_count, :column_count],
+            row_lower=self.row_lower[:row_count],
+            row_upper=self.row_upper[:row_count],
+        )
 
     def extended(self, more: "Program") -> "Program":
         """With the columns and rows of a `Builder(first_column=...)`."""
-        own, shape = self.matrix, (self.matrix.shape[0], more.matrix.shape[1])
+        own = self.matrix
+        shape = (own.shape[0], more.matrix.shape[1])
         widened = sparse.csr_array((own.data, own.indices, own.indptr), shape=shape)
         names = [field.name for field in fields(self) if field.name != "matrix"]
         arrays = {name: np.concatenate([getattr(self, name), getattr(more, name)]) for name in names}
@@ -47,12 +53,27 @@ class Program:
     def by_column(self) -> sparse.csc_array:
         return self.matrix.tocsc()
 
+    @cached_property
+    def entries(self) -> tuple[Ints, Ints, Floats]:
+        """The row, the column and the value of each entry of the matrix, row by row."""
+        matrix = self.matrix
+        row = np.repeat(np.arange(matrix.shape[0]), np.diff(matrix.indptr))
+        return row, matrix.indices, matrix.data
+
     def restricted(self, free: Bools, values: Floats) -> "Program":
         """The `free` columns and their rows, with the other columns held at these values."""
-        held, matrix = self.matrix @ np.where(free, 0, values), self.by_column[:, free].tocsr()
+        held_activity = self.matrix @ np.where(free, 0, values)
+        matrix = self.by_column[:, free].tocsr()
         rows = np.diff(matrix.indptr) > 0
-        columns = self.cost[free], self.lower[free], self.upper[free], self.integer[free]
-        return Program(*columns, matrix[rows], (self.row_lower - held)[rows], (self.row_upper - held)[rows])
+        return Program(
+            cost=self.cost[free],
+            lower=self.lower[free],
+            upper=self.upper[free],
+            integer=self.integer[free],
+            matrix=matrix[rows],
+            row_lower=(self.row_lower - held_activity)[rows],
+            row_upper=(self.row_upper - held_activity)[rows],
+        )
 
     def without_rows(self, rows: Ints) -> "Program":
         kept = np.delete(np.arange(len(self.row_lower)), rows)
@@ -72,13 +93,16 @@ class Program:
     def admits(self, values: Floats) -> bool:
         """Whether values keep every bound and row."""
         both = np.append(values, self.matrix @ values)
-        lower, upper = np.append(self.lower, self.row_lower), np.append(self.upper, self.row_upper)
+        lower = np.append(self.lower, self.row_lower)
+        upper = np.append(self.upper, self.row_upper)
         return bool(((lower - 1e-6 <= both) & (both <= upper + 1e-6)).all())
 
     def priced(self, duals: Floats) -> tuple[Floats, float]:
         """Lagrange's costs and constant: with any duals, they give no solution more than it costs."""
         side = np.where(duals > 0, self.row_lower, self.row_upper)
-        duals, side = np.where(np.isfinite(side), (duals, side), 0)
+        has_side = np.isfinite(side)
+        duals = np.where(has_side, duals, 0)
+        side = np.where(has_side, side, 0)
         return self.cost - self.matrix.T @ duals, float(duals @ side)
 
     def dual_bound(self, duals: Floats) -> float:
