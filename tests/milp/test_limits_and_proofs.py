@@ -9,7 +9,7 @@ import pytest
 from tests.auto.test_tied_days import model_of, tied_day
 from tests.milp.test_milp import cover, knapsacks
 from tusou.milp import Builder, Highs, highs
-from tusou.milp.first_order import FirstOrder
+from tusou.milp.first_order import FirstOrder, FirstOrderTuning
 
 
 def test_a_run_ends_at_its_limit_on_iterations_and_claims_nothing(monkeypatch):
@@ -56,7 +56,7 @@ def test_faint_costs_are_taken_out_at_the_least_that_they_add():
 def test_the_first_order_method_comes_near_the_optimum():
     model = model_of(tied_day(1))
     program, optimum = model.boxed, Highs(model.program, relax=True).solve().objective
-    rough = FirstOrder(program, 1000)
+    rough = FirstOrder(program, 1000, FirstOrderTuning())
     for strictness in np.geomspace(0.3, 0.01, 25).tolist():
         rough.advance(100, strictness)
     activity = program.matrix @ rough.values
