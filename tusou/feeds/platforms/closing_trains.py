@@ -44,10 +44,10 @@ def occupations(
         .with_row_index("train")
     )
     taken = pl.concat([_on_the_way(trains, trips, visits), _at_ends(trains, stated, stays_of(visits))])
-    return taken.filter(
-        pl.col("end") >= trips["departure"].min(),
-        (pl.col("start") <= trips["arrival"].max()) | (pl.col("day") == 0),
-    ).drop("day")
+    # Today's later trains are kept up to midnight, for trips that the planner may add.
+    is_today = (pl.col("day") == 0) & (pl.col("start") < DAY)
+    is_before_the_end = pl.col("start") <= trips["arrival"].max()
+    return taken.filter(pl.col("end") >= trips["departure"].min(), is_before_the_end | is_today).drop("day")
 
 
 def _on_the_way(trains: pl.DataFrame, trips: pl.DataFrame, visits: pl.DataFrame) -> pl.DataFrame:
