@@ -1,6 +1,6 @@
 """Running out of memory is not taken for damage in a file."""
 
-import openpyxl.reader.excel
+import openpyxl
 import pyarrow
 import pyarrow.parquet
 import pytest
@@ -13,7 +13,7 @@ from tusou.instance import load_instance, save_instance
     ("name", "reader", "error"),
     [
         ("day", (pyarrow.parquet.ParquetFile, "read"), pyarrow.ArrowMemoryError("malloc of size 64 failed")),
-        ("day.xlsx", (openpyxl.reader.excel.ExcelReader, "read"), MemoryError()),
+        ("day.xlsx", (openpyxl, "load_workbook"), MemoryError()),
     ],
 )
 def test_a_reader_passes_it_on(tmp_path, monkeypatch, name, reader, error):

@@ -21,6 +21,7 @@ from tusou.tables.numbers import unambiguous
 from tusou.tables.parquet import VERSION_KEY, check_version
 from tusou.tables.schemas import Column, Schema
 from tusou.tables.text import cell_text
+from tusou.tables.workbook_parts import copy_with_stand_ins, merged_ranges
 
 
 class _Cell(NamedTuple):
@@ -30,18 +31,24 @@ class _Cell(NamedTuple):
 
 
 _EMPTY = _Cell()
+_TROUBLES = {
+    "f": "is a formula with no saved result; open the workbook and save it",
+    "e": "is a spreadsheet's error, not a value",
+}
+"""By openpyxl's type of cell."""
 
 
 class Workbook:
     """An open workbook. Its cells are read as a spreadsheet last showed them; no formula is run."""
 
     def __init__(self, path: Path, files: ExitStack) -> None:
-        self._path, self._files = path, files
+        self._path = path
         with self._guard():
-            with zipfile.ZipFile(path) as archive:
-                # Reading a member stops at its declared size, so the sum cannot be dodged.
-                size = sum(member.file_size for member in archive.infolist())
+            self._archive = files.enter_context(zipfile.ZipFile(path))
+            # Reading a member stops at its declared size, so the sum cannot be dodged.
+            size = sum(member.file_size for member in self._archive.infolist())
             limits.check_count(size // 10**6, limits.MAX_UNPACKED_MEGABYTES, "MB when unpacked", str(path))
+            self._copy, self._texts = copy_with_stand_ins(path, self._archive)
             self._book = self._load(data_only=False)
             stamp = {entry.name: str(entry.value) for entry in self._book.custom_doc_props}
             self.sheets: list[str] = [str(sheet.title) for sheet in self._book.worksheets]
@@ -54,7 +61,7 @@ class Workbook:
         """How many of the schema's columns the sheet's header names."""
         with self._guard():
             top = islice(_rows(self._book, sheet), HEADER_WITHIN)
-            return find_header(([cell_text(cell.value) for cell in row] for row in top), schema)[1]
+            return find_header(([cell_text(self._value(cell)) for cell in row] for row in top), schema)[1]
 
     def read(self, sheet: str, schema: Schema) -> Grid:
         file = self.place(sheet)
@@ -85,7 +92,7 @@ class Workbook:
         used = 0
         for index, row in enumerate(_rows(self._book, sheet)):
             limits.check_count(index + 1, limits.SHEET_ROWS, "rows", file)
-            cells = [_cell(cell) for cell in row]
+            cells = [self._cell(cell) for cell in row]
             while cells and cells[-1] is _EMPTY:
                 cells.pop()
             if cells:
@@ -99,21 +106,29 @@ class Workbook:
             for index, place in formulas:
                 result = results[index][place]
                 if result.value is not None or result.data_type != "n":
-                    rows[index][place] = _cell(result)
-        return _fill_merged(rows[:used], self._book[sheet])
+                    rows[index][place] = self._cell(result)
+        return _fill_merged(rows[:used], merged_ranges(self._archive, sheet))
 
     @cached_property
     def _results(self) -> Any:
         return self._load(data_only=True)
 
     def _load(self, *, data_only: bool) -> Any:
-        from openpyxl.reader.excel import ExcelReader
+        from openpyxl import load_workbook
 
-        file = self._files.enter_context(self._path.open("rb"))
-        reader = ExcelReader(file, read_only=True, data_only=data_only, keep_links=False)
-        reader.read_strings = lambda: reader.shared_strings.extend(_shared_strings(reader))
-        reader.read()
-        return reader.wb
+        return load_workbook(self._copy, read_only=True, data_only=data_only, keep_links=False)
+
+    def _value(self, cell: Any) -> object:
+        return self._texts.get(cell.value, cell.value) if cell.data_type == "s" else cell.value
+
+    def _cell(self, cell: Any) -> _Cell:
+        if cell.value is None:
+            return _EMPTY
+        if cell.data_type == "s":
+            return _Cell(self._value(cell))
+        if cell.data_type in _TROUBLES:
+            return _Cell(cell.value, trouble=_TROUBLES[cell.data_type])
+        return _Cell(cell.value, cell.number_format)
 
     @contextmanager
     def _guard(self) -> Iterator[None]:
@@ -137,51 +152,22 @@ def open_workbook(path: Path) -> Iterator[Workbook]:
         yield Workbook(path, files)
 
 
-def _shared_strings(reader: Any) -> Iterator[str]:
-    """openpyxl's own reading leaves escapes such as `_x000D_` in, and spoils text that looks like one."""
-    from openpyxl.utils.escape import unescape
-    from openpyxl.xml.constants import SHARED_STRINGS
-    from openpyxl.xml.functions import iterparse
-
-    if (part := reader.package.find(SHARED_STRINGS)) is None:
-        return
-    with reader.archive.open(part.PartName[1:]) as source:
-        for _, node in iterparse(source):
-            if node.tag.endswith("}si"):
-                runs = (*node.iterfind("{*}t"), *node.iterfind("{*}r/{*}t"))
-                yield unescape("".join(run.text or "" for run in runs)).encode(errors="replace").decode()
-                node.clear()
-
-
 def _rows(book: Any, name: str) -> Iterator[Any]:
     sheet = book[name]
     sheet.reset_dimensions()  # Some programs record the wrong extent.
     yield from sheet.iter_rows()
 
 
-def _fill_merged(rows: list[list[_Cell]], sheet: Any) -> list[list[_Cell]]:
+def _fill_merged(rows: list[list[_Cell]], merges: list[str]) -> list[list[_Cell]]:
     """A cell merged down several rows is the value of each, though only the first stores it."""
     from openpyxl.utils import range_boundaries
 
-    # openpyxl leaves merges out when it streams a sheet.
-    with sheet._get_source() as source:
-        merges = re.findall(rb'mergeCell\s+ref="([A-Z]+[0-9]+:[A-Z]+[0-9]+)"', source.read())
-    for left, top, _, bottom in (range_boundaries(merge.decode()) for merge in merges):
+    for left, top, _, bottom in map(range_boundaries, merges):
         if top <= len(rows) and left <= len(rows[top - 1]):
             for row in filter(None, rows[top:bottom]):
                 row += [_EMPTY] * (left - len(row))
                 row[left - 1] = rows[top - 1][left - 1]
     return rows
-
-
-def _cell(cell: Any) -> _Cell:
-    if cell.value is None:
-        return _EMPTY
-    if cell.data_type == "f":
-        return _Cell(cell.value, trouble="is a formula with no saved result; open the workbook and save it")
-    if cell.data_type == "e":
-        return _Cell(cell.value, trouble="is a spreadsheet's error, not a value")
-    return _Cell(cell.value) if cell.data_type == "s" else _Cell(cell.value, cell.number_format)
 
 
 def _text(cell: _Cell, column: Column | None) -> str | None:
