@@ -32,10 +32,13 @@ class _Exact(float):
 
 
 @contextmanager
-def new_workbook(path: Path) -> Iterator[Any]:
-    """A workbook stamped with the format version, and saved if the block ends without an error."""
+def new_workbook(path: Path, **options: object) -> Iterator[Any]:
+    """A workbook stamped with the format version, and saved if the block ends without an error.
+
+    `options` are XlsxWriter's.
+    """
     packed = io.BytesIO()
-    book = xlsxwriter.Workbook(packed, {"in_memory": True})
+    book = xlsxwriter.Workbook(packed, {"in_memory": True, **options})
     book.set_custom_property(VERSION_KEY, str(FORMAT_VERSION))
     yield book
     book.close()

@@ -59,16 +59,16 @@ def add_printed_sheet(
     for k, column in enumerate(columns):
         numeric = rows.schema[column.name].is_numeric()
         own = {**({"align": "right"} if numeric else TEXT), **column.style}
-        styles = {look: bulk.style({**own, **style}) for look, style in looks.items()}
-        style = pl.lit(bulk.style(own))
-        style = col("look").replace_strict(styles, default=style) if looks else style
         aligned: Style = {key: own[key] for key in ("align", "indent") if key in own}
-        cells.append(Cells(column.name, column.heading, bulk.style({**HEADER, **aligned}), style, shaded))
+        heading_style = bulk.book.add_format({**HEADER, **aligned})
+        style = bulk.book.add_format(own)
+        by_look = {look: bulk.book.add_format({**own, **more}) for look, more in looks.items()}
+        cells.append(Cells(column.name, column.heading, heading_style, style, by_look, shaded))
         # A filter's button takes the room of two letters.
         for_heading = heading_letters(column.heading) + (0 if blocks else 2)
         width = max(column.width or letters(rows[column.name]), for_heading)
         width = min(width, _WIDEST_COLUMN) + 1.3 + 1.5 * ("indent" in own)
-        sheet.set_column(k, k, width, bulk.book.add_format(own), {"hidden": column.is_hidden})
+        sheet.set_column(k, k, width, style, {"hidden": column.is_hidden})
         widths.append(0 if column.is_hidden else width + _PADDING)
     bulk.fill(sheet, rows, cells)
     sheet.freeze_panes(1, 0)
