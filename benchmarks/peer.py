@@ -65,6 +65,10 @@ def main(path: str, gap: float, seconds: float) -> None:
 
 
 if __name__ == "__main__":
+    import os
     import sys
 
     main(sys.argv[1], float(sys.argv[2]), float(sys.argv[3]))
+    # As the command does, end without waiting for a HiGHS that has overrun.
+    sys.stdout.flush()
+    os._exit(0)

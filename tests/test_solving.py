@@ -39,9 +39,10 @@ def work():
     highs.addBinaries(70)
     for row in weights:
         highs.addRow(row.sum() // 2, row.sum() // 2, 70, np.arange(70), row)
-    while True:
+    while monitor.seconds < 0.7:
         highs.setOptionValue("time_limit", float(sys.argv[2]))
         highs.run()
+    print("search")
 
 class Lingers:
     def __del__(self, sleep=time.sleep):
@@ -50,18 +51,18 @@ class Lingers:
 sys.lingering, unclosed = Lingers(), open(sys.argv[1], "w")
 unclosed.write("kept")
 print("buffered")
-watch(work, Monitor(None, time_limit=0.3), lambda: None, grace=0)
+monitor = Monitor(None, time_limit=0.3)
+watch(work, monitor, lambda: None, grace=0)
 atexit.register(unclosed.close)
 sys.exit(7)
 """
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="elsewhere the script waits for HiGHS")
-@pytest.mark.parametrize("seconds", [1e6, 0.02], ids=["HiGHS runs on", "HiGHS returns as Python ends"])
+@pytest.mark.parametrize("seconds", [1.5, 0.02], ids=["HiGHS runs on", "HiGHS returns as Python ends"])
 def test_a_script_ends_in_its_own_way_while_a_search_is_left_behind(tmp_path, seconds):
     command = [sys.executable, "-c", SCRIPT, tmp_path / "file", str(seconds)]
     done = subprocess.run(
         command, capture_output=True, text=True, check=False, timeout=120, cwd=Path(__file__).parents[1]
     )
-    assert (done.returncode, done.stdout, done.stderr) == (7, "buffered\nhandler\n", "")
+    assert (done.returncode, done.stdout, done.stderr) == (7, "buffered\nsearch\nhandler\n", "")
     assert (tmp_path / "file").read_text() == "kept"

@@ -1,7 +1,6 @@
 """Runs a search in a thread, so that a time limit and Ctrl-C hold even while HiGHS does not look up."""
 
 import atexit
-import ctypes
 import threading
 from collections.abc import Callable
 from concurrent.futures import Future, wait
@@ -50,7 +49,7 @@ def watch(
 
 
 def leave_behind(thread: threading.Thread) -> None:
-    """Note a daemon thread that may still be inside HiGHS, and that nothing waits for."""
+    """Note a daemon thread that may still be inside HiGHS, and that only Python's exit waits for."""
     _stragglers.append(thread)
 
 
@@ -60,17 +59,7 @@ def has_stragglers() -> bool:
 
 
 @atexit.register
-def _leave_stragglers() -> None:
-    """Let Python end in its usual way, without waiting for HiGHS to look up.
-
-    A thread that returns to a finalised interpreter is unwound, which a C++ extension answers with
-    `std::terminate`. So that is made to put the thread to sleep; where it cannot be, we have to wait.
-    """
-    if not has_stragglers():
-        return
-    try:
-        set_terminate = ctypes.CDLL("libstdc++.so.6")["_ZSt13set_terminatePFvvE"]
-        set_terminate(ctypes.CDLL(None).pause)
-    except (OSError, AttributeError):
-        for thread in _stragglers:
-            thread.join()
+def _wait_for_stragglers() -> None:
+    """A thread that came back from HiGHS to a finalised interpreter would abort the process."""
+    for thread in _stragglers:
+        thread.join()
