@@ -1,10 +1,15 @@
-"""The manual's samples, each page in an empty folder. `console` blocks need a checkout, and are left out."""
+"""The manual's samples, each page in an empty folder. `console` blocks need a checkout, and are left out.
+
+A `text` block straight after a sample shows whole lines of its output, in order. `…` stands for any text.
+A sample must end with status 0, unless the last line of that block is like `(exit status 1)`.
+"""
 
 import os
 import re
 import subprocess
 import sys
 from pathlib import Path
+from typing import NamedTuple
 
 import polars as pl
 import pytest
@@ -18,29 +23,57 @@ ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 
 
+class Sample(NamedTuple):
+    language: str
+    code: str
+    shown: list[str]
+    status: int
+
+
 def samples(page):
-    """Each one's language and code, and the output that is shown straight after it, if any."""
-    pattern = r"^```(sh|python)\n(.*?)^```(?:\n\n```text\n(.*?)^```)?"
-    return re.findall(pattern, page.read_text(encoding="utf-8"), re.M | re.S)
+    pattern = r"^```(sh|python)\n(.*?)^```(?:\n\n```text\n(.*?)(?:^\(exit status (\d+)\)\n)?^```)?"
+    found = re.findall(pattern, page.read_text(encoding="utf-8"), re.M | re.S)
+    return [
+        Sample(language, code, shown.splitlines(), int(status or 0))
+        for language, code, shown, status in found
+    ]
+
+
+def first_missing(shown, output):
+    """The first line shown that the output does not have in its turn, if any."""
+    rest = iter(output.splitlines())
+    for line in shown:
+        pattern = ".*".join(map(re.escape, line.split("…")))
+        if not any(re.fullmatch(pattern, printed.rstrip()) for printed in rest):
+            return line
+    return None
+
+
+def run_sample(sample, folder):
+    environment = {**os.environ, "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
+    interpreter = ["bash", "-e", "-o", "pipefail"] if sample.language == "sh" else [sys.executable]
+    command = [*interpreter, "-c", sample.code]
+    return subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True, timeout=300)
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="the samples are for a POSIX shell")
 @pytest.mark.parametrize("page", [page for page in PAGES if samples(page)], ids=lambda page: page.name)
 def test_samples_run_as_written(page, tmp_path):
-    environment = {**os.environ, "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
-    for language, code, output in samples(page):
-        command = ["bash", "-ec", code] if language == "sh" else [sys.executable, "-c", code]
-        run = subprocess.run(
-            command, cwd=tmp_path, env=environment, capture_output=True, text=True, timeout=300
-        )
-        # `certify` exits 1 for the blocked schedules that its samples show.
-        assert run.returncode in ((0, 1) if "tusou certify" in code else (0,)), f"{code}\n{run.stderr}"
-        assert "Traceback" not in run.stderr, f"{code}\n{run.stderr}"
-        # The first page is a new user's, so it must go exactly as told. `…` stands for any text.
+    for sample in samples(page):
+        run = run_sample(sample, tmp_path)
+        assert run.returncode == sample.status, f"{sample.code}\n{run.stderr}"
+        assert "Traceback" not in run.stderr, f"{sample.code}\n{run.stderr}"
+        assert first_missing(sample.shown, run.stdout) is None, run.stdout
+        # The first page is a new user's, who must meet no warning but the one that it tells of.
         if page.name == "start.md":
-            assert run.stderr.count("warning") == ("tusou import" in code), run.stderr
-            for line in output.splitlines():
-                assert re.search(".*".join(map(re.escape, line.split("…"))), run.stdout), run.stdout
+            assert run.stderr.count("warning") == ("tusou import" in sample.code), run.stderr
+
+
+def test_shown_output_must_be_whole_lines_in_order():
+    output = "cost 12\nunits 3\nsaved\n"
+    assert first_missing(["cost …", "saved"], output) is None
+    assert first_missing(["cost 1"], output) == "cost 1"
+    assert first_missing(["saved", "units 3"], output) == "units 3"
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
