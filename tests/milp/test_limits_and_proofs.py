@@ -2,23 +2,23 @@
 
 import math
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pytest
 
 from tests.auto.test_tied_days import model_of, tied_day
 from tests.milp.test_milp import cover, knapsacks
-from tusou.milp import Builder, Highs, highs
+from tusou.milp import Builder, Highs
 from tusou.milp.first_order import FirstOrder, FirstOrderTuning
+from tusou.milp.highs import IterationLimits
 
 
-def test_a_run_ends_at_its_limit_on_iterations_and_claims_nothing(monkeypatch):
-    monkeypatch.setattr(highs, "INTERIOR_ITERATIONS", 2)
-    monkeypatch.setattr(highs, "LEAST_PIVOTS", 2)
-    monkeypatch.setattr(highs, "PIVOTS_PER_LINE", 0)
-    program = knapsacks(60, 20)
-    assert Highs(program, relax=True).interior(math.inf, 1e-7) is None
-    for answer in Highs(program, relax=True).solve(), Highs(program, relax=True).vertex(math.inf):
+def test_a_run_ends_at_its_limit_on_iterations_and_claims_nothing():
+    limits = IterationLimits(interior=2, least_pivots=2, pivots_per_line=0)
+    new_lp = partial(Highs, knapsacks(60, 20), relax=True, limits=limits)
+    assert new_lp().interior(math.inf, 1e-7) is None
+    for answer in new_lp().solve(), new_lp().vertex(math.inf):
         assert (answer.finished, answer.bound) == (False, -math.inf)
 
 

@@ -1,6 +1,7 @@
 """Each part of the branch-and-bound-and-cut, shown firing and doing its work."""
 
 import math
+from functools import partial
 from itertools import groupby
 
 import numpy as np
@@ -273,10 +274,9 @@ def test_one_split_leaves_every_naming_of_a_blockage_behind():
     assert sum(c.cost == 2000 for c in monitor.log.candidates) <= 2
 
 
-def test_a_blockage_that_is_not_proven_for_all_namings_is_left_to_the_named_units(monkeypatch, request):
-    monkeypatch.setattr(layouts, "MOST_SEQUENCES", 1)
-    layouts.list_layouts.cache_clear()
-    request.addfinalizer(layouts.list_layouts.cache_clear)
+def test_a_blockage_that_is_not_proven_for_all_namings_is_left_to_the_named_units(monkeypatch):
+    list_one = partial(layouts.list_layouts, limits=layouts.LayoutLimits(sequences=1))
+    monkeypatch.setattr("tusou.circulation.sequences.list_layouts", list_one)
     monitor = search(trap(), heuristic_seconds=0)
     assert (monitor.objective, monitor.closed) == (TRAP_OPTIMUM, True)
     assert "blocked" not in {node.outcome for node in monitor.log.nodes}

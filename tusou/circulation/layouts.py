@@ -6,21 +6,31 @@ also between two units of one arc, where it makes a *gap* in that arc's pattern.
 
 import math
 from collections.abc import Iterator
+from dataclasses import dataclass
 from functools import cache, lru_cache
 from itertools import chain, islice
 from typing import NamedTuple
 
-MOST_SEQUENCES = 2000
-"""A formation with more sequences than this tries only so many, and its hint."""
-MOST_PLACINGS = 30_000
-"""Where sequences and places for free units combine in more ways than this, only the hint may have gaps."""
-MOST_HINTED_PLACINGS = 300_000
-"""And with more places for free units than this, not even the hint."""
 GAP = -1
 
 Types = tuple[int, ...]
 Places = tuple[int, ...]
 _PlacesByPatterns = dict[tuple[Types, ...], tuple[Places, ...]]
+
+
+@dataclass(frozen=True)
+class LayoutLimits:
+    """How many layouts of one end are listed. Their number grows as the factorial of a train's length."""
+
+    sequences: int = 2000
+    """A formation with more sequences than this tries only so many, and its hint."""
+    placings: int = 30_000
+    """Where sequences and places for free units combine in more ways, only the hint may have gaps."""
+    hinted_placings: int = 300_000
+    """And with more places for free units than this, not even the hint."""
+
+
+_USUAL_LIMITS = LayoutLimits()
 
 
 class End(NamedTuple):
@@ -46,17 +56,17 @@ class Layouts(NamedTuple):
 
 
 @lru_cache(maxsize=20_000)
-def list_layouts(end: End, hint: Types | None) -> Layouts:
+def list_layouts(end: End, hint: Types | None, limits: LayoutLimits = _USUAL_LIMITS) -> Layouts:
     types = tuple(sorted(chain(end.free, *end.bound)))
-    sequences = list(islice(_sequences(types), MOST_SEQUENCES + 1))
+    sequences = list(islice(_sequences(types), limits.sequences + 1))
     has_room_for_gaps = any(len(own) > 1 for own in end.bound)
     placings = math.comb(len(types), len(end.free)) if has_room_for_gaps else 1
-    tries_gaps = placings * len(sequences) <= MOST_PLACINGS
-    may_have_gaps = dict.fromkeys(sequences[:MOST_SEQUENCES], tries_gaps)
+    tries_gaps = placings * len(sequences) <= limits.placings
+    may_have_gaps = dict.fromkeys(sequences[: limits.sequences], tries_gaps)
     if hint and tuple(sorted(hint)) == types:
-        may_have_gaps[hint] = placings <= MOST_HINTED_PLACINGS
+        may_have_gaps[hint] = placings <= limits.hinted_placings
     options = chain.from_iterable(_layouts(end, *trial) for trial in may_have_gaps.items())
-    return Layouts(tuple(options), complete=tries_gaps and len(sequences) <= MOST_SEQUENCES)
+    return Layouts(tuple(options), complete=tries_gaps and len(sequences) <= limits.sequences)
 
 
 def _sequences(types: Types) -> Iterator[Types]:

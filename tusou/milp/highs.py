@@ -15,10 +15,17 @@ from tusou.milp.builder import Program
 _Status = highspy.HighsModelStatus
 _FEASIBLE_POINT = 2
 
-INTERIOR_ITERATIONS = 300
-"""A solve that converges takes under a hundred. One that has stalled would go on for ever."""
-PIVOTS_PER_LINE, LEAST_PIVOTS = 20, 100_000
-"""Simplex stops after so many iterations for each row and column, and so many more: it must be cycling."""
+
+@dataclass(frozen=True)
+class IterationLimits:
+    """Where a run of HiGHS is taken to be stuck."""
+
+    interior: int = 300
+    """A solve that converges takes under a hundred. One that has stalled would go on for ever."""
+    least_pivots: int = 100_000
+    """Simplex may take so many iterations on any program."""
+    pivots_per_line: int = 20
+    """And so many more for each row and column. After that it must be cycling."""
 
 
 class Basis(NamedTuple):
@@ -60,11 +67,20 @@ class Highs:
     Every run has a limit on its iterations, so it ends even where there is no limit on time.
     """
 
-    def __init__(self, program: Program, *, relax: bool = False, seed: int = 0, **options: Any) -> None:
+    def __init__(
+        self,
+        program: Program,
+        *,
+        relax: bool = False,
+        seed: int = 0,
+        limits: IterationLimits | None = None,
+        **options: Any,
+    ) -> None:
+        self._limits = limits or IterationLimits()
         self.native: Any = highspy.Highs()  # type: ignore[no-untyped-call]
         self._is_mip = not relax and bool(program.integer.any())
         self.set_options(output_flag=False, parallel="off", random_seed=seed % 2**31)
-        self.set_options(ipm_iteration_limit=INTERIOR_ITERATIONS)
+        self.set_options(ipm_iteration_limit=self._limits.interior)
         self.set_options(**options)
         matrix = program.matrix
         _check(
@@ -193,7 +209,7 @@ class Highs:
         """Presolve may leave it open whether a program is infeasible or unbounded. A run without it tells."""
         native = self.native
         lines = native.getNumRow() + native.getNumCol()
-        pivots = min(LEAST_PIVOTS + PIVOTS_PER_LINE * lines, highspy.kHighsIInf)
+        pivots = min(self._limits.least_pivots + self._limits.pivots_per_line * lines, highspy.kHighsIInf)
         ran = self._run(pivots)
         if ran and native.getModelStatus() == _Status.kUnboundedOrInfeasible:
             presolve = native.getOptions().presolve
