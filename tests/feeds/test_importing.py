@@ -7,6 +7,7 @@ import pytest
 
 from tests.feeds.making import LINE, TUESDAY, calls, gtfs, imported, timed, write
 from tests.feeds.test_gtfs import HEADWAYS, TIMES
+from tests.tables.samples import claim_size
 from tusou.errors import InputError
 from tusou.feeds import feed_limits as limits
 from tusou.feeds import import_feed
@@ -104,20 +105,45 @@ def test_a_train_cut_in_two_runs_on(tmp_path):
     assert imported(tmp_path, feed).instance.connections.rows() == [("in", "on", "allow")]
 
 
+def too_large_a_file(path):
+    with path.open("wb") as file:
+        file.truncate(limits.MAX_FILE_BYTES + 1)  # A hole, which takes no room on disk.
+    return path
+
+
+def too_large_unpacked(path):
+    claim_size(write(path, gtfs()), limits.MAX_UNPACKED_BYTES)
+    return path
+
+
+def too_many_rows(_):
+    feed = gtfs()
+    feed["stop_times.txt"] += "\n" * limits.MAX_ROWS
+    return feed
+
+
+def too_many_trips(_):
+    rows = "".join(f"r,s,t{k}\n" for k in range(limits.MAX_TRIPS + 1))
+    return gtfs(trips_txt="route_id,service_id,trip_id\n" + rows)
+
+
+def too_many_calls(_):
+    return gtfs({"up": "AB" * (limits.MAX_CALLS // 2) + "C"})
+
+
 @pytest.mark.parametrize(
-    ("limit", "value", "message"),
+    ("make_feed", "message"),
     [
-        ("MAX_FILE_BYTES", 100, "the limit for one file is 100"),
-        ("MAX_UNPACKED_BYTES", 100, "bytes when unpacked; the limit is 100"),
-        ("MAX_ROWS", 5, "stop_times.txt: has 7 rows; the limit is 5"),
-        ("MAX_TRIPS", 1, "has 2 trips on the day; the limit is 1"),
-        ("MAX_CALLS", 2, "has 3 calls in one trip; the limit is 2"),
+        (too_large_a_file, "the limit for one file is 2,147,483,648"),
+        (too_large_unpacked, "bytes when unpacked; the limit is 8,589,934,592"),
+        (too_many_rows, "stop_times.txt: has 40,000,007 rows; the limit is 40,000,000"),
+        (too_many_trips, "has 100,001 trips on the day; the limit is 100,000"),
+        (too_many_calls, "has 2,001 calls in one trip; the limit is 2,000"),
     ],
 )
-def test_limits(tmp_path, monkeypatch, limit, value, message):
-    monkeypatch.setattr(limits, limit, value)
+def test_limits(tmp_path, make_feed, message):
     with pytest.raises(InputError, match=message):
-        imported(tmp_path, write(tmp_path / "feed.zip", gtfs()))
+        imported(tmp_path, make_feed(tmp_path / "feed.zip"))
 
 
 def test_what_would_swell_is_refused_first(tmp_path):

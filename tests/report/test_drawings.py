@@ -151,10 +151,12 @@ def test_warnings_stand_above_the_status(tmp_path):
         redraw_report(tmp_path)
 
 
-def test_a_large_batch_lists_some_of_every_verdict(monkeypatch):
-    monkeypatch.setattr(verdicts, "MOST_LISTED", 4)
-    batch = pl.DataFrame({"verdict": ["certified"] * 9 + ["blocked"] * 9 + ["invalid"]}).with_row_index()
-    assert verdicts.listed_verdicts(batch)["index"].to_list() == [9, 10, 18, 0]
+def test_a_large_batch_lists_some_of_every_verdict():
+    most = verdicts.MOST_LISTED
+    batch = pl.DataFrame({"verdict": ["certified"] * most + ["blocked"] * most + ["invalid"]})
+    certified, blocked, invalid = range(most // 2 - 1), range(most, most + most // 2), 2 * most
+    listed = verdicts.listed_verdicts(batch.with_row_index())
+    assert listed["index"].to_list() == [*blocked, invalid, *certified]
 
 
 def test_the_chart_leaves_out_only_values_far_from_the_rest():

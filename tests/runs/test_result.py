@@ -7,8 +7,10 @@ import polars as pl
 import pytest
 from openpyxl import load_workbook
 
+import tusou
 from tests.plans import yard
 from tests.runs.junction import BEST, BLOCKED, hostile, junction, solved
+from tusou import clock
 from tusou.errors import InputError
 from tusou.instance import Settings, load_instance
 from tusou.runs.certification import certify
@@ -196,16 +198,27 @@ def test_a_start_is_reported_and_its_names_are_kept(start, words):
     assert result.schedule["unit_id"].unique(maintain_order=True).to_list() == ["Gordon", "170 001"]
 
 
-def test_a_notebook_shows_status_cost_and_reasons_as_text(monkeypatch):
+def test_a_notebook_shows_status_cost_and_reasons_as_text():
     shown = solved(name=hostile)._repr_html_()
     assert "feasible: certified" in shown and "cost 2,065.50" in shown and "<svg" in shown
     assert "<img" not in shown
     failed = solved((), status="infeasible", bound=None, reasons=("One more <A> would do.",))
     assert "<li>One more &lt;A&gt; would do.</li>" in failed._repr_html_()
     assert "One more <A> would do." in repr(failed)
-    monkeypatch.setattr("tusou.runs.result._MOST_LEGS_DRAWN", 3)
-    drawn = solved()._repr_svg_()
-    assert "the first 1 of 2 units" in drawn and ">A-1<" in drawn and ">B-1<" not in drawn
+
+
+def test_a_notebook_draws_only_the_first_units_of_a_large_plan():
+    """One unit runs 800 legs along a line, and another has a trip elsewhere."""
+    legs = [(f"S{k}", f"S{k + 1}", k) for k in range(800)] + [("Here", "There", 600)]
+    trips = [
+        {"trip_id": origin, "origin": origin, "destination": destination, "direction": 1}
+        | {"departure": clock.show(60 * minute), "arrival": clock.show(60 * minute + 30)}
+        for origin, destination, minute in legs
+    ]
+    fleet = [{"type_id": "A", "fleet_size": 2, "capacity": 100}]
+    day = {"trips": trips, "unit_types": fleet, "settings": {"min_turnround": 0}}
+    drawn = tusou.solve(day)._repr_svg_()
+    assert "the first 1 of 2 units" in drawn and ">A-1<" in drawn and ">A-2<" not in drawn
 
 
 def test_saving_keeps_a_file_that_is_not_ours(tmp_path):

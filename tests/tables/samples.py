@@ -1,5 +1,7 @@
 """A small made-up instance, and ways to write it down."""
 
+import zipfile
+
 import pytest
 
 from tusou.errors import InputError
@@ -78,3 +80,10 @@ def only_fault(source, read=load_instance):
 def contents(instance):
     frames = [getattr(instance, name) for name in TABLE_NAMES if name != "settings"]
     return [(frame.schema, frame.rows()) for frame in frames], instance.settings
+
+
+def claim_size(path, size):
+    """Add a member to a zip that says it unpacks to so many bytes."""
+    with zipfile.ZipFile(path, "a") as archive:
+        archive.writestr("padding.txt", "")
+        archive.getinfo("padding.txt").file_size = size

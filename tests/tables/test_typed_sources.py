@@ -4,13 +4,24 @@ import datetime as dt
 import decimal
 import zipfile
 
+import numpy as np
 import openpyxl
 import polars as pl
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 
-from tests.tables.samples import ONE_TRIP, SCHEDULE_ROWS, TRIP_ROWS, TRIPS, UNUSED, faults, only_fault, write
+from tests.tables.samples import (
+    ONE_TRIP,
+    SCHEDULE_ROWS,
+    TRIP_ROWS,
+    TRIPS,
+    UNUSED,
+    claim_size,
+    faults,
+    only_fault,
+    write,
+)
 from tusou.instance import Settings, load_instance
 from tusou.tables import limits, parquet, read_parquet, read_schedule, write_parquet
 
@@ -100,10 +111,9 @@ def test_an_error_cell_is_no_station(tmp_path):
     assert (fault.row, fault.column, fault.value) == (6, "origin", "#N/A")
 
 
-def test_a_workbook_that_unpacks_too_large(tmp_path, monkeypatch):
-    monkeypatch.setattr(limits, "MAX_UNPACKED_MEGABYTES", 1)
+def test_a_workbook_that_unpacks_too_large(tmp_path):
     planners_workbook().save(tmp_path / "a.xlsx")
-    rewrite(tmp_path / "a.xlsx", lambda data: data + b" " * 10**6)
+    claim_size(tmp_path / "a.xlsx", (limits.MAX_UNPACKED_MEGABYTES + 1) * 10**6)
     assert "MB when unpacked" in only_fault(tmp_path / "a.xlsx").cause
 
 
@@ -143,12 +153,17 @@ INFERRED_ROWS = [
 ]
 
 
-@pytest.mark.parametrize("large_rows", [1, 10])
-def test_parquet_from_another_tool(tmp_path, monkeypatch, large_rows):
-    monkeypatch.setattr(parquet, "_LARGE_ROWS", large_rows)
+def test_parquet_from_another_tool(tmp_path):
     folder = write(tmp_path / "odd [name]*", trips=None)
     pq.write_table(inferred_trips(), folder / "trips.parquet")
     assert load_instance(folder).trips.rows() == INFERRED_ROWS
+
+
+def test_a_large_parquet_file_is_understood_as_a_small_one_is(tmp_path):
+    path = write(tmp_path / "odd [name]*", trips=None) / "trips.parquet"
+    pq.write_table(inferred_trips().take(np.arange(parquet.LARGE_ROWS + 1) % 2), path)
+    trips, _ = parquet.read_stamped(path)
+    assert load_instance({"trips": trips.head(2), "unit_types": FLEET}).trips.rows() == INFERRED_ROWS
 
 
 @pytest.mark.parametrize(

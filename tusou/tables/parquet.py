@@ -15,7 +15,7 @@ from tusou.tables.schemas import schema
 FORMAT_VERSION = 1
 VERSION_KEY = "tusou.format_version"
 TABLE_KEY = "tusou.table"
-_LARGE_ROWS = 1_000_000
+LARGE_ROWS = 1_000_000
 """PyArrow reads up to here, as it meets damage with a plain error. Polars may panic, but is far quicker."""
 
 
@@ -53,7 +53,7 @@ def read_stamped(
         limits.check_count(len(names), limits.MAX_COLUMNS, "columns", str(path))
         limits.check_count(rows, max_rows or rows, "rows", str(path))
         names = [name for name in names if wanted and wanted(name)] or names
-        if rows > _LARGE_ROWS:
+        if rows > LARGE_ROWS:
             file.seek(0)
             return pl.read_parquet(file, columns=names), stamp
         table = reader.read(names, use_threads=False)
