@@ -7,7 +7,7 @@ import polars as pl
 import pytest
 
 from tests import oracle
-from tusou.runs.certification import certify
+from tusou.runs.certification import Certification, certify
 
 idle_connections = pytest.mark.filterwarnings("ignore:connections, row")
 """Random instances have them."""
@@ -83,6 +83,10 @@ def frame_of(schedules):
 
 def check(tables, *schedules, **options):
     return certify(oracle.to_frames(tables), frame_of(schedules), **options)
+
+
+def certify_tuned(instance, schedules, tuning, workers=None, on_progress=None):
+    return Certification(instance, schedules, False, workers, on_progress, tuning=tuning)
 
 
 def verdict_row(tables, duties, **options):

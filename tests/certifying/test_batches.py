@@ -9,8 +9,9 @@ from polars.testing import assert_frame_equal
 
 from benchmarks.certify import write_batch
 from tests import oracle
-from tests.certifying.helpers import BLOCKED, GOOD, railway, schedule
-from tusou.certifying import jobs, streaming
+from tests.certifying.helpers import BLOCKED, GOOD, certify_tuned, railway, schedule
+from tusou.certifying import streaming
+from tusou.certifying.batch_tuning import BatchTuning
 from tusou.certifying.batch_verdicts import TABLES
 from tusou.errors import InputError
 from tusou.instance import load_instance
@@ -19,6 +20,7 @@ from tusou.network.assignment import Assignment
 from tusou.runs.certification import certify
 from tusou.tables import read_parquet
 
+SMALL_BLOCKS = BatchTuning(small_bytes=10, job_rows=900, block_rows=500, block_bytes=10_000)
 KINDS = {
     "certified": GOOD,
     "blocked": BLOCKED,
@@ -76,7 +78,7 @@ def test_frames_and_rows_are_schedules_too(instance):
 
 def test_an_unreadable_file_does_not_stop_the_rest(instance, tmp_path):
     (tmp_path / "empty.csv").write_text("")
-    (tmp_path / "damaged.parquet").write_bytes(b"PAR1" + bytes(jobs.SMALL_BYTES))
+    (tmp_path / "damaged.parquet").write_bytes(b"PAR1" + bytes(BatchTuning().small_bytes))
     (tmp_path / "short.csv").write_text("unit_id,trip_id\nu1,p\n")
     (tmp_path / "word.csv").write_text("unit_id,type_id,trip_id,position\nu1,U,p,outside\n")
     write(tmp_path / "good.csv", GOOD)
@@ -103,23 +105,12 @@ def test_one_id_in_two_files_is_two_schedules(instance, tmp_path):
     assert certify(instance, found.witnesses).counts["certified"] == 2
 
 
-@pytest.fixture
-def small_blocks(monkeypatch):
-    for module, name, value in (
-        (jobs, "SMALL_BYTES", 10),
-        (jobs, "JOB_ROWS", 900),
-        (streaming, "BLOCK_ROWS", 500),
-        (streaming, "BLOCK_BYTES", 10_000),
-    ):
-        monkeypatch.setattr(module, name, value)
-
-
 @pytest.mark.parametrize("suffix", ["parquet", "csv"])
-def test_schedules_scattered_over_a_large_file_are_gathered(instance, tmp_path, small_blocks, suffix):
+def test_schedules_scattered_over_a_large_file_are_gathered(instance, tmp_path, suffix):
     batch, path, seen = shuffled_batch(50), tmp_path / f"batch.{suffix}", []
     getattr(batch, f"write_{suffix}")(path)
-    assert len(list(streaming.read_blocks(path))) == 3
-    found = certify(instance, path, on_progress=lambda *progress: seen.append(progress))
+    assert len(list(streaming.read_blocks(path, SMALL_BLOCKS))) == 3
+    found = certify_tuned(instance, path, SMALL_BLOCKS, on_progress=lambda *progress: seen.append(progress))
     assert_named_verdicts(found, 50)
     assert found.verdicts["schedule_id"].equals(batch["schedule_id"].unique(maintain_order=True))
     assert len(seen) > 1
@@ -137,15 +128,15 @@ def test_schedules_scattered_over_a_large_file_are_gathered(instance, tmp_path, 
         lambda text: text.replace("\n", "\r").encode(),
     ],
 )
-def test_a_large_file_may_take_any_form_that_a_small_one_may(instance, tmp_path, small_blocks, spoil):
+def test_a_large_file_may_take_any_form_that_a_small_one_may(instance, tmp_path, spoil):
     (tmp_path / "batch.csv").write_bytes(spoil(shuffled_batch(30).write_csv()))
-    assert_named_verdicts(certify(instance, "batch.csv"), 30)
+    assert_named_verdicts(certify_tuned(instance, "batch.csv", SMALL_BLOCKS), 30)
 
 
-def test_a_late_fault_in_a_large_file_has_its_own_row_number(instance, tmp_path, small_blocks):
+def test_a_late_fault_in_a_large_file_has_its_own_row_number(instance, tmp_path):
     batch = shuffled_batch(50)
     (tmp_path / "batch.csv").write_text(batch.write_csv() + "u1,U,p,outside,late\n")
-    [reasons] = certify(instance, "batch.csv").verdicts["reasons"]
+    [reasons] = certify_tuned(instance, "batch.csv", SMALL_BLOCKS).verdicts["reasons"]
     assert reasons[0].startswith(f"batch.csv, row {len(batch) + 2}, column position")
 
 
@@ -153,12 +144,13 @@ def test_workers_give_the_same_results_from_a_script_with_no_main_guard(instance
     shuffled_batch(100).write_parquet("batch.parquet")
     write(tmp_path / "small.csv", BLOCKED)
     (tmp_path / "script.py").write_text(
-        "from tusou.certifying import jobs, workers\n"
-        "from tusou.runs.certification import certify\n"
+        "from tusou.certifying import workers\n"
+        "from tusou.certifying.batch_tuning import BatchTuning\n"
+        "from tusou.runs.certification import Certification\n"
         "workers.do_job = None  # so that only another process can do the work\n"
         "print('started')\n"
-        "jobs.JOB_ROWS = 2000\n"
-        "certify('line', ['small.csv', 'batch.parquet'], workers=2).save('out')\n"
+        "options = dict(repair=False, workers=2, on_progress=None, tuning=BatchTuning(job_rows=2000))\n"
+        "Certification('line', ['small.csv', 'batch.parquet'], **options).save('out')\n"
     )
     done = subprocess.run(
         [sys.executable, "script.py"], capture_output=True, text=True, timeout=120, check=False

@@ -10,8 +10,8 @@ from typer.testing import CliRunner
 
 import tusou
 from tests import oracle
-from tests.certifying.helpers import BLOCKED, GOOD, check, railway, schedule
-from tusou.certifying import jobs, streaming
+from tests.certifying.helpers import BLOCKED, GOOD, certify_tuned, check, railway, schedule
+from tusou.certifying.batch_tuning import BatchTuning
 from tusou.certifying.one_schedule import judge_one
 from tusou.certifying.plan_files import edited_plan_files
 from tusou.cli.app import app
@@ -168,26 +168,24 @@ def test_every_verdict_says_what_it_rests_on(run):
         assert (json.loads(line)["rests_on"], title.endswith(words)) == (basis, True)
 
 
-@pytest.mark.parametrize("small_bytes", [10, jobs.SMALL_BYTES])
-def test_a_readers_warning_is_given_once_and_stored_with_the_instances(run, monkeypatch, small_bytes):
-    monkeypatch.setattr(jobs, "SMALL_BYTES", small_bytes)
-    monkeypatch.setattr(streaming, "BLOCK_BYTES", 200)
+@pytest.mark.parametrize("small_bytes", [10, BatchTuning().small_bytes])
+def test_a_readers_warning_is_given_once_and_stored_with_the_instances(run, small_bytes):
+    tuning = BatchTuning(small_bytes=small_bytes, block_bytes=200)
     rows = [row for n in range(9) for row in schedule(GOOD, f"s{n}")]
     pl.DataFrame(rows).drop("position").with_columns(colour=pl.lit("red")).write_csv("batch.csv")
     tables = railway()
     tables["trips"] = [trip | {"Wagons": 1} for trip in tables["trips"]]
     with pytest.warns(UserWarning, match="colour|Wagons") as caught:
-        tusou.certify(oracle.to_frames(tables), "batch.csv").save("out")
+        certify_tuned(oracle.to_frames(tables), "batch.csv", tuning).save("out")
     [stored] = pl.read_parquet("out/runs.parquet")["warnings"].to_list()
     assert stored == [str(warning.message) for warning in caught]
     assert [("Wagons" in told, "colour" in told) for told in stored] == [(True, False), (False, True)]
 
 
-def test_a_unit_spelt_two_ways_is_found_across_blocks(run, monkeypatch):
-    monkeypatch.setattr(jobs, "SMALL_BYTES", 10)
-    monkeypatch.setattr(streaming, "BLOCK_BYTES", 20)
+def test_a_unit_spelt_two_ways_is_found_across_blocks(run):
+    tuning = BatchTuning(small_bytes=10, block_bytes=20)
     pl.DataFrame(schedule("u1:U p m x, U1:U q m y", "s")).write_csv("batch.csv")
-    [reason] = tusou.certify(run / "instance", "batch.csv").verdicts["reasons"][0]
+    [reason] = certify_tuned(run / "instance", "batch.csv", tuning).verdicts["reasons"][0]
     assert "'U1'" in reason
     assert "'u1'" in reason
 
@@ -210,8 +208,8 @@ def test_an_edit_saved_under_another_name_in_the_run_is_named(run):
         assert judged(run) == [("schedule.parquet", "certified")]
 
 
-def test_a_large_file_is_read_in_the_same_layout_as_a_small_one(run, monkeypatch):
-    monkeypatch.setattr(jobs, "SMALL_BYTES", 10)
+def test_a_large_file_is_read_in_the_same_layout_as_a_small_one(run):
     text = "schedule_id,unit_id,type_id,trip_id,trip 2,trip 3\ns,u1,U,p,m,x\ns,u2,U,q,m,y\n"
     (run.parent / "batch.csv").write_text(text)
-    assert judged(run, "batch.csv") == [("batch.csv", "certified")]
+    found = certify_tuned(run / "instance", "batch.csv", BatchTuning(small_bytes=10))
+    assert found.verdicts["file", "verdict"].rows() == [("batch.csv", "certified")]

@@ -8,6 +8,7 @@ import sys
 import pytest
 
 from tests.tables.samples import write
+from tusou.certifying.batch_tuning import BatchTuning
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="sends signals")
 
@@ -111,14 +112,15 @@ def test_sigterm_removes_half_written_output(run_after, tmp_path):
     ],
 )
 def test_a_batch_ends_with_its_workers_without_psutil_or_pgrep(run_after, tmp_path, event, status, said):
-    rows = [f"s{k},{trip},E4,{trip}" for k in range(8) for trip in ("007", "NA", "1E06")]
-    rows += [f"s{k},second,E4,007" for k in range(8)]
-    (tmp_path / "batch.csv").write_text("\n".join(["schedule_id,unit_id,type_id,trip_id", *rows]))
+    rows = [f"{trip},E4,{trip}" for trip in ("007", "NA", "1E06")] + ["second,E4,007"]
+    (tmp_path / "batch").mkdir()
+    # Enough files for a second job, and so for a second worker.
+    for k in range(BatchTuning().job_rows // BatchTuning().rows_per_file + 1):
+        (tmp_path / f"batch/s{k}.csv").write_text("\n".join(["unit_id,type_id,trip_id", *rows]))
     fault = f"""
 import multiprocessing, pathlib, sys
 sys.modules["psutil"] = None
-from tusou.certifying import jobs, process_pool
-jobs.JOB_ROWS = jobs.SMALL_BYTES = 1
+from tusou.certifying import process_pool
 share_out = process_pool._share_out
 def once_workers_run(*arguments):
     children = multiprocessing.active_children()
@@ -127,7 +129,7 @@ def once_workers_run(*arguments):
     return share_out(*arguments)
 process_pool._share_out = once_workers_run
 """
-    done = run_after(fault, "certify", "day", "batch.csv", "--workers", "2", PATH="")
+    done = run_after(fault, "certify", "day", "batch", "--workers", "2", PATH="")
     lines = [line for line in done.stderr.splitlines() if not line.startswith("checked")]
     assert (done.returncode, [said in line for line in lines]) == (status, [True] if said else [])
     assert list((tmp_path / "temporary").iterdir()) == []

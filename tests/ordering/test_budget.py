@@ -1,26 +1,20 @@
-import pytest
-
 from tests import oracle
-from tests.certifying.helpers import blocked_schedules, check, idle_connections
+from tests.certifying.helpers import blocked_schedules, certify_tuned, frame_of, idle_connections
 from tests.ordering.test_explanations import can_be_met
-from tusou.ordering import budget, certifier, consistency
-from tusou.runs.certification import certify
+from tusou.certifying.batch_tuning import BatchTuning
+from tusou.ordering import consistency
+from tusou.ordering.order_tuning import OrderTuning
+from tusou.repair.repair_tuning import RepairTuning
+from tusou.runs.certification import Certification, certify
 
 pytestmark = idle_connections
 
 
-@pytest.fixture
-def tight_budget(monkeypatch):
-    monkeypatch.setattr(budget, "SHRINKING_STEPS", 30)
-    certifier._decide_shape.cache_clear()
-    yield
-    certifier._decide_shape.cache_clear()
-
-
-def test_a_conflict_is_still_one_when_the_budget_runs_out(tight_budget):
+def test_a_conflict_is_still_one_when_the_budget_runs_out():
+    tight = BatchTuning(order=OrderTuning(shrinking_steps=30))
     cut_short = 0
     for tables, _, rows in blocked_schedules(40, 4):
-        found = check(tables, rows)
+        found = certify_tuned(oracle.to_frames(tables), frame_of([rows]), tight)
         assert found.counts["blocked"] == 1
         for _, links in found.conflicts.filter(irreducible=False).group_by("conflict"):
             cut_short += 1
@@ -30,10 +24,13 @@ def test_a_conflict_is_still_one_when_the_budget_runs_out(tight_budget):
 
 
 def test_long_trains_are_judged_and_given_shunts_without_a_solver(shared, monkeypatch):
-    monkeypatch.setattr(budget, "SHRINKING_STEPS", budget.TRIAL_STEPS)
     monkeypatch.delattr(consistency, "_by_position_model")
     folder = shared / "faults/files/long-trains"
-    found = certify(folder / "instance", folder / "schedule.csv", repair=True)
+    brief = OrderTuning(shrinking_steps=OrderTuning().trial_steps)
+    tunings = {"repair_tuning": RepairTuning(order=brief), "tuning": BatchTuning(order=brief)}
+    found = Certification(
+        folder / "instance", folder / "schedule.csv", repair=True, workers=1, on_progress=None, **tunings
+    )
     row = found.verdicts.row(0, named=True)
     assert (row["verdict"], found.conflicts["irreducible"].any()) == ("blocked", False)
     assert len(row["reasons"][0]) < 500

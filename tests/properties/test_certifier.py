@@ -12,6 +12,7 @@ from tests.oracle.platform import can_disperse, can_form
 from tests.properties.bridge import assignment_of, network_of
 from tusou.ordering import certifier, consistency, placing
 from tusou.ordering.certifier import Witness, certify_order
+from tusou.ordering.order_tuning import USUAL_ORDER_TUNING, OrderTuning
 from tusou.ordering.requirements import Precedence, coupled_trips, list_requirements, unmet
 from tusou.ordering.rules import Rules
 
@@ -84,9 +85,9 @@ class Case:
                 return False
         return True
 
-    def check(self):
+    def check(self, tuning=USUAL_ORDER_TUNING):
         """Holds the certifier's answer to the oracle, and names the hard features that the case has."""
-        outcome = certify_order(self.rules, self.coupled)
+        outcome = certify_order(self.rules, self.coupled, tuning=tuning)
         met = {"long"} if max(map(len, self.coupled.values()), default=0) >= 7 else set()
         if isinstance(outcome, Witness):
             assert oracle.simulate(self.railway, self.positioned(outcome.orders)), self.seed
@@ -127,8 +128,8 @@ def forget_shapes():
     certifier._decide_shape.cache_clear()
 
 
-def without_budget(units, requirements, pins=None, budget=None):
-    return consistency.find_orders(units, requirements, pins)
+def without_budget(units, requirements, pins=None, budget=None, tuning=USUAL_ORDER_TUNING):
+    return consistency.find_orders(units, requirements, pins, tuning=tuning)
 
 
 def give_up(*_):
@@ -137,16 +138,16 @@ def give_up(*_):
 
 @pytest.fixture(params=["listing", "placing", "highs"])
 def each_search(request, monkeypatch):
-    if request.param != "listing":
-        monkeypatch.setattr(consistency, "MOST_UNITS_LISTED", 0)
+    """The tuning under which orders are found in that way."""
     if request.param == "highs":
         monkeypatch.setattr(consistency, "place_units", give_up)
         # Under a budget HiGHS is never asked, and conflicts would be left as they are.
         monkeypatch.setattr(certifier, "find_orders", without_budget)
+    return OrderTuning() if request.param == "listing" else OrderTuning(most_units_listed=0)
 
 
 def test_witnesses_run_and_conflicts_are_real_and_irreducible(cases, each_search):
-    met = Counter(feature for case in cases for feature in case.check())
+    met = Counter(feature for case in cases for feature in case.check(each_search))
     assert all(met[feature] for feature in ("witness", "free_between", "pair", "chain", "spacing")), met
 
 
@@ -188,7 +189,7 @@ def test_positions_that_are_given_are_kept(cases, each_search):
                 for trip, own in units.items()
             }
             places = {(trip, unit): p - 1 for trip in pins for unit, p in pins[trip].items()}
-            orders = consistency.find_orders(units, needs, pins)
+            orders = consistency.find_orders(units, needs, pins, tuning=each_search)
             assert (orders is not None) == case.can_meet(needs, places), case.seed
             if orders:
                 assert not unmet(needs, orders), case.seed
@@ -204,7 +205,6 @@ def test_a_conflict_among_eight_units_needs_no_solver_unless_placing_gives_up(mo
         patch.delattr(consistency, "_by_position_model")
         needs = certify_order(case.rules, case.coupled).requirements
     units = {trip: tuple(member.unit for member in members) for trip, members in case.coupled.items()}
-    monkeypatch.setattr(placing, "MOST_DEAD_ENDS", 0)
     with pytest.raises(consistency.TooHard):
-        placing.place_units(units, needs, {})
-    assert consistency.find_orders(units, needs) is None
+        placing.place_units(units, needs, {}, most_dead_ends=0)
+    assert consistency.find_orders(units, needs, tuning=OrderTuning(most_dead_ends=0)) is None

@@ -28,6 +28,7 @@ from tusou.ordering.explain import (
     explain_rows,
 )
 from tusou.ordering.movements import assignment_of, name_depots, orders_of, trace_movements
+from tusou.ordering.order_tuning import OrderTuning
 from tusou.ordering.rules import rules_of
 from tusou.repair.mending import Repair, repair
 from tusou.repair.repair_tuning import RepairTuning
@@ -51,14 +52,18 @@ _Row = dict[str, Any]
 
 
 def judge(
-    network: Network, rows: pl.DataFrame, verdicts: list[_Row], mending: RepairTuning | None
+    network: Network,
+    rows: pl.DataFrame,
+    verdicts: list[_Row],
+    mending: RepairTuning | None,
+    tuning: OrderTuning,
 ) -> dict[str, pl.DataFrame]:
     """Every table for schedule rows whose `schedule` column indexes `verdicts`.
 
     Those are filled in, except any that has a `verdict` already. Without `mending`, none is repaired.
     """
     batch = Batch(network, rows, verdicts)
-    positioned = batch.order(mending)
+    positioned = batch.order(mending, tuning)
     reordered = batch.reorder(positioned) if mending else positioned.clear()
     turned_down = [number for number, row in enumerate(verdicts) if row["verdict"] != "certified"]
     tables: dict[str, pl.DataFrame | list[_Row]] = {
@@ -113,11 +118,11 @@ class Batch:
         self.unit_ids: dict[int, str] = dict(moves.select("unit", "unit_id").unique("unit").iter_rows())
         self.records: dict[str, list[_Row]] = defaultdict(list)
 
-    def order(self, mending: RepairTuning | None) -> pl.DataFrame:
+    def order(self, mending: RepairTuning | None, tuning: OrderTuning) -> pl.DataFrame:
         """The movements of the schedules that have an order, with its positions."""
         self._tell_basis()
         coupled = self._drop_misnumbered().filter(col.size > 1)
-        positions, found = check_orders(rules_of(self.network.trips), coupled)
+        positions, found = check_orders(rules_of(self.network.trips), coupled, tuning)
         stands = self.moves["schedule", "unit", "before", "trip"].filter(self.moves["stand"])
         for objections in found.values():
             objections.blockages.sort(key=lambda conflict: len(conflict.requirements))

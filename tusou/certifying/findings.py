@@ -11,6 +11,7 @@ from typing import Any
 
 import polars as pl
 
+from tusou.certifying.batch_tuning import BatchTuning
 from tusou.certifying.batch_verdicts import TABLES
 from tusou.certifying.jobs import Brief, Sheet, noting_warnings, plan_jobs
 from tusou.certifying.schedule_files import list_sources
@@ -39,8 +40,10 @@ class Findings:
         workers: int | None,
         on_progress: OnProgress | None,
         repair_tuning: RepairTuning | None = None,
+        tuning: BatchTuning | None = None,
     ) -> None:
         started = time.monotonic()
+        tuning = tuning or BatchTuning()
         if workers is not None and workers < 1:
             raise InputError(f"workers must be 1 or more, not {workers}")
         self.instance = load_instance(instance)
@@ -49,11 +52,12 @@ class Findings:
         self._network, self._repair = build_network(self.instance), repair
         self._sheets: list[tuple[pl.Series, dict[str, bytes]]] = []
         with noting_warnings() as noted:
-            jobs = plan_jobs(list_sources(schedules), self.instance)
+            jobs = plan_jobs(list_sources(schedules), self.instance, tuning)
         self._warn(noted)
         taken: set[str] = set()
         done, total = 0, sum(job.work for job in jobs)
-        brief = Brief(self.instance, self._network, (repair_tuning or RepairTuning()) if repair else None)
+        mending = (repair_tuning or RepairTuning()) if repair else None
+        brief = Brief(self.instance, self._network, mending, tuning)
         with closing(do_jobs(brief, jobs, workers)) as results:
             for job, sheet in zip(jobs, results, strict=True):
                 self._sheets.append(

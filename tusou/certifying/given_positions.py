@@ -17,6 +17,7 @@ from tusou.arrays import Ints, locate
 from tusou.ordering.budget import Budget
 from tusou.ordering.certifier import Conflict, certify_group, shrink
 from tusou.ordering.consistency import Pins, Units, find_orders
+from tusou.ordering.order_tuning import OrderTuning
 from tusou.ordering.requirements import (
     FREE,
     Member,
@@ -46,7 +47,9 @@ class _Outcome(NamedTuple):
     objections: Objections | None
 
 
-def check_orders(rules: Rules, coupled: pl.DataFrame) -> tuple[Ints, dict[int, Objections]]:
+def check_orders(
+    rules: Rules, coupled: pl.DataFrame, tuning: OrderTuning
+) -> tuple[Ints, dict[int, Objections]]:
     """For the movements of coupled trips: positions by row, and the objections to schedules that have any.
 
     A schedule's own positions are kept in every group where they work. A blocked group has positions of 0.
@@ -62,7 +65,7 @@ def check_orders(rules: Rules, coupled: pl.DataFrame) -> tuple[Ints, dict[int, O
     starts = np.flatnonzero(np.diff(group[order], prepend=-1))
 
     decided: dict[bytes, _Outcome] = {}
-    budgets: dict[int, Budget] = defaultdict(Budget)
+    budgets: dict[int, Budget] = defaultdict(lambda: Budget(tuning))
     found: dict[int, Objections] = defaultdict(Objections)
     positions: list[int] = []
     spans = pairwise([*starts.tolist(), len(rows)])
@@ -100,7 +103,7 @@ def _check_group(rules: Rules, rows: list[list[int]], budget: Budget) -> _Outcom
             pins.setdefault(trip, {})[unit] = pin
     units = {trip: tuple([member.unit for member in members]) for trip, members in coupled.items()}
     requirements = list_requirements(rules, coupled)
-    orders, misorders = _follow_pins(units, requirements, pins) if pins else (None, [])
+    orders, misorders = _follow_pins(units, requirements, pins, budget.tuning) if pins else (None, [])
     if orders is None:
         outcome = certify_group(units, requirements, budget)
         if isinstance(outcome, Conflict):
@@ -113,11 +116,11 @@ def _check_group(rules: Rules, rows: list[list[int]], budget: Budget) -> _Outcom
 
 
 def _follow_pins(
-    units: Units, requirements: list[Requirement], pins: Pins
+    units: Units, requirements: list[Requirement], pins: Pins, tuning: OrderTuning
 ) -> tuple[Orders | None, list[Conflict] | None]:
     """Orders that keep the pins; failing that, the requirements that they break, where that is plain."""
     if any(len(pins.get(trip, ())) < len(members) for trip, members in units.items()):
-        orders = find_orders(units, requirements, pins)
+        orders = find_orders(units, requirements, pins, tuning=tuning)
         return orders, None if orders is None else []
     given = {trip: tuple(sorted(members, key=pins[trip].__getitem__)) for trip, members in units.items()}
     broken = unmet(requirements, given)

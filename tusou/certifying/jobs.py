@@ -16,6 +16,7 @@ from typing import Any
 import polars as pl
 from polars import col
 
+from tusou.certifying.batch_tuning import BatchTuning
 from tusou.certifying.batch_verdicts import judge
 from tusou.certifying.streaming import Irregular, read_blocks
 from tusou.errors import Fault, InputError
@@ -24,11 +25,6 @@ from tusou.network import Network
 from tusou.repair.repair_tuning import RepairTuning
 from tusou.tables import read_schedule, schema
 
-JOB_ROWS = 60_000
-SMALL_BYTES = 100_000
-"""A smaller file is left for a worker to read."""
-_ROWS_PER_FILE = 1_000
-"""Opening a file takes as long as checking about so many rows."""
 _MOST_FAULTS = 10
 
 
@@ -40,6 +36,7 @@ class Brief:
     network: Network
     mending: RepairTuning | None
     """None if no repair is asked for."""
+    tuning: BatchTuning
 
 
 @dataclass
@@ -75,30 +72,32 @@ class Sheet:
     warnings: list[str]
 
 
-def plan_jobs(sources: Iterable[object], instance: Instance) -> list[Job]:
+def plan_jobs(sources: Iterable[object], instance: Instance, tuning: BatchTuning) -> list[Job]:
     """Jobs that keep the order of the sources, and of the schedules in each."""
     jobs = [Job()]
-    per_job = max(1, JOB_ROWS // max(30, len(instance.trips) * 3 // 2))
+    per_job = max(1, tuning.job_rows // max(30, len(instance.trips) * 3 // 2))
     for source in sources:
-        for part, work in _parts(source, instance, per_job):
-            if jobs[-1].parts and jobs[-1].work + work > JOB_ROWS:
+        for part, work in _parts(source, instance, per_job, tuning):
+            if jobs[-1].parts and jobs[-1].work + work > tuning.job_rows:
                 jobs.append(Job())
             jobs[-1].parts.append(part)
             jobs[-1].work += work
     return jobs
 
 
-def _parts(source: object, instance: Instance, per_job: int) -> list[tuple[Path | Piece | Unreadable, int]]:
+def _parts(
+    source: object, instance: Instance, per_job: int, tuning: BatchTuning
+) -> list[tuple[Path | Piece | Unreadable, int]]:
     if isinstance(source, Fault):
         return [(Unreadable(_printable(source.file or ""), (source,)), 1)]
     file = _printable(source) if isinstance(source, Path) else None
     if isinstance(source, Path):
         with suppress(OSError, Irregular):
-            if (size := source.stat().st_size) < SMALL_BYTES:
-                return [(source, _ROWS_PER_FILE + size // (2 if source.suffix == ".parquet" else 20))]
-            return [(piece, piece.rows) for piece in _pieces(file, read_blocks(source), per_job)]
+            if (size := source.stat().st_size) < tuning.small_bytes:
+                return [(source, tuning.rows_per_file + size // (2 if source.suffix == ".parquet" else 20))]
+            return [(piece, piece.rows) for piece in _pieces(file, read_blocks(source, tuning), per_job)]
     try:
-        blocks = read_schedule(source, instance).iter_slices(10 * JOB_ROWS)
+        blocks = read_schedule(source, instance).iter_slices(10 * tuning.job_rows)
     except InputError as error:
         return [(Unreadable(file, error.faults), 1)]
     return [(piece, piece.rows) for piece in _pieces(file, blocks, per_job)]
@@ -141,7 +140,9 @@ def do_job(brief: Brief, job: Job) -> Sheet:
                 verdicts.append({"file": file, "verdict": "unreadable", "reasons": _reasons(error.faults)})
             ids += names
             files += [file] * len(names)
-    tables = judge(brief.network, pl.concat(frames, rechunk=True), verdicts, brief.mending)
+    tables = judge(
+        brief.network, pl.concat(frames, rechunk=True), verdicts, brief.mending, brief.tuning.order
+    )
     return Sheet(ids, files, {name: _pack(t) for name, t in tables.items()}, noted)
 
 

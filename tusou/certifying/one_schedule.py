@@ -13,6 +13,7 @@ from tusou.instance import Instance
 from tusou.network import Network
 from tusou.network.assignment import Assignment
 from tusou.ordering.movements import assignment_of, name_depots, orders_of
+from tusou.ordering.order_tuning import OrderTuning
 from tusou.ordering.requirements import Orders
 from tusou.tables import read_schedule
 from tusou.tables.names import listing
@@ -44,7 +45,7 @@ def judge_one(network: Network, source: object, instance: Instance | None = None
     rows = _read_one(source, instance)
     found: dict[str, Any] = {}
     batch = Batch(network, rows.with_columns(schedule=pl.lit(0, pl.Int64)), [found])
-    moves = batch.order(mending=None)
+    moves = batch.order(mending=None, tuning=OrderTuning())
     assignment, unit_ids = assignment_of(network, batch.moves) if len(batch.moves) else (None, [])
     return Judged(
         rows["schedule_id"][0],

@@ -5,16 +5,12 @@ from functools import partial
 
 from tusou.certifying.jobs import Brief, Job, Sheet, do_job
 
-ROWS_PER_WORKER = 250_000
-"""Fewer rows are checked sooner than a worker starts."""
-_REPAIR_WEIGHT = 5
-
 
 def do_jobs(brief: Brief, jobs: Sequence[Job], workers: int | None) -> Generator[Sheet, None, None]:
     """Each job's results, in order. By default the number of workers follows the cores and the work."""
     if workers is None:
-        work = sum(job.work for job in jobs) * (_REPAIR_WEIGHT if brief.mending else 1)
-        worthwhile = work // ROWS_PER_WORKER
+        work = sum(job.work for job in jobs) * (brief.tuning.repair_weight if brief.mending else 1)
+        worthwhile = work // brief.tuning.rows_per_worker
         workers = min(worthwhile, _cores()) if worthwhile > 1 else 1
     if min(workers, len(jobs)) == 1:
         yield from (do_job(brief, job) for job in jobs)

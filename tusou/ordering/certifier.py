@@ -14,6 +14,7 @@ from tusou.ordering.agreement import TooHard
 from tusou.ordering.budget import Budget
 from tusou.ordering.consistency import Pins, Units, find_orders
 from tusou.ordering.crossings import Crossing, crossings_of
+from tusou.ordering.order_tuning import USUAL_ORDER_TUNING, OrderTuning
 from tusou.ordering.requirements import (
     Continuation,
     Coupled,
@@ -56,11 +57,13 @@ def certify_assignment(
     return certify_order(rules_of(network.trips), coupled_trips(network, assignment), proposed)
 
 
-def certify_order(rules: Rules, coupled: Coupled, proposed: Orders | None = None) -> Witness | Conflict:
+def certify_order(
+    rules: Rules, coupled: Coupled, proposed: Orders | None = None, tuning: OrderTuning = USUAL_ORDER_TUNING
+) -> Witness | Conflict:
     """Decide exactly whether the movements can be ordered. `proposed` orders are kept wherever they work."""
     orders: Orders = {}
     conflicts = []
-    for outcome in certify_groups(rules, coupled, proposed):
+    for outcome in certify_groups(rules, coupled, proposed, tuning):
         if isinstance(outcome, Witness):
             orders.update(outcome.orders)
         else:
@@ -69,10 +72,10 @@ def certify_order(rules: Rules, coupled: Coupled, proposed: Orders | None = None
 
 
 def certify_groups(
-    rules: Rules, coupled: Coupled, proposed: Orders | None = None
+    rules: Rules, coupled: Coupled, proposed: Orders | None = None, tuning: OrderTuning = USUAL_ORDER_TUNING
 ) -> Iterator[Witness | Conflict]:
     """An outcome for each group of trips that continuations join; groups do not constrain each other."""
-    budget = Budget()
+    budget = Budget(tuning)
     for units, requirements in list_groups(rules, coupled):
         if proposed and all(sorted(proposed.get(trip, ())) == sorted(units[trip]) for trip in units):
             given = {trip: proposed[trip] for trip in units}
@@ -124,7 +127,8 @@ def certify_group(
         else (trip(r[0]), trip(r[1]), unit(r[2]), unit(r[3]), r[4])
         for r in requirements
     ]
-    outcome = _decide_shape(tuple([tuple(map(unit, members)) for members in units.values()]), tuple(needs))
+    formations = tuple([tuple(map(unit, members)) for members in units.values()])
+    outcome = _decide_shape(formations, tuple(needs), budget.tuning)
     if isinstance(outcome, Witness):
         name = names.__getitem__
         return Witness({trips[k]: tuple(map(name, order)) for k, order in outcome.orders.items()})
@@ -134,10 +138,10 @@ def certify_group(
 
 @lru_cache(maxsize=20_000)
 def _decide_shape(
-    units: tuple[tuple[int, ...], ...], needs: tuple[tuple[Any, ...], ...]
+    units: tuple[tuple[int, ...], ...], needs: tuple[tuple[Any, ...], ...], tuning: OrderTuning
 ) -> Witness | Conflict:
     requirements = [Precedence(*need) if isinstance(need[0], str) else Continuation(*need) for need in needs]
-    return _decide(dict(enumerate(units)), requirements, Budget(), may_give_up=False)
+    return _decide(dict(enumerate(units)), requirements, Budget(tuning), may_give_up=False)
 
 
 def _decide(
@@ -152,7 +156,7 @@ def _decide(
             return Conflict(cycle)
     if chain := _contradicted_pair(requirements):
         return Conflict(chain)
-    orders = find_orders(units, requirements, budget=budget if may_give_up else None)
+    orders = find_orders(units, requirements, budget=budget if may_give_up else None, tuning=budget.tuning)
     if orders is None:
         return shrink(units, requirements, budget)
     if unmet(requirements, orders):
@@ -217,8 +221,9 @@ def shrink(
                 return Conflict(tuple(kept), irreducible=False)
             trial = kept[: max(0, end - chunk)] + kept[end:]
             trips = {r.trip for r in trial} | {r.onto for r in trial if isinstance(r, Continuation)}
+            formations = {trip: units[trip] for trip in sorted(trips)}
             try:
-                if find_orders({trip: units[trip] for trip in sorted(trips)}, trial, pins, budget) is None:
+                if find_orders(formations, trial, pins, budget, budget.tuning) is None:
                     kept = trial
             except TooHard:
                 irreducible &= chunk > 1

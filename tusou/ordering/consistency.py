@@ -9,11 +9,10 @@ import numpy as np
 
 from tusou.ordering.agreement import Agreement, TooHard, choose
 from tusou.ordering.budget import Budget
+from tusou.ordering.order_tuning import USUAL_ORDER_TUNING, OrderTuning
 from tusou.ordering.placing import place_units
 from tusou.ordering.requirements import Continuation, Orders, Precedence, Requirement
 
-MOST_UNITS_LISTED = 6
-"""Up to this length a formation's orders are listed; a longer one has its units placed one by one."""
 _ORDERS_PER_STEP = 8
 
 Units = Mapping[int, tuple[int, ...]]
@@ -22,18 +21,24 @@ Pins = Mapping[int, Mapping[int, int]]
 
 
 def find_orders(
-    units: Units, requirements: Sequence[Requirement], pins: Pins | None = None, budget: Budget | None = None
+    units: Units,
+    requirements: Sequence[Requirement],
+    pins: Pins | None = None,
+    budget: Budget | None = None,
+    tuning: OrderTuning = USUAL_ORDER_TUNING,
 ) -> Orders | None:
     """Orders for the trips of `units` that meet the requirements, or None if there are none.
 
     Without a `budget` it always decides. With one, it raises `TooHard` rather than overspend.
     """
-    short = all(len(members) <= MOST_UNITS_LISTED for members in units.values())
+    short = all(len(members) <= tuning.most_units_listed for members in units.values())
     try:
         if budget:
             budget.begin_trial()
             budget.spend(1 + len(requirements))
-        return (_by_listing if short else place_units)(units, requirements, pins or {}, budget)
+        if short:
+            return _by_listing(units, requirements, pins or {}, budget)
+        return place_units(units, requirements, pins or {}, tuning.most_dead_ends, budget)
     except TooHard:
         if budget:
             raise

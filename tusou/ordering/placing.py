@@ -13,8 +13,6 @@ from tusou.ordering.agreement import TooHard
 from tusou.ordering.budget import Budget
 from tusou.ordering.requirements import Orders, Precedence, Requirement
 
-MOST_DEAD_ENDS = 3000
-
 _Slot = tuple[int, int]
 _Rule = tuple[list[int], Callable[[list[int]], list[int]]]
 """Some slots, and a function that narrows their possible positions."""
@@ -24,6 +22,7 @@ def place_units(
     units: Mapping[int, tuple[int, ...]],
     requirements: Sequence[Requirement],
     pins: Mapping[int, Mapping[int, int]],
+    most_dead_ends: int,
     budget: Budget | None = None,
 ) -> Orders | None:
     """Orders that meet the requirements, or None if there are none. Raises `TooHard` if it gives up."""
@@ -36,7 +35,7 @@ def place_units(
         1 << pinned[slot] - 1 if slot in pinned else (1 << len(units[trip])) - 1
         for (trip, _), slot in slots.items()
     ]
-    found = _search(possible, rules, budget)
+    found = _search(possible, rules, most_dead_ends, budget)
     if found is None:
         return None
     orders = {}
@@ -69,7 +68,9 @@ def _rules(
                 yield ends, partial(_shifted_alike, len(members), sign)
 
 
-def _search(possible: list[int], rules: list[_Rule], budget: Budget | None) -> list[int] | None:
+def _search(
+    possible: list[int], rules: list[_Rule], most_dead_ends: int, budget: Budget | None
+) -> list[int] | None:
     """Depth first. It fixes the slot with the fewest positions for the dead ends that it has been in."""
     rules_on: list[list[int]] = [[] for _ in possible]
     for number, (slots, _) in enumerate(rules):
@@ -81,7 +82,7 @@ def _search(possible: list[int], rules: list[_Rule], budget: Budget | None) -> l
         possible, stale = waiting.pop()
         if failed := _narrow(possible, rules, rules_on, stale, budget):
             dead_ends += 1
-            if dead_ends > MOST_DEAD_ENDS:
+            if dead_ends > most_dead_ends:
                 raise TooHard
             for slot in failed:
                 trouble[slot] += 1

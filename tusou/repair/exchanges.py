@@ -7,6 +7,7 @@ from tusou.network import Network
 from tusou.network.assignment import Assignment
 from tusou.ordering.budget import Budget
 from tusou.ordering.certifier import Conflict, list_groups, try_groups
+from tusou.ordering.order_tuning import OrderTuning
 from tusou.ordering.requirements import Coupled, Precedence, coupled_trips
 from tusou.ordering.rules import Rules, rules_of
 
@@ -21,7 +22,11 @@ def groups_of(network: Network, assignment: Assignment) -> list[list[int]]:
 
 
 def exchange_in_groups(
-    network: Network, assignment: Assignment, blocked: Iterable[list[int]], most_tried: int
+    network: Network,
+    assignment: Assignment,
+    blocked: Iterable[list[int]],
+    most_tried: int,
+    tuning: OrderTuning,
 ) -> Assignment:
     """Clear each blocked group that a few exchanges between units of one train can clear. No arc changes."""
     rules = rules_of(network.trips)
@@ -30,7 +35,7 @@ def exchange_in_groups(
         nearby = [unit for unit, duty in enumerate(assignment.duties) if not trips.isdisjoint(duty)]
         part = select_units(assignment, nearby)
         coupled = {trip: units for trip, units in coupled_trips(network, part).items() if trip in trips}
-        for trip, *pair in _fewest_exchanges(rules, part.types, coupled, most_tried):
+        for trip, *pair in _fewest_exchanges(rules, part.types, coupled, most_tried, tuning):
             cuts = [(nearby[k], assignment.duties[nearby[k]].index(trip) + 1) for k in pair]
             assignment = exchange_tails(assignment, *cuts)
     return assignment
@@ -57,11 +62,11 @@ def exchange_tails(assignment: Assignment, one: tuple[int, int], other: tuple[in
 
 
 def _fewest_exchanges(
-    rules: Rules, types: tuple[int, ...], coupled: Coupled, most_tried: int
+    rules: Rules, types: tuple[int, ...], coupled: Coupled, most_tried: int, tuning: OrderTuning
 ) -> list[_Exchange]:
     """Breadth first, over the exchanges that each conflict suggests. Empty if none was found."""
     queue: list[tuple[Coupled, list[_Exchange]]] = [(coupled, [])]
-    budget = Budget()
+    budget = Budget(tuning)
     for group, made in queue:
         if not (conflicts := try_groups(rules, group, budget)):
             return made

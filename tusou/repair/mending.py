@@ -80,7 +80,7 @@ def repair(
 ) -> Repair | Shunts:
     """For a valid assignment with no idle unit, and its conflicts. `given` orders stay where they work."""
     blocked = _blocked_groups(network, assignment)
-    exchanged = exchange_in_groups(network, assignment, blocked, tuning.renamings)
+    exchanged = exchange_in_groups(network, assignment, blocked, tuning.renamings, tuning.order)
     if accepted := _accept(network, assignment, exchanged, given):
         return accepted
 
@@ -101,7 +101,7 @@ def repair(
     relinked = relink(network, assignment, conflicts, tuning) if is_plain else "undecided"
     if isinstance(relinked, Assignment) and (accepted := accept(relinked)):
         return accepted
-    return Shunts(find_shunts(network, assignment, blocked), proven=relinked == "impossible")
+    return Shunts(find_shunts(network, assignment, blocked, tuning.order), proven=relinked == "impossible")
 
 
 def _blocked_groups(network: Network, assignment: Assignment) -> list[list[int]]:

@@ -3,12 +3,15 @@
 from dataclasses import dataclass, field
 
 from tusou.circulation.unblocking import SwapTuning
+from tusou.ordering.order_tuning import OrderTuning
 
 
 @dataclass(frozen=True)
 class RepairTuning:
     renamings: int = 60
     """Sequences of exchanges within its trains that are tried on one blocked group, the shortest first."""
+    order: OrderTuning = field(default_factory=OrderTuning)
+    """For judging those exchanges, and for choosing shunts."""
     swaps: SwapTuning = field(default_factory=SwapTuning)
     most_swaps: int = 500
     """In all, before the model takes over, which mends many blockages at once."""

@@ -7,14 +7,17 @@ import numpy as np
 from tusou.network import Network
 from tusou.network.assignment import Assignment
 from tusou.network.links import Move
-from tusou.ordering.budget import TRIAL_STEPS, Budget
+from tusou.ordering.budget import Budget
 from tusou.ordering.certifier import Conflict, try_groups
 from tusou.ordering.crossings import find_crossings, stands_of
+from tusou.ordering.order_tuning import OrderTuning
 from tusou.ordering.requirements import FREE, Continuation, Coupled, Member, Requirement, coupled_trips
 from tusou.ordering.rules import Rules, rules_of
 
 
-def find_shunts(network: Network, assignment: Assignment, blocked: list[list[int]]) -> list[Move]:
+def find_shunts(
+    network: Network, assignment: Assignment, blocked: list[list[int]], tuning: OrderTuning
+) -> list[Move]:
     """Arcs that, all made free, clear the crossings and the `blocked` groups. None is found to be spare."""
     rules, trips, coupled = rules_of(network.trips), network.trips, coupled_trips(network, assignment)
     groups = [{trip: coupled[trip] for trip in group} for group in blocked]
@@ -42,8 +45,8 @@ def find_shunts(network: Network, assignment: Assignment, blocked: list[list[int
         for _, pair in pairs:
             shunt(max(((tail, head) for _, tail, head in pair), key=wait), True)
     for group in groups:
-        choosing = Budget()
-        while conflicts := _conflicts(rules, group, chosen, Budget(TRIAL_STEPS)):
+        choosing = Budget(tuning)
+        while conflicts := _conflicts(rules, group, chosen, Budget(tuning, tuning.trial_steps)):
             turns = dict.fromkeys(turn for need in conflicts[0].requirements for turn in _turns(need))
             merit = {t: (-len(_conflicts(rules, group, {*chosen, t}, choosing)), wait(t)) for t in turns}
             shunt(max(merit, key=merit.__getitem__), True)
@@ -51,7 +54,7 @@ def find_shunts(network: Network, assignment: Assignment, blocked: list[list[int
         shunt(turn, False)
         near = (group for group in groups if turn[0] in group or turn[1] in group)
         if (turn in stands and crossed(stands[turn])) or any(
-            _conflicts(rules, g, chosen, Budget(TRIAL_STEPS)) for g in near
+            _conflicts(rules, g, chosen, Budget(tuning, tuning.trial_steps)) for g in near
         ):
             shunt(turn, True)
     return sorted(chosen)
