@@ -7,18 +7,18 @@ from tests.certifying.helpers import (
     GOOD,
     agree_with_oracle,
     check,
-    idle_connections,
     railway,
     schedule,
     verdict_row,
 )
+from tests.expected_warnings import random_instance_warnings
 from tusou.audit import auditing as audit
 from tusou.audit.auditing import check_assignment
 from tusou.instance import load_instance
 from tusou.network import build_network
 from tusou.network.assignment import Assignment
 
-pytestmark = idle_connections
+pytestmark = random_instance_warnings
 
 
 NO_COUPLING_AT = "station_id coupling\n{} false".format

@@ -2,6 +2,7 @@ import polars as pl
 import pytest
 
 from tests.certifying.helpers import GOOD, LAST_IN_FIRST_OUT, check, railway, schedule, terminus, verdict_row
+from tests.expected_warnings import random_instance_warnings
 from tusou.runs.certification import certify
 
 RUNS = "origin destination duration distance\nYard A 10 5\nB Yard 10 5\nA Yard 10 5"
@@ -21,7 +22,7 @@ def first_class(**changes):
 
 
 @pytest.mark.parametrize("kind", ["operations", "platforms"])
-@pytest.mark.filterwarnings("ignore")
+@random_instance_warnings
 def test_every_shared_verdict_and_cost(shared, kind):
     folder = shared / kind / "small"
     expected = pl.read_csv(folder / "schedules/expected.csv", schema_overrides={"instance": pl.String})
@@ -103,7 +104,7 @@ def test_every_shared_verdict_and_cost(shared, kind):
         ),
     ],
 )
-@pytest.mark.filterwarnings("ignore")
+@random_instance_warnings
 def test_each_breach_is_told_alone(tables, duties, reason):
     row = verdict_row(tables, duties)
     assert (row["verdict"], len(row["reasons"])) == ("invalid", 1), row["reasons"]

@@ -6,6 +6,7 @@ from benchmarks.generators.shuttle import platform_shuttle
 from tests import oracle
 from tests.auto.test_tied_days import model_of, tied_day
 from tests.auto.tuned import solve_tuned
+from tests.expected_warnings import random_instance_warnings
 from tusou.auto.model.relaxation import Relaxation
 from tusou.auto.model.scope import whole_day
 from tusou.auto.tuning import (
@@ -24,7 +25,7 @@ def test_the_model_grows_in_step_with_the_trains():
     assert large < 4.2 * small
 
 
-@pytest.mark.filterwarnings("ignore::UserWarning")
+@random_instance_warnings
 def test_queues_of_stands_keep_the_optimum():
     queued = 0
     for seed in oracle.seeds(5):

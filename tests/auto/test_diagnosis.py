@@ -8,13 +8,14 @@ import pytest
 import tusou
 from tests import oracle
 from tests.auto.tuned import solve_tuned
+from tests.expected_warnings import random_instance_warnings
 from tests.properties.test_auto import solved_cases
 from tusou.auto.tuning import (
     DiagnosisTuning,
     Tuning,
 )
 
-pytestmark = pytest.mark.filterwarnings("ignore")
+pytestmark = random_instance_warnings
 
 
 def example():

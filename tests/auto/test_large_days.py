@@ -19,6 +19,7 @@ from tests.auto.test_operators import (
     start,
     work,
 )
+from tests.expected_warnings import random_instance_warnings
 from tusou.auto.search.neighbourhoods import Neighbourhoods
 from tusou.auto.search.parts import Parts
 from tusou.auto.search.regions import divide
@@ -33,7 +34,7 @@ from tusou.auto.tuning import (
 from tusou.milp import Highs
 from tusou.network import build_network
 
-pytestmark = pytest.mark.filterwarnings("ignore")
+pytestmark = random_instance_warnings
 
 
 def two_railways(seed):

@@ -8,6 +8,7 @@ import pytest
 
 from tests import oracle
 from tests.auto.days import busy_day
+from tests.expected_warnings import random_instance_warnings
 from tests.properties.bridge import network_of
 from tests.properties.test_auto import solved_cases
 from tusou.audit.auditing import check_assignment
@@ -27,7 +28,7 @@ from tusou.network.formations import Formations, list_formations
 from tusou.search.monitor import Monitor
 from tusou.search.worker_pool import Clock
 
-pytestmark = pytest.mark.filterwarnings("ignore")
+pytestmark = random_instance_warnings
 
 
 def test_queues_hold_every_arc_once_and_no_other():

@@ -10,6 +10,7 @@ import tusou
 from tests import oracle
 from tests.auto.days import busy_day
 from tests.auto.tuned import solve_tuned
+from tests.expected_warnings import random_instance_warnings
 from tests.properties.bridge import network_of
 from tests.properties.test_auto import solved_cases
 from tusou.auto.judge import Judge
@@ -31,7 +32,7 @@ from tusou.network.formations import list_formations
 from tusou.search.monitor import Monitor
 from tusou.search.worker_pool import WorkerPool
 
-pytestmark = pytest.mark.filterwarnings("ignore")
+pytestmark = random_instance_warnings
 
 
 USUAL = Tuning()
@@ -152,6 +153,9 @@ def test_a_seed_decides_the_plan():
     assert first.nodes > 0
     assert first.schedule.equals(second.schedule)
     assert (first.nodes, first.bound) == (second.nodes, second.bound)
+    # Two seeds may well take the same way to the optimum, but not all of them.
+    others = (tusou.solve(frames, gap=0, seed=seed) for seed in range(8, 20))
+    assert any(other.nodes != first.nodes or not other.schedule.equals(first.schedule) for other in others)
 
 
 def test_long_formations_of_many_types_are_ordered():

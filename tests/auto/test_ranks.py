@@ -8,9 +8,10 @@ import pytest
 import tusou
 from tests import oracle
 from tests.auto.days import busy_day
+from tests.expected_warnings import random_instance_warnings
 from tests.paper.test_mpi import needs_mpi, on_three_ranks
 
-pytestmark = pytest.mark.filterwarnings("ignore")
+pytestmark = random_instance_warnings
 
 
 @needs_mpi

@@ -4,10 +4,11 @@ import pytest
 
 import tusou
 from tests import oracle
+from tests.expected_warnings import random_instance_warnings
 from tusou.auto.infeasibility.inquiry import Inquiry
 from tusou.search.monitor import Monitor
 
-pytestmark = pytest.mark.filterwarnings("ignore")
+pytestmark = random_instance_warnings
 
 
 def trip(name, way, departure, arrival, units=1, **more):

@@ -7,10 +7,11 @@ import pytest
 
 import tusou
 from tests import oracle
+from tests.expected_warnings import random_instance_warnings
 from tests.oracle import Railway
 from tusou.search.options import METHODS
 
-pytestmark = pytest.mark.filterwarnings("ignore")
+pytestmark = random_instance_warnings
 
 
 def shuttle(*, fleet=9, late=(), without=()):

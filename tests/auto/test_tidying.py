@@ -4,13 +4,14 @@ import tusou
 from tests import oracle
 from tests.auto.days import busy_day
 from tests.auto.tuned import solve_tuned
+from tests.expected_warnings import random_instance_warnings
 from tests.oracle import Railway
 from tusou.auto.tuning import (
     TidyingTuning,
     Tuning,
 )
 
-pytestmark = pytest.mark.filterwarnings("ignore")
+pytestmark = random_instance_warnings
 
 
 @pytest.mark.parametrize("small_model", [0, TidyingTuning().small_columns], ids=["dive", "mip"])

@@ -12,6 +12,7 @@ from tests import oracle
 from tests.auto.days import busy_day
 from tests.auto.test_operators import draft_of, first_plans_of, work
 from tests.auto.tuned import solve_tuned
+from tests.expected_warnings import random_instance_warnings
 from tests.oracle import Railway
 from tests.properties.bridge import network_of
 from tests.properties.test_auto import solve_and_check
@@ -27,7 +28,7 @@ from tusou.milp import Highs
 from tusou.milp.pruning import Pruning
 from tusou.network.formations import list_formations
 
-pytestmark = pytest.mark.filterwarnings("ignore")
+pytestmark = random_instance_warnings
 
 
 def tied_day(seed, diagrams=5):

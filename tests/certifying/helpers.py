@@ -9,9 +9,6 @@ import pytest
 from tests import oracle
 from tusou.runs.certification import Certification, certify
 
-idle_connections = pytest.mark.filterwarnings("ignore:connections, row")
-"""Random instances have them."""
-
 
 def table(text):
     """Rows from lines of words under a header; `-` is an empty cell."""

@@ -12,15 +12,15 @@ from tests.certifying.helpers import (
     agree_with_oracle,
     check,
     counted,
-    idle_connections,
     railway,
     rows_of,
     schedule,
     verdict_row,
 )
+from tests.expected_warnings import random_instance_warnings
 from tusou.runs.certification import certify
 
-pytestmark = idle_connections
+pytestmark = random_instance_warnings
 
 
 def test_every_shared_verdict(shared):

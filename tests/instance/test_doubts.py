@@ -5,11 +5,19 @@ import warnings
 import polars as pl
 import pytest
 
+from tests.expected_warnings import expecting
 from tests.tables.samples import ONE_TRIP, TRIPS, only_fault, write
 from tusou.instance import load_instance, save_instance
 from tusou.tables import write_parquet
 
-pytestmark = pytest.mark.filterwarnings("ignore")
+pytestmark = expecting(
+    "is very like the",
+    "is not UTF-8",
+    "looks like a row of totals",
+    "is read as the start of the day",
+    "a departure after midnight is read as",
+    "its times are whole numbers",
+)
 FLEET = "type_id,fleet_size,capacity,cars\nShort,4,100,2\nLong,3,180,3\n"
 HEADER = "trip_id,origin,destination,departure,arrival,direction\n"
 

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 from tests.auto.test_tied_days import model_of, tied_day
+from tests.expected_warnings import random_instance_warnings
 from tests.milp.test_milp import cover, knapsacks
 from tusou.milp import Builder, Highs
 from tusou.milp.first_order import FirstOrder, FirstOrderTuning
@@ -52,7 +53,7 @@ def test_faint_costs_are_taken_out_at_the_least_that_they_add():
     assert (plain.cost.tolist(), least) == ([0, 0], pytest.approx(-0.03))
 
 
-@pytest.mark.filterwarnings("ignore::UserWarning")
+@random_instance_warnings
 def test_the_first_order_method_comes_near_the_optimum():
     model = model_of(tied_day(1))
     program, optimum = model.boxed, Highs(model.program, relax=True).solve().objective

@@ -1,5 +1,6 @@
 from tests import oracle
-from tests.certifying.helpers import blocked_schedules, certify_tuned, frame_of, idle_connections
+from tests.certifying.helpers import blocked_schedules, certify_tuned, frame_of
+from tests.expected_warnings import random_instance_warnings
 from tests.ordering.test_explanations import can_be_met
 from tusou.certifying.batch_tuning import BatchTuning
 from tusou.ordering import consistency
@@ -7,7 +8,7 @@ from tusou.ordering.order_tuning import OrderTuning
 from tusou.repair.repair_tuning import RepairTuning
 from tusou.runs.certification import Certification, certify
 
-pytestmark = idle_connections
+pytestmark = random_instance_warnings
 
 
 def test_a_conflict_is_still_one_when_the_budget_runs_out():

@@ -9,12 +9,12 @@ from tests.certifying.helpers import (
     blocked_schedules,
     check,
     counted,
-    idle_connections,
     railway,
     rows_of,
     schedule,
     verdict_row,
 )
+from tests.expected_warnings import random_instance_warnings
 from tusou.instance import load_instance
 from tusou.network import build_network
 from tusou.network.assignment import Assignment
@@ -25,7 +25,7 @@ from tusou.ordering.movements import assignment_rows, trace_movements
 from tusou.ordering.requirements import coupled_trips, list_requirements
 from tusou.ordering.rules import rules_of
 
-pytestmark = idle_connections
+pytestmark = random_instance_warnings
 
 
 def test_a_blockage_says_who_traps_whom():

@@ -43,7 +43,6 @@ def test_a_rule_in_force_is_named_with_auto(word, tables):
             tusou.solve(oracle.to_frames(tables), method=method)
 
 
-@pytest.mark.filterwarnings("ignore")
 @pytest.mark.parametrize(
     "tables",
     [

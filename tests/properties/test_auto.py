@@ -10,11 +10,12 @@ import pytest
 import tusou
 from tests import oracle
 from tests.auto.tuned import solve_tuned
+from tests.expected_warnings import random_instance_warnings
 from tests.oracle import Railway
 from tests.oracle.disguises import mirrored, renamed, shuffled
 from tests.oracle.exhaustive import TooManyStates
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*no unit can make this connection")
+pytestmark = random_instance_warnings
 
 
 def solve_and_check(tables, best, label, source=None, tuning=None):
@@ -78,7 +79,6 @@ def test_optimum(generate, usual, needed):
     assert needed <= set(met), met
 
 
-@pytest.mark.filterwarnings("ignore:.*the row has no effect")
 def test_reference_optima(shared):
     for row in oracle.read_rows(shared / "small/expected.csv"):
         folder = shared / "small" / row["instance"]

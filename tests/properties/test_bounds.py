@@ -7,6 +7,7 @@ import pytest
 
 from tests import oracle
 from tests.auto.test_operators import Limited, close_gap, start, work
+from tests.expected_warnings import random_instance_warnings
 from tests.properties.test_auto import solve_and_check, solved_cases
 from tusou.auto.search.parts import Parts
 from tusou.auto.search.root_lp import RootLp
@@ -22,7 +23,7 @@ from tusou.auto.tuning import (
 )
 from tusou.search.monitor import Monitor
 
-pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+pytestmark = random_instance_warnings
 
 AS_IF_LARGE = Tuning(
     model=ModelTuning(large_columns=1, quiet_arcs=0, busy_stands=0),

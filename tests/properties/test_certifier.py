@@ -7,6 +7,7 @@ from random import Random
 import pytest
 
 from tests import oracle
+from tests.expected_warnings import random_instance_warnings
 from tests.oracle.judging import Movements
 from tests.oracle.platform import can_disperse, can_form
 from tests.properties.bridge import assignment_of, network_of
@@ -16,7 +17,7 @@ from tusou.ordering.order_tuning import USUAL_ORDER_TUNING, OrderTuning
 from tusou.ordering.requirements import Precedence, coupled_trips, list_requirements, unmet
 from tusou.ordering.rules import Rules
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*no unit can make this connection")
+pytestmark = random_instance_warnings
 
 
 class Case:

@@ -3,15 +3,14 @@
 from collections import defaultdict
 from itertools import count
 
-import pytest
-
 from tests import oracle
+from tests.expected_warnings import random_instance_warnings
 from tests.oracle import Railway
 from tests.oracle.exhaustive import TooManyStates
 from tests.oracle.generators import SEATS
 from tests.properties.test_auto import solve_and_check
 
-pytestmark = pytest.mark.filterwarnings("ignore")
+pytestmark = random_instance_warnings
 
 SHARED = {
     "unit_types": [

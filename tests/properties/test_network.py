@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from tests import oracle
+from tests.expected_warnings import random_instance_warnings
 from tests.oracle import Railway
 from tests.properties.bridge import assignment_of, network_of
 from tusou.instance import load_instance
@@ -14,7 +15,7 @@ from tusou.network.costs import costs_of
 from tusou.network.formations import list_formations
 from tusou.paper.model.unit_arcs import count_unit_arcs, expand_unit_arcs
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*no unit can make this connection")
+pytestmark = random_instance_warnings
 
 
 @pytest.fixture(scope="module")

@@ -7,11 +7,12 @@ import pytest
 
 import tusou
 from tests import oracle
+from tests.expected_warnings import random_instance_warnings
 from tests.oracle import Railway
 from tests.oracle.disguises import mirrored, renamed
 from tests.properties.test_auto import solve_and_check, solved_cases
 
-pytestmark = pytest.mark.filterwarnings("ignore")
+pytestmark = random_instance_warnings
 
 
 @pytest.mark.parametrize(

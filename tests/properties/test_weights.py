@@ -6,11 +6,12 @@ import pytest
 
 import tusou
 from tests import oracle
+from tests.expected_warnings import random_instance_warnings
 from tests.oracle import Railway
 from tusou.search.cost_scale import CostScale
 from tusou.search.options import METHODS
 
-pytestmark = pytest.mark.filterwarnings("ignore")
+pytestmark = random_instance_warnings
 
 USUAL = {"unit_weight": 1000, "distance_weight": 0.1, "empty_run_weight": 50}
 

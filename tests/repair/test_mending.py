@@ -15,13 +15,13 @@ from tests.certifying.helpers import (
     check,
     counted,
     frame_of,
-    idle_connections,
     railway,
     rows_of,
     schedule,
     table,
     terminus,
 )
+from tests.expected_warnings import random_instance_warnings
 from tusou.certifying.findings import Findings
 from tusou.certifying.one_schedule import judge_one
 from tusou.instance import load_instance
@@ -30,7 +30,7 @@ from tusou.repair.relinking import relink
 from tusou.repair.repair_tuning import RepairTuning
 from tusou.runs.certification import certify
 
-pytestmark = [idle_connections, pytest.mark.filterwarnings("ignore:.*(read as two|has no effect)")]
+pytestmark = random_instance_warnings
 
 MIXED = "u1:U p m y, u2:V q m x"
 NO_MODEL = RepairTuning(rounds=0)

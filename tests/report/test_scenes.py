@@ -9,6 +9,7 @@ import pytest
 
 from tests import oracle
 from tests.certifying.helpers import blocked_schedules, check
+from tests.expected_warnings import random_instance_warnings
 from tusou.instance import load_instance
 from tusou.network import build_network
 from tusou.plans import PlanTables, trace_schedule
@@ -16,7 +17,7 @@ from tusou.report.script_data import as_json, plan_data, trip_data
 from tusou.report.unit_chart import chart_units
 from tusou.report.verdicts import verdict_entries
 
-pytestmark = pytest.mark.filterwarnings("ignore:connections, row")
+pytestmark = random_instance_warnings
 
 
 SCENES = """json => {
@@ -99,7 +100,6 @@ def test_each_misorder_is_drawn_failing_at_one_event(page):
     assert drawn > 5
 
 
-@pytest.mark.filterwarnings("ignore")
 @pytest.mark.parametrize("generate", [oracle.crowded_schedule, oracle.operating_schedule])
 def test_crossings_depots_and_sided_empty_runs_are_drawn_as_the_oracle_judges(page, generate):
     seen = Counter()

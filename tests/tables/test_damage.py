@@ -6,6 +6,7 @@ from collections import Counter
 
 import pytest
 
+from tests.expected_warnings import expecting
 from tests.tables.samples import EVERY_TABLE, SCHEDULE, write
 from tusou import clock
 from tusou.errors import InputError
@@ -13,7 +14,13 @@ from tusou.instance import load_instance, save_instance
 from tusou.tables import read_schedule, write_parquet
 from tusou.tables.workbook_writing import write_workbook
 
-pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+pytestmark = expecting(
+    "is not UTF-8",
+    "not used, being no column of",
+    "starts or ends here",
+    "has fewer cells than the rows above",
+    "is very like the",
+)
 SCRAPS = [
     *(bytes([byte]) for byte in b',;"\n\r\t\0\xff\xc3-.: 019=*^$'),
     b"9" * 30,
