@@ -2,7 +2,6 @@
 
 import csv
 import math
-import warnings
 from collections import Counter
 from random import Random
 
@@ -10,6 +9,7 @@ import numpy as np
 import pytest
 
 from tests import oracle
+from tests.expected_warnings import without_random_instance_warnings
 from tests.oracle.exhaustive import TooManyStates
 from tests.paper.yards import on_model_units, quiet_network, search, shuttles
 from tests.properties.bridge import assignment_of
@@ -102,7 +102,7 @@ def admits(relaxation, plan):
 def test_reference_optima(shared):
     with (shared / "small" / "expected.csv").open() as file:
         for place, row in enumerate(csv.DictReader(file)):
-            with warnings.catch_warnings(action="ignore"):
+            with without_random_instance_warnings():
                 network = build_network(load_instance(shared / "small" / row["instance"]))
             monitor = search(network, TREES[place % 3])
             check(monitor, float(row["optimum"] or "inf"), row["instance"])

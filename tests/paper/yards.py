@@ -1,9 +1,8 @@
 """Made-up instances for the paper's methods, and a way to run them without the rest of `solve`."""
 
-import warnings
-
 import highspy
 
+from tests.expected_warnings import without_random_instance_warnings
 from tests.properties.bridge import network_of
 from tusou import paper
 from tusou.network.assignment import Assignment
@@ -62,7 +61,7 @@ def shuttles(count=6):
 
 
 def quiet_network(tables):
-    with warnings.catch_warnings(action="ignore"):
+    with without_random_instance_warnings():
         return network_of(tables)
 
 
