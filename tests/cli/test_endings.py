@@ -58,6 +58,17 @@ def test_a_library_that_exits_does_not_say_no_plan(run_after):
     assert run_after(fault, "convert", "day", "--out", "out").returncode == 3
 
 
+def test_a_refusal_does_not_wait_for_a_search_left_behind(run_after):
+    fault = """
+from tusou.search.watchdog import leave_behind
+endless = threading.Thread(target=threading.Event().wait, daemon=True)
+endless.start()
+leave_behind(endless)
+"""
+    done = run_after(fault, "convert", "absent", "--out", "out")
+    assert (done.returncode, done.stderr.startswith("error: absent")) == (2, True)
+
+
 def test_the_traceback_on_request(run_after):
     fault = replacing("tusou.instance.loading", "load_instance", "1 / 0")
     done = run_after(fault, "convert", "day", "--out", "out", TUSOU_TRACEBACK="1")

@@ -38,7 +38,16 @@ def ending_plainly() -> Iterator[None]:
         finally:
             flush_output()
     except BaseException as error:
-        sys.exit(_BY_SIGNAL + _received[0] if _received else _conclude(error))
+        _exit(_BY_SIGNAL + _received[0] if _received else _conclude(error))
+
+
+def _exit(status: str | int | None) -> NoReturn:
+    """Python's own exit would wait for a search that was left inside HiGHS."""
+    # Looked up, not imported: most commands never load the solver.
+    watchdog = sys.modules.get("tusou.search.watchdog")
+    if isinstance(status, int) and watchdog and watchdog.has_stragglers():
+        os._exit(status)
+    sys.exit(status)
 
 
 def _conclude(error: BaseException) -> str | int | None:
