@@ -40,7 +40,7 @@ class Brief:
 
 
 @dataclass
-class Piece:
+class Portion:
     """Whole schedules from one source. The `schedule` column of `blocks` indexes `ids`."""
 
     file: str | None
@@ -57,7 +57,7 @@ class Unreadable:
 
 @dataclass
 class Job:
-    parts: list[Path | Piece | Unreadable] = field(default_factory=list)
+    parts: list[Path | Portion | Unreadable] = field(default_factory=list)
     work: int = 0
     """In rows, roughly."""
 
@@ -87,7 +87,7 @@ def plan_jobs(sources: Iterable[object], instance: Instance, tuning: BatchTuning
 
 def _parts(
     source: object, instance: Instance, per_job: int, tuning: BatchTuning
-) -> list[tuple[Path | Piece | Unreadable, int]]:
+) -> list[tuple[Path | Portion | Unreadable, int]]:
     if isinstance(source, Fault):
         return [(Unreadable(_printable(source.file or ""), (source,)), 1)]
     file = _printable(source) if isinstance(source, Path) else None
@@ -95,31 +95,33 @@ def _parts(
         with suppress(OSError, Irregular):
             if (size := source.stat().st_size) < tuning.small_bytes:
                 return [(source, tuning.rows_per_file + size // (2 if source.suffix == ".parquet" else 20))]
-            return [(piece, piece.rows) for piece in _pieces(file, read_blocks(source, tuning), per_job)]
+            return [
+                (portion, portion.rows) for portion in _portions(file, read_blocks(source, tuning), per_job)
+            ]
     try:
         blocks = read_schedule(source, instance).iter_slices(10 * tuning.job_rows)
     except InputError as error:
         return [(Unreadable(file, error.faults), 1)]
-    return [(piece, piece.rows) for piece in _pieces(file, blocks, per_job)]
+    return [(portion, portion.rows) for portion in _portions(file, blocks, per_job)]
 
 
-def _pieces(file: str | None, blocks: Iterable[pl.DataFrame], per_job: int) -> list[Piece]:
+def _portions(file: str | None, blocks: Iterable[pl.DataFrame], per_job: int) -> list[Portion]:
     """A schedule's rows may lie anywhere in its file."""
     numbers: dict[str, int] = {}
-    pieces: dict[int, Piece] = defaultdict(lambda: Piece(file, []))
+    portions: dict[int, Portion] = defaultdict(lambda: Portion(file, []))
     for block in blocks:
         ids = block["schedule_id"].unique(maintain_order=True).to_list()
         for name in ids:
             if name not in numbers:
-                pieces[len(numbers) // per_job].ids.append(name)
+                portions[len(numbers) // per_job].ids.append(name)
                 numbers[name] = len(numbers)
         number = col.schedule_id.replace_strict(ids, [numbers[name] for name in ids], return_dtype=pl.Int64)
         rows = block.with_columns(schedule=number).drop("schedule_id")
-        rows = rows.with_columns(piece=col.schedule // per_job, schedule=col.schedule % per_job)
-        for (index,), part in rows.partition_by("piece", as_dict=True, include_key=False).items():
-            pieces[index].blocks.append(_pack(part))
-            pieces[index].rows += len(part)
-    return list(pieces.values())
+        rows = rows.with_columns(portion=col.schedule // per_job, schedule=col.schedule % per_job)
+        for (index,), part in rows.partition_by("portion", as_dict=True, include_key=False).items():
+            portions[index].blocks.append(_pack(part))
+            portions[index].rows += len(part)
+    return list(portions.values())
 
 
 def do_job(brief: Brief, job: Job) -> Sheet:
@@ -156,10 +158,12 @@ def noting_warnings() -> Iterator[list[str]]:
     noted += (_printable(str(warning.message)) for warning in caught)
 
 
-def _read(part: Path | Piece | Unreadable, instance: Instance, first: int) -> tuple[list[str], pl.DataFrame]:
+def _read(
+    part: Path | Portion | Unreadable, instance: Instance, first: int
+) -> tuple[list[str], pl.DataFrame]:
     if isinstance(part, Unreadable):
         raise InputError(part.faults)
-    if isinstance(part, Piece):
+    if isinstance(part, Portion):
         return part.ids, pl.concat(map(pl.read_parquet, part.blocks)).with_columns(col.schedule + first)
     rows = read_schedule(part, instance)
     ids = rows["schedule_id"].unique(maintain_order=True).to_list()
