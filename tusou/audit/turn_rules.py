@@ -11,7 +11,7 @@ from tusou import clock
 from tusou.audit.breaches import Breaches, Row, minutes, turn_words
 from tusou.audit.platform_rules import platform_words
 from tusou.network import DEPOT, NO_DEPOT, Network
-from tusou.network.turns import FORBID
+from tusou.network.arc_rules import FORBID
 from tusou.ordering.movements import lookup
 
 

@@ -7,7 +7,8 @@ import polars as pl
 
 from tusou import database
 from tusou.arrays import Bools, Ints, locate
-from tusou.network.turns import RULES, Turns
+from tusou.network.arc_rules import RULES
+from tusou.network.turns import Turns
 
 
 @dataclass(frozen=True, eq=False)

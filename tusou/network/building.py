@@ -12,11 +12,12 @@ from tusou import clock
 from tusou.arrays import Bools, Floats
 from tusou.instance import Instance
 from tusou.instance.settings import DEFAULT_MAX_UNITS
+from tusou.network.arc_rules import RULES
 from tusou.network.depots import Depots
 from tusou.network.network import Fleet, Network
 from tusou.network.timetable import UNKNOWN, EmptyRuns, Platforms, Stations, Trips
 from tusou.network.trip_names import name_trips
-from tusou.network.turns import RULES, Turns
+from tusou.network.turns import Turns
 
 
 def build_network(instance: Instance) -> Network:

@@ -11,7 +11,7 @@ from tusou.audit.platform_rules import platform_words
 from tusou.auto.infeasibility.strain import Strain
 from tusou.auto.model.limit_rows import BALANCE, COVER, FLEET, LENGTH, MAX_START, MIN_END, ROOM
 from tusou.network import Network
-from tusou.network.turns import ALLOW, REQUIRE
+from tusou.network.arc_rules import ALLOW, REQUIRE
 
 NEW_DEPOT, SHUNTING = "a new depot", "shunting"
 

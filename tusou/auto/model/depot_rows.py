@@ -6,14 +6,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from tusou.arrays import Bools, Floats, Ints
+from tusou.auto.model.foundation import Foundation
 from tusou.auto.model.limit_rows import BALANCE, MAX_START, MIN_END, ROOM, Limit
-from tusou.auto.model.ports import Moves
-from tusou.auto.model.scope import Scope
-from tusou.milp import Builder
-from tusou.network import DEPOT, TOLERANCE, Network, depot_end
+from tusou.auto.model.moves import OvernightUnits, SigningMoves
+from tusou.network import DEPOT, TOLERANCE, depot_end
 
 _CONSTANT = -1
+"""In place of the column of a change that a kept link makes."""
 _DAWN = -1e18
+"""A time before every other."""
 
 
 class _Changes(NamedTuple):
@@ -29,103 +30,170 @@ class _Changes(NamedTuple):
         return _Changes._make(part[keep] for part in self)
 
 
-def stock_depots(
-    builder: Builder, network: Network, scope: Scope, leaving: Moves, entering: Moves, parcels: Ints
-) -> tuple[tuple[Ints, Ints, Ints], list[Limit]]:
-    """Add every rule of the depots. Returns (columns, types, stations) of starting units, and the limits."""
-    depots, cars = network.depots, network.fleet.cars
-    exits, entries = (
-        _traffic(network, moves, scope.kept, parcels, sign) for moves, sign in ((leaving, -1), (entering, 1))
-    )
-    depot, unit_type = np.nonzero(depots.takes)
-    starting = builder.add_columns(len(depot), upper=depots.max_start[depot, unit_type], integer=True)
-    starts = _changes(depot, unit_type, _DAWN, starting, 1)
-    limits = [Limit(MAX_START, depot, starting, on_columns=True)]
+class _Stocks(NamedTuple):
+    """By moment at which a depot's units are counted."""
 
-    ready = entries._replace(time=depots.ready(entries.time, entries.depot))
-    _count(builder, _joined(starts, ready, exits), np.full(depots.takes.shape, np.inf), peaks=False)
-    inside = _joined(starts, entries, exits)
-    inside = inside.where(np.isfinite(depots.max_cars[inside.depot]) & (cars[inside.type] > 0))
-    # These are integers of their own: a search that sees only moves chases half a unit for ever.
-    most = np.floor((depots.max_cars[:, None] + TOLERANCE) / cars.clip(TOLERANCE))
-    peak, held = _count(builder, inside, most, peaks=True)
-    limits.append(Limit(ROOM, np.repeat(peak, len(cars)), held.ravel(), on_columns=True))
-    if len(cars) > 1:
-        rows = builder.add_rows(len(peak), upper=network.fleet.usable(depots.max_cars[peak]))
-        builder.add_terms(rows[:, None], held, cars)
-        limits.append(Limit(ROOM, peak, rows))
-
-    owed = depots.min_end > 0
-    rows = _bound_sums(builder, _joined(starts, entries, exits), owed, depots.min_end[owed], np.inf)
-    limits.append(Limit(MIN_END, np.nonzero(owed)[0], rows))
-    # A unit that runs no trip is no part of a plan, so it cannot make up the fewest that end there.
-    must_run = owed if scope.has_idle_units else depots.takes
-    _bound_sums(builder, _joined(starts, exits), must_run, -np.inf, 0)
-    balanced = depots.takes & network.settings.overnight_balance
-    rows = _bound_sums(builder, _joined(entries, exits), balanced, 0, 0)
-    limits.append(Limit(BALANCE, depots.station[np.nonzero(balanced)[0]], rows))
-    return (starting, unit_type, depots.station[depot]), limits
+    depot: Ints
+    column: Ints
+    """By moment and type: the units that are in the depot then."""
 
 
-def _traffic(network: Network, moves: Moves, kept: Ints, parcels: Ints, sign: int) -> _Changes:
-    """Into depots if `sign` is 1, and out of them if it is -1: by these moves, and by kept links."""
-    move, unit_type = np.nonzero(parcels[moves.parcel])
-    links = kept[:, [1, 0, 2]] if sign > 0 else kept
-    end, kept_trip, kept_type = links[links[:, 0] < DEPOT].T
-    trip, depot = np.append(moves.trip[move], kept_trip), depot_end(np.append(moves.place[move], end))
+class DepotRows:
+    """Adds every rule of the depots, which it lists in `limits`, and the columns `starting_units`."""
+
+    def __init__(self, base: Foundation, *, leaving: SigningMoves, entering: SigningMoves) -> None:
+        self._base = base
+        self._builder = base.builder
+        self._depots = base.network.depots
+        self.limits: list[Limit] = []
+
+        self._exits = _traffic(base, leaving, entering=False)
+        self._entries = _traffic(base, entering, entering=True)
+        self._starts = self._add_starts()
+        station = self._depots.station[self._starts.depot]
+        self.starting_units = OvernightUnits(self._starts.column, self._starts.type, station)
+
+        self._leave_only_when_ready()
+        self._keep_within_room()
+        self._end_with_enough()
+        self._forbid_idle_units()
+        self._balance_overnight()
+
+    def _add_starts(self) -> _Changes:
+        """A column for each depot and type that it takes: the units that start there, up to their limit."""
+        depot, unit_type = np.nonzero(self._depots.takes)
+        most = self._depots.max_start[depot, unit_type]
+        column = self._builder.add_columns(len(depot), upper=most, integer=True)
+        self.limits.append(Limit(MAX_START, depot, column, on_columns=True))
+        return _Changes(depot, unit_type, np.full(len(depot), _DAWN), column, units=np.ones_like(depot))
+
+    def _leave_only_when_ready(self) -> None:
+        """The stock of units that started in a depot, or have had their `min_stay`, is never negative."""
+        ready = self._entries._replace(time=self._depots.ready(self._entries.time, self._entries.depot))
+        no_limit = np.full(self._depots.takes.shape, np.inf)
+        self._add_stocks(_joined(self._starts, ready, self._exits), no_limit, at_peaks=False)
+
+    def _keep_within_room(self) -> None:
+        """At each peak, the units of each type fit in the depot, and so do the cars of all types together."""
+        fleet = self._base.network.fleet
+        max_cars = self._depots.max_cars
+        changes = _joined(self._starts, self._entries, self._exits)
+        takes_room = np.isfinite(max_cars[changes.depot]) & (fleet.cars[changes.type] > 0)
+        most_units = np.floor((max_cars[:, None] + TOLERANCE) / fleet.cars.clip(TOLERANCE))
+        peaks = self._add_stocks(changes.where(takes_room), most_units, at_peaks=True)
+        depot_of_column = np.repeat(peaks.depot, len(fleet))
+        self.limits.append(Limit(ROOM, depot_of_column, peaks.column.ravel(), on_columns=True))
+        if len(fleet) > 1:
+            rows = self._builder.add_rows(len(peaks.depot), upper=fleet.usable(max_cars[peaks.depot]))
+            self._builder.add_terms(rows[:, None], peaks.column, fleet.cars)
+            self.limits.append(Limit(ROOM, peaks.depot, rows))
+
+    def _end_with_enough(self) -> None:
+        """Starts + entries − exits is at least `min_end_units`."""
+        min_end = self._depots.min_end
+        is_owed = min_end > 0
+        changes = _joined(self._starts, self._entries, self._exits)
+        rows = self._bound_totals(changes, is_owed, least=min_end[is_owed])
+        depot, _ = np.nonzero(is_owed)
+        self.limits.append(Limit(MIN_END, depot, rows))
+
+    def _forbid_idle_units(self) -> None:
+        """No more units start in a depot than leave it.
+
+        A unit that runs no trip is no part of a plan, so it cannot make up the fewest that end there.
+        """
+        may_be_idle = self._base.scope.has_idle_units
+        must_run = self._depots.min_end > 0 if may_be_idle else self._depots.takes
+        self._bound_totals(_joined(self._starts, self._exits), must_run, most=0)
+
+    def _balance_overnight(self) -> None:
+        """If the settings ask for it, as many units of each type enter a depot as leave it."""
+        is_balanced = self._depots.takes & self._base.network.settings.overnight_balance
+        rows = self._bound_totals(_joined(self._entries, self._exits), is_balanced, least=0, most=0)
+        depot, _ = np.nonzero(is_balanced)
+        self.limits.append(Limit(BALANCE, self._depots.station[depot], rows))
+
+    def _bound_totals(
+        self, changes: _Changes, wanted: Bools, *, least: ArrayLike = -np.inf, most: ArrayLike = np.inf
+    ) -> Ints:
+        """A row on the day's total of these changes, for each depot and type that is `wanted`."""
+        changes = changes.where(wanted[changes.depot, changes.type])
+        row_at = np.cumsum(wanted).reshape(wanted.shape) - 1
+        return self._add_sums(changes, row_at[changes.depot, changes.type], int(wanted.sum()), least, most)
+
+    def _add_stocks(self, changes: _Changes, most: Floats, *, at_peaks: bool) -> _Stocks:
+        """Count the units at each peak, or else each trough: the count before, plus the changes since.
+
+        `most` is by depot and type. The counts at peaks are integers: a search that could branch only on
+        moves would shift a fraction of a unit from one move to the next without end.
+        """
+        type_count = most.shape[1]
+        changes, last_changes = _up_to_extremes(changes, at_peaks=at_peaks)
+        depot = changes.depot[last_changes]
+        moment = np.searchsorted(last_changes, np.arange(len(changes.depot)))
+        # Changes after a depot's last such moment are in no count.
+        is_counted = np.append(depot, -1)[moment] == changes.depot
+        row = moment * type_count + changes.type
+        rows = self._add_sums(changes.where(is_counted), row[is_counted], len(depot) * type_count, 0, 0)
+        column = self._builder.add_columns(len(rows), upper=most[depot].ravel(), integer=at_peaks)
+
+        rows = rows.reshape(-1, type_count)
+        column = column.reshape(-1, type_count)
+        later = np.flatnonzero(np.diff(depot, prepend=-1) == 0)
+        self._builder.add_terms(rows, column, -1)
+        self._builder.add_terms(rows[later], column[later - 1])
+        return _Stocks(depot, column)
+
+    def _add_sums(self, changes: _Changes, row: Ints, count: int, least: ArrayLike, most: ArrayLike) -> Ints:
+        """So many rows, on which the changes, each in its `row`, add up to between `least` and `most`."""
+        is_constant = changes.column == _CONSTANT
+        constant = np.bincount(row[is_constant], changes.units[is_constant], count)
+        lower = np.subtract(least, constant)
+        upper = np.subtract(most, constant)
+        rows = self._builder.add_rows(count, lower=lower, upper=upper)
+        varies = ~is_constant
+        self._builder.add_terms(rows[row[varies]], changes.column[varies], changes.units[varies])
+        return rows
+
+
+def _traffic(base: Foundation, moves: SigningMoves, *, entering: bool) -> _Changes:
+    """The entries into depots, or else the exits from them, that these moves and the kept links make."""
+    depots = base.network.depots
+    kept = base.scope.kept_links
+    kept_trip = kept.tail if entering else kept.head
+    kept_end = kept.head if entering else kept.tail
+    at_depot = kept_end < DEPOT
+    kept_count = int(at_depot.sum())
+
+    load = base.parcels[moves.parcel]
+    move, unit_type = np.nonzero(load)
+    trip = np.append(moves.trip[move], kept_trip[at_depot])
+    depot = depot_end(np.append(moves.far_end[move], kept_end[at_depot]))
+    units = np.append(load[move, unit_type], np.full(kept_count, 1))
+    way = depots.entries(trip, depot) if entering else depots.exits(depot, trip)
     return _Changes(
-        depot,
-        np.append(unit_type, kept_type),
-        (network.depots.entries(trip, depot) if sign > 0 else network.depots.exits(depot, trip)).time,
-        np.append(moves.column[move], np.full_like(end, _CONSTANT)),
-        sign * np.append(parcels[moves.parcel[move], unit_type], np.ones_like(end)),
+        depot=depot,
+        type=np.append(unit_type, kept.type[at_depot]),
+        time=way.time,
+        column=np.append(moves.column[move], np.full(kept_count, _CONSTANT)),
+        units=units if entering else -units,
     )
 
 
-def _changes(depot: Ints, unit_type: Ints, time: float, column: ArrayLike, units: ArrayLike) -> _Changes:
-    return _Changes(*np.broadcast_arrays(depot, unit_type, time, column, units))
-
-
-def _joined(*changes: _Changes) -> _Changes:
-    return _Changes(*map(np.concatenate, zip(*changes, strict=True)))
-
-
-def _add_rows(
-    builder: Builder, changes: _Changes, row: Ints, count: int, least: ArrayLike, most: ArrayLike
-) -> Ints:
-    """Rows on which these changes add up to between `least` and `most`."""
-    fixed = changes.column == _CONSTANT
-    constant = np.bincount(row[fixed], changes.units[fixed], count)
-    rows = builder.add_rows(count, lower=np.subtract(least, constant), upper=np.subtract(most, constant))
-    builder.add_terms(rows[row[~fixed]], changes.column[~fixed], changes.units[~fixed])
-    return rows
-
-
-def _bound_sums(
-    builder: Builder, changes: _Changes, wanted: Bools, least: ArrayLike, most: ArrayLike
-) -> Ints:
-    """A row for each wanted depot and type."""
-    own, row = changes.where(wanted[changes.depot, changes.type]), np.cumsum(wanted).reshape(wanted.shape) - 1
-    return _add_rows(builder, own, row[own.depot, own.type], int(wanted.sum()), least, most)
-
-
-def _count(builder: Builder, changes: _Changes, most: Floats, *, peaks: bool) -> tuple[Ints, Ints]:
-    """The depot of each peak, or else each trough, and columns by type for the units that are in it then.
+def _up_to_extremes(changes: _Changes, *, at_peaks: bool) -> tuple[_Changes, Ints]:
+    """The changes by depot and time, and the index of each that is the last before a peak, or else a trough.
 
     At one time, the changes that lead away from such a moment come first.
     """
-    towards = (changes.units > 0) == peaks
-    order = np.lexsort((towards, changes.time, changes.depot))
-    changes, towards = changes.where(order), towards[order]
-    turns = np.flatnonzero(towards & ((np.diff(changes.depot, append=-1) != 0) | ~np.roll(towards, -1)))
-    depot, types = changes.depot[turns], most.shape[1]
-    moment = np.searchsorted(turns, np.arange(len(towards)))
-    counts = np.append(depot, -1)[moment] == changes.depot
-    rows = _add_rows(
-        builder, changes.where(counts), (moment * types + changes.type)[counts], len(turns) * types, 0, 0
-    )
-    level = builder.add_columns(len(rows), upper=most[depot].ravel(), integer=peaks).reshape(-1, types)
-    later = np.diff(depot, prepend=-1) == 0
-    builder.add_terms(rows.reshape(-1, types), level, -1)
-    builder.add_terms(rows.reshape(-1, types)[later], level[np.flatnonzero(later) - 1])
-    return depot, level
+    is_gain = changes.units > 0
+    leads_towards = is_gain if at_peaks else ~is_gain
+    order = np.lexsort((leads_towards, changes.time, changes.depot))
+    changes = changes.where(order)
+    leads_towards = leads_towards[order]
+    is_last_of_depot = np.diff(changes.depot, append=-1) != 0
+    next_leads_away = ~np.roll(leads_towards, -1)
+    return changes, np.flatnonzero(leads_towards & (is_last_of_depot | next_leads_away))
+
+
+def _joined(*parts: _Changes) -> _Changes:
+    return _Changes._make(map(np.concatenate, zip(*parts, strict=True)))

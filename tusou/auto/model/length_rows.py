@@ -8,11 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from tusou.arrays import Bools, Floats, Ints, join
+from tusou.auto.model.foundation import Foundation
 from tusou.auto.model.limit_rows import LENGTH, Limit
-from tusou.auto.model.scope import Scope
+from tusou.auto.model.scope import KeptLinks
 from tusou.auto.model.stands import QUEUE, Stands, kept_stands
-from tusou.milp import Builder
-from tusou.network import Network
+from tusou.network import Network, Trips
 from tusou.network.links import count_units
 
 
@@ -31,80 +31,122 @@ class _Checks:
     A check counts the stands as they are just before a departure, or just after an arrival.
     """
 
-    def __init__(self, network: Network, wanted: Bools) -> None:
-        trips = self._trips = network.trips
-        self._platform = np.append(trips.origin_platform, trips.destination_platform)
-        self._span = 2 * int(trips.arrival.max()) + 2
-        self._moment = self._platform * self._span + np.append(2 * trips.departure, 2 * trips.arrival + 1)
+    def __init__(self, trips: Trips, wanted: Bools) -> None:
+        """`wanted` is by event."""
+        self._trips = trips
+        self._platform_of_event = _platforms_of_events(trips)
+        # Each second has two moments: an even one before its stands begin and end, and an odd one after.
+        moments_in_day = 2 * int(trips.arrival.max()) + 2
+        before = self._platform_of_event * moments_in_day + 2 * np.append(trips.departure, trips.arrival)
+        self._moment_after = before + 1
+        is_arrival = np.arange(len(wanted)) >= len(trips)
+        checked_at = np.where(is_arrival, self._moment_after, before)
+
         events = np.flatnonzero(wanted)
-        self.event: Ints = events[np.argsort(self._moment[events], kind="stable")]
-        self.platform: Ints = self._platform[self.event]
+        self.event: Ints = events[np.argsort(checked_at[events], kind="stable")]
+        self.platform: Ints = self._platform_of_event[self.event]
         self.trip: Ints = self.event % len(trips)
-        self._check = np.full(len(wanted), -1)
-        self._check[self.event] = np.arange(len(self.event))
+        self._moment = checked_at[self.event]
+        self._check_of_event = np.full(len(wanted), -1)
+        self._check_of_event[self.event] = np.arange(len(self.event))
+
+    def __len__(self) -> int:
+        return len(self.event)
 
     def changes(self, tail: Ints, head: Ints) -> _Terms:
         """What these stands add to the cars at each check, against the check before."""
-        arrives, leaves = np.flatnonzero(tail != QUEUE), np.flatnonzero(head != QUEUE)
-        event = np.append(tail[arrives] + len(self._trips), head[leaves])
-        since = self._moment[event] | 1
-        check = np.searchsorted(self._moment[self.event], since)
-        is_met = np.append(self.platform, -2)[check] == self._platform[event]
-        sign = np.repeat([1, -1], [len(arrives), len(leaves)])
-        return _Terms(check[is_met], np.append(arrives, leaves)[is_met], sign[is_met])
+        stand, event = self._events(tail, head)
+        next_check = np.searchsorted(self._moment, self._moment_after[event])
+        past_the_last = -2
+        is_met = np.append(self.platform, past_the_last)[next_check] == self._platform_of_event[event]
+        sign = np.where(event >= len(self._trips), 1, -1)
+        return _Terms(next_check[is_met], stand[is_met], sign[is_met])
 
     def own(self, tail: Ints, head: Ints) -> _Terms:
         """The stands that are in the total at their own trip's check, and must not count twice."""
-        lasts = (tail == QUEUE) | (head == QUEUE) | (self._trips.arrival[tail] < self._trips.departure[head])
-        arrives, leaves = np.flatnonzero(lasts & (tail != QUEUE)), np.flatnonzero(lasts & (head != QUEUE))
-        check = self._check[np.append(tail[arrives] + len(self._trips), head[leaves])]
-        stand = np.append(arrives, leaves)[check >= 0]
-        return _Terms(check[check >= 0], stand, np.full(len(stand), -1))
-
-    def total(self, terms: _Terms, weight: Ints | Floats) -> Floats:
-        return np.bincount(terms.check, terms.sign * weight[terms.stand], len(self.event)).astype(np.float64)
+        is_queued = (tail == QUEUE) | (head == QUEUE)
+        takes_time = is_queued | (self._trips.arrival[tail] < self._trips.departure[head])
+        stand, event = self._events(tail, head)
+        check = self._check_of_event[event]
+        is_counted = takes_time[stand] & (check >= 0)
+        return _Terms(check[is_counted], stand[is_counted], np.full(int(is_counted.sum()), -1))
 
     def others(self, tail: Ints, head: Ints, weight: Ints | Floats) -> Floats:
         """At each check: the weight of these stands that are there for other trips."""
-        change = self.total(self.changes(tail, head), weight)
+        change = self._total(self.changes(tail, head), weight)
         running = np.cumsum(change)
-        before = (running - change)[np.searchsorted(self.platform, self.platform)]
-        return running - before + self.total(self.own(tail, head), weight)
+        first_of_platform = np.searchsorted(self.platform, self.platform)
+        of_earlier_platforms = (running - change)[first_of_platform]
+        return running - of_earlier_platforms + self._total(self.own(tail, head), weight)
+
+    def _events(self, tail: Ints, head: Ints) -> tuple[Ints, Ints]:
+        """(stand, event) for the arrivals that begin these stands, and the departures that end them."""
+        begun = np.flatnonzero(tail != QUEUE)
+        ended = np.flatnonzero(head != QUEUE)
+        return np.append(begun, ended), np.append(tail[begun] + len(self._trips), head[ended])
+
+    def _total(self, terms: _Terms, weight: Ints | Floats) -> Floats:
+        return np.bincount(terms.check, terms.sign * weight[terms.stand], len(self)).astype(np.float64)
 
 
-def keep_lengths(builder: Builder, network: Network, scope: Scope, choice: Ints, stands: Stands) -> Limit:
-    cars, options = network.fleet.cars, scope.formations
-    kept = kept_stands(network, scope.kept)
-    checks = _needed_checks(network, stands, kept)
-    load = stands.load @ cars
+def keep_lengths(base: Foundation, stands: Stands) -> Limit:
+    """A row at each check: the standing cars, less the trip's own among them, and the trip's cars all fit."""
+    builder = base.builder
+    kept = kept_stands(base)
+    checks = _needed_checks(base.network, stands, kept)
+    standing = _count_standing_cars(base, checks, stands)
 
-    standing = builder.add_columns(len(checks.event))
-    rows = builder.add_rows(len(standing), lower=0, upper=0)
-    builder.add_terms(rows, standing, -1)
-    later = np.flatnonzero(np.diff(checks.platform, prepend=-1) == 0)
-    builder.add_terms(rows[later], standing[later - 1])
-    check, stand, sign = checks.changes(stands.tail, stands.head)
-    builder.add_terms(rows[check], stands.column[stand], sign * load[stand])
-
-    room = network.fleet.usable(network.platforms.max_cars[checks.platform])
-    room = room - checks.others(kept[:, 0], kept[:, 1], cars[kept[:, 2]])
-    outside = count_units(network, scope.kept) @ cars * ~scope.trips
-    rows = builder.add_rows(len(standing), upper=room - outside[checks.trip])
+    rows = builder.add_rows(len(checks), upper=_room_left(base, checks, kept))
     builder.add_terms(rows, standing)
-    check, stand, sign = checks.own(stands.tail, stands.head)
-    builder.add_terms(rows[check], stands.column[stand], sign * load[stand])
-    check, option = join(checks.trip, options.trip)
-    builder.add_terms(rows[check], choice[option], options.counts[option] @ cars)
+    _add_cars(base, rows, stands, checks.own(stands.tail, stands.head))
+    check, option = join(checks.trip, base.options.trip)
+    builder.add_terms(rows[check], base.choice[option], base.options.counts[option] @ base.network.fleet.cars)
     return Limit(LENGTH, checks.platform, rows)
 
 
-def _needed_checks(network: Network, stands: Stands, kept: Ints) -> _Checks:
+def _count_standing_cars(base: Foundation, checks: _Checks, stands: Stands) -> Ints:
+    """A column for each check: the cars at the check before, plus those that came, less those that left."""
+    builder = base.builder
+    standing = builder.add_columns(len(checks))
+    rows = builder.add_rows(len(checks), lower=0, upper=0)
+    builder.add_terms(rows, standing, -1)
+    later = np.flatnonzero(np.diff(checks.platform, prepend=-1) == 0)
+    builder.add_terms(rows[later], standing[later - 1])
+    _add_cars(base, rows, stands, checks.changes(stands.tail, stands.head))
+    return standing
+
+
+def _add_cars(base: Foundation, rows: Ints, stands: Stands, terms: _Terms) -> None:
+    cars = stands.load @ base.network.fleet.cars
+    base.builder.add_terms(rows[terms.check], stands.column[terms.stand], terms.sign * cars[terms.stand])
+
+
+def _room_left(base: Foundation, checks: _Checks, kept: KeptLinks) -> Floats:
+    """By check: the platform's cars, less the kept stands', and less the trip's if it is not in the scope."""
+    network = base.network
+    cars = network.fleet.cars
+    room = network.fleet.usable(network.platforms.max_cars[checks.platform])
+    standing = checks.others(kept.tail, kept.head, cars[kept.type])
+    cars_of_kept_trip = np.where(base.scope.trips, 0, count_units(network, base.scope.kept) @ cars)
+    return np.asarray(room - standing - cars_of_kept_trip[checks.trip])
+
+
+def _needed_checks(network: Network, stands: Stands, kept: KeptLinks) -> _Checks:
     """Those at which another trip's units may be standing. Formations are listed only if they fit alone."""
     trips = network.trips
-    platform = np.append(trips.origin_platform, trips.destination_platform)
-    every = _Checks(network, np.isfinite(network.platforms.length(platform)))
-    tail = np.append(stands.tail[stands.is_direct], kept[:, 0])
-    head = np.append(stands.head[stands.is_direct], kept[:, 1])
-    queued = trips.destination_platform[stands.tail[stands.head == QUEUE]]
-    needed = (every.others(tail, head, np.ones(len(tail))) > 0) | np.isin(every.platform, queued)
-    return _Checks(network, np.isin(np.arange(len(platform)), every.event[needed]))
+    has_length = np.isfinite(network.platforms.length(_platforms_of_events(trips)))
+    every = _Checks(trips, has_length)
+
+    tail = np.append(stands.tail[stands.is_direct], kept.tail)
+    head = np.append(stands.head[stands.is_direct], kept.head)
+    meets_stand = every.others(tail, head, np.ones(len(tail))) > 0
+    platforms_with_queues = trips.destination_platform[stands.tail[stands.head == QUEUE]]
+    is_needed = meets_stand | np.isin(every.platform, platforms_with_queues)
+
+    wanted = np.zeros_like(has_length)
+    wanted[every.event[is_needed]] = True
+    return _Checks(trips, wanted)
+
+
+def _platforms_of_events(trips: Trips) -> Ints:
+    return np.append(trips.origin_platform, trips.destination_platform)

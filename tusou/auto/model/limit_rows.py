@@ -6,16 +6,24 @@ from tusou.arrays import Ints
 
 COVER = "cover"
 """That each trip has a formation. Its places are trips."""
-FLEET, BALANCE, LENGTH = "fleet_size", "balance", "length"
-"""Rules whose places are types, stations and platforms."""
-ROOM, MAX_START, MIN_END = "max_cars", "max_start_units", "min_end_units"
-"""Rules whose places are depots."""
+FLEET = "fleet_size"
+"""Its places are types."""
+BALANCE = "balance"
+"""Its places are stations."""
+LENGTH = "length"
+"""Its places are platforms."""
+
+# The places of these are depots.
+ROOM = "max_cars"
+MAX_START = "max_start_units"
+MIN_END = "min_end_units"
 
 
 class Limit(NamedTuple):
-    """The bounds of row `number[k]`, or else that column's upper bound, are the `rule` at `place[k]`."""
+    """The bounds of row `number[k]` are the `rule` at `place[k]`."""
 
     rule: str
     place: Ints
     number: Ints
     on_columns: bool = False
+    """Whether the numbers are those of columns instead, whose upper bounds are the rule."""

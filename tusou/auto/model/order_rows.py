@@ -1,226 +1,228 @@
-"""Order on flows by type: positions for the formations that a scope orders, and no crossing on their arcs.
+"""Order on flows by type: the units in an ordered trip's slots take its arcs without blocking each other.
 
 Every row holds for every certified plan, so a model with them still gives a bound. A group of trips whose
-formations are all ordered is modelled exactly. Free arcs need no rows: their units take the places left.
+formations are all ordered is modelled exactly. Free arcs need no rows: their units take the positions left.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from tusou.arrays import Floats, Ints, join, locate, spread
+from tusou.arrays import Floats, Ints, join
 from tusou.auto.model.flows import FlowModel
+from tusou.auto.model.key_table import KeyTable
+from tusou.auto.model.slot_rows import SlotPairs, SlotRows, Slots
+from tusou.milp import Builder
 from tusou.ordering.rules import rules_of
 
 ANYWHERE = -1
-
-
-class Slots(NamedTuple):
-    """Binary columns: a unit of `type` stands at `place` on `trip`. Sorted by trip, place and type."""
-
-    column: Ints
-    trip: Ints
-    place: Ints
-    type: Ints
-
-
-class Pairs(NamedTuple):
-    """Columns that are 1 when slots `ahead` and `behind`, of one trip, are both taken."""
-
-    column: Ints
-    ahead: Ints
-    behind: Ints
+"""In place of the slot of a unit whose formation is not ordered."""
 
 
 class Rides(NamedTuple):
-    """Columns: units on direct arc `arc` leave slot `source` for slot `target`. Either may be `ANYWHERE`."""
+    """Columns: units of `type` on direct arc `arc` leave slot `source` for slot `target`.
+
+    Either slot may be `ANYWHERE`.
+    """
 
     column: Ints
     arc: Ints
+    type: Ints
     source: Ints
     target: Ints
 
 
 class Positions:
-    """Adds the ordering columns and rows to `model.builder`."""
+    """Adds the columns and rows on order to `model.builder`."""
 
     def __init__(self, model: FlowModel) -> None:
-        self._model, self._builder = model, model.builder
-        self._option = model.scope.ordered
-        self._trip, self._counts = model.formations.trip[self._option], model.formations.counts[self._option]
-        rules, arcs = rules_of(model.network.trips), model.queues.direct
+        self._model = model
+        self._builder = model.builder
+        self._arcs = model.queues.direct
         rows_before = self._builder.row_count
 
-        self.slots = self._fill_slots()
-        pairs, rides = self._pair_slots(), self._ride_arcs()
-        self._keep_spacing(rides, rules.carries(arcs.tail, arcs.head))
-        self._forbid_crossing(
-            pairs, rides, rides.target, arcs.head, rules.coupling_ranks(arcs.tail, arcs.head)
-        )
-        self._forbid_crossing(
-            pairs, rides, rides.source, arcs.tail, rules.decoupling_ranks(arcs.tail, arcs.head)
-        )
+        slot_rows = SlotRows(model.base)
+        self.slots = slot_rows.slots
+        self._pairs = slot_rows.pairs
+        self._slotted = KeyTable(self.slots.trip, self.slots.type)
+        """Each (trip, type) that has slots."""
+
+        rides = self._add_rides()
+        self._limit_rides_without_slot(rides, rides.source, self._arcs.tail)
+        self._limit_rides_without_slot(rides, rides.target, self._arcs.head)
+        self._keep_spacing(rides)
+        self._forbid_blocking(rides)
         self.row_count = self._builder.row_count - rows_before
 
     def sequences(self, values: Floats) -> dict[int, tuple[int, ...]]:
         """Each ordered trip's types from front to rear, in an integral solution."""
-        found: dict[int, tuple[int, ...]] = {}
-        taken = values[self.slots.column] > 0.5
-        for trip, unit_type in zip(
-            self.slots.trip[taken].tolist(), self.slots.type[taken].tolist(), strict=True
-        ):
-            found[trip] = (*found.get(trip, ()), unit_type)
-        return found
+        is_taken = values[self.slots.column] > 0.5
+        trips = self.slots.trip[is_taken].tolist()
+        types = self.slots.type[is_taken].tolist()
+        sequences: dict[int, tuple[int, ...]] = {}
+        for trip, unit_type in zip(trips, types, strict=True):
+            sequences[trip] = (*sequences.get(trip, ()), unit_type)
+        return sequences
 
-    def _fill_slots(self) -> Slots:
-        """A formation of n units fills the first n places, with its count of each type."""
-        builder, choice = self._builder, self._model.choice[self._option]
-        size, types = self._counts.sum(axis=1), self._counts.shape[1]
-        longest = int(size.max(initial=1))
-        option, place = spread(np.zeros_like(size), size)
-        index, unit_type = np.nonzero(self._counts[option])
-        keys = np.unique((self._trip[option[index]] * longest + place[index]) * types + unit_type)
-        column = builder.add_columns(len(keys), upper=1, integer=True)
-        slots = Slots(column, keys // types // longest, keys // types % longest, keys % types)
+    def _add_rides(self) -> Rides:
+        """A row for each bound arc and type: its flow is shared among the slots at the arc's two ends."""
+        builder = self._builder
+        direct = self._model.direct
+        move, move_type = self._bound_moves_at_slots()
+        flows = KeyTable(direct.arc[move], move_type)
+        rows = builder.add_rows(len(flows), lower=0, upper=0)
+        units = self._model.parcels[direct.parcel[move], move_type]
+        builder.add_terms(rows[flows.of_entry], direct.column[move], -units)
 
-        places, row_of = np.unique(keys // types, return_inverse=True)
-        rows = builder.add_rows(len(places), lower=0, upper=0)
-        builder.add_terms(rows[row_of], column)
-        builder.add_terms(rows[locate(places, self._trip[option] * longest + place)], choice[option], -1)
+        arc, unit_type = flows.parts
+        flow, source = self._slots_for(self._arcs.tail[arc], unit_type)
+        index, target = self._slots_for(self._arcs.head[arc[flow]], unit_type[flow])
+        flow = flow[index]
+        source = source[index]
+        has_slot = (source != ANYWHERE) | (target != ANYWHERE)
+        column = builder.add_columns(len(flow), upper=np.where(has_slot, 1, np.inf), integer=True)
+        builder.add_terms(rows[flow], column)
+        return Rides(column, arc[flow], unit_type[flow], source, target)
 
-        kinds, row_of = np.unique(slots.trip * types + slots.type, return_inverse=True)
-        rows = builder.add_rows(len(kinds), lower=0, upper=0)
-        builder.add_terms(rows[row_of], column)
-        option, unit_type = np.nonzero(self._counts)
-        row = rows[locate(kinds, self._trip[option] * types + unit_type)]
-        builder.add_terms(row, choice[option], -self._counts[option, unit_type])
-        return slots
+    def _bound_moves_at_slots(self) -> tuple[Ints, Ints]:
+        """(move, type) for each type on a bound direct move that has slots at one of the move's ends."""
+        direct = self._model.direct
+        is_bound = ~self._arcs.free[direct.arc]
+        carries_type = self._model.parcels[direct.parcel] > 0
+        move, unit_type = np.nonzero(carries_type & is_bound[:, None])
+        leaves_slot = self._slotted.find(direct.trip[move], unit_type) >= 0
+        enters_slot = self._slotted.find(direct.head[move], unit_type) >= 0
+        meets_slot = leaves_slot | enters_slot
+        return move[meets_slot], unit_type[meets_slot]
 
-    def _pair_slots(self) -> Pairs:
-        """Products of slots. Without them, half of each order of a mixed pair would pass any platform."""
-        builder, slots, family = self._builder, self.slots, self._model.network.fleet.family
-        ahead, behind = join(slots.trip, slots.trip)
-        keep = (slots.place[ahead] < slots.place[behind]) & (
-            family[slots.type[ahead]] == family[slots.type[behind]]
-        )
-        most = np.zeros(self._model.network.allowed.shape, dtype=np.int64)
-        np.maximum.at(most, self._trip, self._counts)
-        keep &= (slots.type[ahead] != slots.type[behind]) | (most[slots.trip[ahead], slots.type[ahead]] > 1)
-        ahead, behind = ahead[keep], behind[keep]
-        column = builder.add_columns(len(ahead), upper=1)
-        longest, types = int(slots.place.max(initial=0)) + 1, len(family)
-        # Every place ahead of a unit is taken; a place behind it may be.
-        for own, other, lower in ((behind, ahead, 0.0), (ahead, behind, -np.inf)):
-            keys, row_of = np.unique(own * longest + slots.place[other], return_inverse=True)
-            rows = builder.add_rows(len(keys), lower=lower, upper=0)
-            builder.add_terms(rows[row_of], column)
-            builder.add_terms(rows, slots.column[keys // longest], -1)
+    def _slots_for(self, trip: Ints, unit_type: Ints) -> tuple[Ints, Ints]:
+        """(index, slot) for each slot that each of these units may have, and then for `ANYWHERE`."""
+        index, slot = join(self._slotted.find(trip, unit_type), self._slotted.of_entry)
+        return np.append(index, np.arange(len(trip))), np.append(slot, np.full(len(trip), ANYWHERE))
 
-        unlike = np.flatnonzero(slots.type[ahead] != slots.type[behind])
-        low, high = np.sort([slots.type[ahead[unlike]], slots.type[behind[unlike]]], axis=0)
-        keys, row_of = np.unique(
-            (slots.trip[ahead[unlike]] * types + low) * types + high, return_inverse=True
-        )
-        rows = builder.add_rows(len(keys), lower=0, upper=0)
-        builder.add_terms(rows[row_of], column[unlike])
-        key, option = join(keys // types**2, self._trip)
-        products = self._counts[option, keys[key] // types % types] * self._counts[option, keys[key] % types]
-        builder.add_terms(rows[key], self._model.choice[self._option[option]], -products)
-        return Pairs(column, ahead, behind)
+    def _limit_rides_without_slot(self, rides: Rides, slot: Ints, trip_of_arc: Ints) -> None:
+        """A row for each trip and type: only the units of an option that is not ordered go without a slot.
 
-    def _ride_arcs(self) -> Rides:
-        """The flow of each type on a bound arc is shared among the slots at its two ends."""
-        model, builder, slots, arcs = self._model, self._builder, self.slots, self._model.queues.direct
-        types = len(model.network.fleet)
-        move, unit_type = np.nonzero(
-            model.parcels[model.direct.parcel] * ~arcs.free[model.direct.place, None]
-        )
-        arc, kinds = model.direct.place[move], slots.trip * types + slots.type
-        watched = np.isin(arcs.tail[arc] * types + unit_type, kinds) | np.isin(
-            arcs.head[arc] * types + unit_type, kinds
-        )
-        move, unit_type = move[watched], unit_type[watched]
-        keys, row_of = np.unique(arc[watched] * types + unit_type, return_inverse=True)
-        rows = builder.add_rows(len(keys), lower=0, upper=0)
-        builder.add_terms(
-            rows[row_of], model.direct.column[move], -model.parcels[model.direct.parcel[move], unit_type]
-        )
+        `slot` is by ride, at this end of the arcs.
+        """
+        model = self._model
+        options = model.formations
+        rows = self._builder.add_rows(len(self._slotted), upper=0)
+        row = self._slotted.find(trip_of_arc[rides.arc], rides.type)
+        is_limited = (slot == ANYWHERE) & (row >= 0)
+        self._builder.add_terms(rows[row[is_limited]], rides.column[is_limited])
 
-        def stand(kind: Ints) -> tuple[Ints, Ints]:
-            index, slot = join(kind, kinds)
-            return np.append(index, np.arange(len(kind))), np.append(slot, np.full(len(kind), ANYWHERE))
+        of_ordered_trips = np.flatnonzero(model.scope.ordered_trips[options.trip])
+        unordered = np.setdiff1d(of_ordered_trips, model.scope.ordered)
+        trip, unit_type = self._slotted.parts
+        row, index = join(trip, options.trip[unordered])
+        option = unordered[index]
+        self._builder.add_terms(rows[row], model.choice[option], -options.counts[option, unit_type[row]])
 
-        leaving, entering = (trip[keys // types] * types + keys % types for trip in (arcs.tail, arcs.head))
-        key, source = stand(leaving)
-        index, target = stand(entering[key])
-        key, source = key[index], source[index]
-        column = builder.add_columns(
-            len(key), upper=np.where(np.maximum(source, target) == ANYWHERE, np.inf, 1), integer=True
-        )
-        builder.add_terms(rows[key], column)
-        for kind, slot in (leaving[key], source), (entering[key], target):
-            self._limit_unplaced(column[slot == ANYWHERE], kind[slot == ANYWHERE])
-        return Rides(column, keys[key] // types, source, target)
+    def _keep_spacing(self, rides: Rides) -> None:
+        """All units on an arc move by one shift of position, after any reversal.
 
-    def _limit_unplaced(self, rides: Ints, kind_of: Ints) -> None:
-        """Only the units of a formation that is not ordered may pass an end of its trip without a slot."""
-        options, types = self._model.formations, len(self._model.network.fleet)
-        kinds = np.unique(self.slots.trip * types + self.slots.type)
-        rows = self._builder.add_rows(len(kinds), upper=0)
-        row = locate(kinds, kind_of)
-        self._builder.add_terms(rows[row[row >= 0]], rides[row >= 0])
-        others = np.setdiff1d(np.flatnonzero(self._model.scope.ordered_trips[options.trip]), self._option)
-        row, index = join(kinds // types, options.trip[others])
-        counts = options.counts[others[index], kinds[row] % types]
-        self._builder.add_terms(rows[row], self._model.choice[others[index]], -counts)
+        Each arc has a binary for each shift, and takes at most one. A ride needs the binary of its shift.
+        """
+        builder = self._builder
+        has_both_slots = (rides.source != ANYWHERE) & (rides.target != ANYWHERE)
+        arc = rides.arc[has_both_slots]
+        source = self.slots.position[rides.source[has_both_slots]]
+        target = self.slots.position[rides.target[has_both_slots]]
+        carry = rules_of(self._model.network.trips).carries(self._arcs.tail, self._arcs.head)
+        shift = target - carry[arc] * source
 
-    def _keep_spacing(self, rides: Rides, carry: Ints) -> None:
-        """All units on an arc move by one shift of position, after any reversal."""
-        builder, place = self._builder, self.slots.place
-        both = np.flatnonzero((rides.source != ANYWHERE) & (rides.target != ANYWHERE))
-        arc, source, target = rides.arc[both], place[rides.source[both]], place[rides.target[both]]
-        longest = int(place.max(initial=0)) + 1
-        shift = arc * 3 * longest + longest + target - carry[arc] * source
-        shifts = np.unique(shift)
-        column = builder.add_columns(len(shifts), upper=1, integer=True)
-        arcs, row_of = np.unique(shifts // (3 * longest), return_inverse=True)
-        builder.add_terms(builder.add_rows(len(arcs), upper=1)[row_of], column)
-        keys, row_of = np.unique(shift * longest + source, return_inverse=True)
+        shifts = KeyTable(arc, shift - shift.min(initial=0))
+        is_shifted = builder.add_columns(len(shifts), upper=1, integer=True)
+        arc_of_shift, _ = shifts.parts
+        arcs, row_of_shift = np.unique(arc_of_shift, return_inverse=True)
+        rows = builder.add_rows(len(arcs), upper=1)
+        builder.add_terms(rows[row_of_shift], is_shifted)
+
+        keys = KeyTable(shifts.of_entry, source)
+        shift_of_row, _ = keys.parts
         rows = builder.add_rows(len(keys), upper=0)
-        builder.add_terms(rows[row_of], rides.column[both])
-        builder.add_terms(rows, column[locate(shifts, keys // longest)], -1)
+        builder.add_terms(rows[keys.of_entry], rides.column[has_both_slots])
+        builder.add_terms(rows, is_shifted[shift_of_row], -1)
 
-    def _forbid_crossing(self, pairs: Pairs, rides: Rides, slot_of: Ints, trip_of: Ints, rank: Ints) -> None:
-        """At one end of the trips: a unit ahead never takes an arc of higher rank than a unit behind."""
-        builder, slots = self._builder, self.slots
-        ride = np.flatnonzero(slot_of != ANYWHERE)
-        arcs = np.unique(rides.arc[ride])
-        arcs = arcs[np.lexsort((rank[arcs], trip_of[arcs]))]
-        trip = trip_of[arcs]
-        step_of = np.zeros(len(trip_of), dtype=np.int64)
-        step_of[arcs] = np.arange(len(arcs))
-        first, last = np.searchsorted(trip, trip), np.searchsorted(trip, trip, side="right") - 1
+    def _forbid_blocking(self, rides: Rides) -> None:
+        """The order of coupling at departures, and then that of decoupling at arrivals."""
+        rules = rules_of(self._model.network.trips)
+        tail = self._arcs.tail
+        head = self._arcs.head
+        for slot, trip_of_arc, rank in (
+            (rides.target, head, rules.coupling_ranks(tail, head)),
+            (rides.source, tail, rules.decoupling_ranks(tail, head)),
+        ):
+            has_slot = slot != ANYWHERE
+            ranked = _RankedArcs(self._builder, self.slots, rides.arc[has_slot], trip_of_arc, rank)
+            ranked.sum_rides(rides.column[has_slot], rides.arc[has_slot], slot[has_slot])
+            ranked.ride_only_from_taken_slots()
+            ranked.keep_ranks_in_order(self._pairs)
 
-        # so_far[step, slot]: the slot's unit takes this arc or one of lower rank. Sums keep the rows short.
-        step, slot = join(trip, slots.trip)
-        keys = step * len(slots.trip) + slot
-        so_far = builder.add_columns(len(keys), upper=1)
 
-        def at(step: Ints, slot: Ints) -> Ints:
-            return locate(keys, step * len(slots.trip) + slot)
+class _RankedArcs:
+    """At one end of the trips: a unit ahead never takes an arc of higher rank than a unit behind.
 
-        rows = builder.add_rows(len(keys), lower=0, upper=0)
-        builder.add_terms(rows, so_far, -1)
-        later = step > first[step]
-        builder.add_terms(rows[later], so_far[at(step[later] - 1, slot[later])])
-        builder.add_terms(rows[at(step_of[rides.arc[ride]], slot_of[ride])], rides.column[ride])
-        ends = step == last[step]
-        rows = builder.add_rows(int(ends.sum()), upper=0)
-        builder.add_terms(rows, [so_far[ends], slots.column[slot[ends]]], [[1], [-1]])
+    The arcs are sorted by trip and rank, and a *step* is an index of that list. For each step and each slot
+    of its trip, a column `so_far` says whether the slot's unit takes that arc or one of lower rank.
+    Such sums keep the rows short.
+    """
 
-        inner = np.flatnonzero(np.arange(len(arcs)) < last)
-        index, pair = join(trip[inner], slots.trip[pairs.ahead])
-        step, ahead, behind = inner[index], pairs.ahead[pair], pairs.behind[pair]
+    def __init__(self, builder: Builder, slots: Slots, arcs: Ints, trip_of_arc: Ints, rank: Ints) -> None:
+        self._builder = builder
+        self._slots = slots
+        arcs = np.unique(arcs)
+        arcs = arcs[np.lexsort((rank[arcs], trip_of_arc[arcs]))]
+        self._step_of_arc = np.zeros(len(trip_of_arc), dtype=np.int64)
+        self._step_of_arc[arcs] = np.arange(len(arcs))
+
+        # These are by step.
+        self._trip = trip_of_arc[arcs]
+        self._first_of_trip = np.searchsorted(self._trip, self._trip)
+        self._last_of_trip = np.searchsorted(self._trip, self._trip, side="right") - 1
+
+        self._keys = KeyTable(*join(self._trip, slots.trip))
+        self._columns = builder.add_columns(len(self._keys), upper=1)
+
+    def sum_rides(self, column: Ints, arc: Ints, slot: Ints) -> None:
+        """A row for each step and slot: `so_far` is that of the step before, plus the rides on this arc."""
+        builder = self._builder
+        rows = builder.add_rows(len(self._keys), lower=0, upper=0)
+        builder.add_terms(rows, self._columns, -1)
+        step, slot_of_row = self._keys.parts
+        is_later = step > self._first_of_trip[step]
+        builder.add_terms(rows[is_later], self._so_far(step[is_later] - 1, slot_of_row[is_later]))
+        builder.add_terms(rows[self._keys.find(self._step_of_arc[arc], slot)], column)
+
+    def ride_only_from_taken_slots(self) -> None:
+        """A row for each slot: it has at most one ride, and none if it is empty."""
+        step, slot = self._keys.parts
+        is_last = step == self._last_of_trip[step]
+        rows = self._builder.add_rows(int(is_last.sum()), upper=0)
+        self._builder.add_terms(rows, self._columns[is_last])
+        self._builder.add_terms(rows, self._slots.column[slot[is_last]], -1)
+
+    def keep_ranks_in_order(self, pairs: SlotPairs) -> None:
+        """A row for each pair of slots and each step but a trip's last:
+
+        (the unit ahead takes a later step) + (the unit behind takes this or an earlier one)
+            ≤ (the slot ahead is taken) + (the slot behind is taken) − (both are)
+        """
+        builder = self._builder
+        slots = self._slots
+        inner_steps = np.flatnonzero(np.arange(len(self._trip)) < self._last_of_trip)
+        index, pair = join(self._trip[inner_steps], slots.trip[pairs.ahead])
+        step = inner_steps[index]
+        ahead = pairs.ahead[pair]
+        behind = pairs.behind[pair]
+
         rows = builder.add_rows(len(pair), upper=0)
-        builder.add_terms(rows, [so_far[at(last[step], ahead)], so_far[at(step, behind)], pairs.column[pair]])
-        builder.add_terms(rows, [so_far[at(step, ahead)], slots.column[ahead], slots.column[behind]], -1)
+        builder.add_terms(rows, self._so_far(self._last_of_trip[step], ahead))
+        builder.add_terms(rows, self._so_far(step, ahead), -1)
+        builder.add_terms(rows, self._so_far(step, behind))
+        builder.add_terms(rows, [slots.column[ahead], slots.column[behind]], -1)
+        builder.add_terms(rows, pairs.column[pair])
+
+    def _so_far(self, step: Ints, slot: Ints) -> Ints:
+        return self._columns[self._keys.find(step, slot)]

@@ -1,43 +1,15 @@
-"""Parcels, the ports by which they pass the ends of trips, and the columns that move them."""
+"""Ports: rows at each end of a trip, on which the parcels that moves bring or take are those it runs."""
 
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from tusou.arrays import Bools, Ints, locate
+from tusou.auto.model.foundation import Foundation
+from tusou.auto.model.key_table import KeyTable
 from tusou.milp import Builder
-from tusou.network import Network
-from tusou.network.costs import costs_of
-
-
-@dataclass(frozen=True, eq=False)
-class Moves:
-    """Columns that count parcels. `trip` and `place` are read as each kind of move says."""
-
-    column: Ints
-    parcel: Ints
-    trip: Ints
-    place: Ints
-
-
-@dataclass(frozen=True, eq=False)
-class Indicators:
-    """Binaries for the use of brief arcs and of stands. With these held, the rest is nearly a plain flow."""
-
-    column: Ints
-    tail: Ints
-    head: Ints
-
-    @classmethod
-    def joined(cls, *parts: "Indicators") -> "Indicators":
-        return cls(
-            np.concatenate([part.column for part in parts]),
-            np.concatenate([part.tail for part in parts]),
-            np.concatenate([part.head for part in parts]),
-        )
 
 
 class TripEnds(NamedTuple):
@@ -48,34 +20,15 @@ class TripEnds(NamedTuple):
     closed: Bools
     """Whether all its units take a required arc, as there is a ban or no time to couple or decouple."""
     spare: Ints
-    """By type as well: the most units of that type's family that the required arcs leave for other moves."""
+    """By trip and type: the most units of that type's family that the required arcs leave for other moves."""
 
 
-def add_moves(
-    builder: Builder,
-    network: Network,
-    parcels: Ints,
-    parcel: Ints,
-    tail: Ints,
-    head: Ints,
-    integer: ArrayLike = False,
-    most: ArrayLike = np.inf,
-) -> Ints:
-    """Once formations are whole, each type is a network flow, and only side constraints need integers."""
-    size, distance_cost = parcels.sum(axis=1), parcels @ network.fleet.distance_cost
-    cost = costs_of(network).of_moves(tail, head, distance_cost[parcel], size[parcel])
-    return builder.add_columns(len(parcel), cost=cost, upper=most, integer=integer)
+class _Unpacked(NamedTuple):
+    """Entry `entry[k]` of a list of parcels passes a port as `number[k]` parcels of the kind `parcel[k]`."""
 
-
-def unpack(parcels: Ints, whole: Bools, parcel: Ints) -> tuple[Ints, Ints, Ints]:
-    """(index, parcel, count): each parcel as it is where `whole`, and elsewhere as its single units."""
-    kept, split = np.flatnonzero(whole), np.flatnonzero(~whole)
-    index, unit_type = np.nonzero(parcels[parcel[split]])
-    return (
-        np.concatenate([kept, split[index]]),
-        np.concatenate([parcel[kept], unit_type]),
-        np.concatenate([np.ones_like(kept), parcels[parcel[split[index]], unit_type]]),
-    )
+    entry: Ints
+    parcel: Ints
+    number: Ints
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,33 +36,72 @@ class Ports:
     """The (trip, parcel) pairs at one end of the trips, sorted, with the rows that balance them."""
 
     parcels: Ints
-    """By parcel and type. The first parcels are one unit of each type, and the rest are formations."""
+    """As in `Foundation`."""
     trip: Ints
     parcel: Ints
     row: Ints
-    banned: Bools
-    """By trip: whether parcels pass unbroken."""
+    unbroken: Bools
+    """By trip: whether parcels pass as they are. Elsewhere they pass as their single units."""
     ends: TripEnds
 
     def can_spare(self, trip: Ints, parcel: Ints) -> Bools:
         """Whether each trip may have its parcel on a move that is not required."""
-        size, unit_type = self.parcels.sum(axis=1), self.parcels.argmax(axis=1)
+        size = self.parcels.sum(axis=1)
+        # A parcel has one family, so any of its types will do.
+        unit_type = self.parcels.argmax(axis=1)
         return np.asarray(size[parcel] <= self.ends.spare[trip, unit_type[parcel]])
 
     def fits(self, trip: Ints, parcel: Ints) -> Bools:
         """Whether each trip has the ports for its parcel."""
-        index, port, _ = self._find(trip, parcel)
-        return np.asarray(np.bincount(index[port < 0], minlength=len(trip)) == 0)
+        passing = _unpack(self.parcels, parcel, self.unbroken[trip])
+        lacks_port = self._port_of(trip, passing) < 0
+        return np.asarray(np.bincount(passing.entry[lacks_port], minlength=len(trip)) == 0)
 
     def connect(self, builder: Builder, trip: Ints, parcel: Ints, column: Ints) -> None:
         """Let columns move these parcels through their trips' ports."""
-        index, port, count = self._find(trip, parcel)
-        builder.add_terms(self.row[port], column[index], count)
+        passing = _unpack(self.parcels, parcel, self.unbroken[trip])
+        port = self._port_of(trip, passing)
+        builder.add_terms(self.row[port], column[passing.entry], passing.number)
 
-    def _find(self, trip: Ints, parcel: Ints) -> tuple[Ints, Ints, Ints]:
-        index, piece, count = unpack(self.parcels, self.banned[trip], parcel)
-        return index, locate(self._keys, trip[index] * len(self.parcels) + piece), count
+    def _port_of(self, trip: Ints, passing: _Unpacked) -> Ints:
+        """-1 where there is none."""
+        return locate(self._keys, trip[passing.entry] * len(self.parcels) + passing.parcel)
 
     @cached_property
     def _keys(self) -> Ints:
         return self.trip * len(self.parcels) + self.parcel
+
+
+def open_ports(base: Foundation, ends: TripEnds, kept_trip: Ints) -> Ports:
+    """A row for each trip and parcel: moves and kept links have as many as the chosen option has.
+
+    `kept_trip` is the end of each kept link that is on this side. Moves add their terms by `Ports.connect`.
+    """
+    options = base.options
+    unbroken = ~base.network.coupling[ends.station] | ends.closed
+    # Such an end has one arc, so if that is kept, nothing is left to hold together.
+    unbroken[kept_trip[kept_trip >= 0]] = False
+
+    passing = _unpack(base.parcels, base.whole_parcel, unbroken[options.trip])
+    option = passing.entry
+    ports = KeyTable(options.trip[option], passing.parcel)
+    kept_port = ports.find(kept_trip, base.scope.kept_links.type)
+    kept_units = np.bincount(kept_port[kept_port >= 0], minlength=len(ports))
+
+    rows = base.builder.add_rows(len(ports), lower=-kept_units, upper=-kept_units)
+    base.builder.add_terms(rows[ports.of_entry], base.choice[option], -passing.number)
+    trip, parcel = ports.parts
+    return Ports(base.parcels, trip, parcel, rows, unbroken, ends)
+
+
+def _unpack(parcels: Ints, parcel: Ints, unbroken: Bools) -> _Unpacked:
+    """Each parcel as it is where `unbroken`, and elsewhere as its single units."""
+    whole = np.flatnonzero(unbroken)
+    broken = np.flatnonzero(~unbroken)
+    contents = parcels[parcel[broken]]
+    index, unit_type = np.nonzero(contents)
+    return _Unpacked(
+        entry=np.concatenate([whole, broken[index]]),
+        parcel=np.concatenate([parcel[whole], unit_type]),
+        number=np.concatenate([np.ones_like(whole), contents[index, unit_type]]),
+    )

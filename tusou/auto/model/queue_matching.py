@@ -2,121 +2,200 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
-from tusou.arrays import Floats
+from tusou.arrays import Floats, Ints
 from tusou.auto.model.flows import FlowModel
-from tusou.auto.model.ports import Moves
-from tusou.network import DEPOT, depot_end
+from tusou.auto.model.moves import Moves, OvernightUnits
+from tusou.network import DEPOT, Network, depot_end
 from tusou.network.circulation import Circulation
-from tusou.ordering.rules import Rules, rules_of
+from tusou.ordering.rules import rules_of
 
 Load = dict[int, int]
-"""Parcels by kind."""
+"""By kind of parcel: how many."""
+Shipment = tuple[int, int, int, int]
+"""(tail, head, parcel, count): so many parcels of one kind make one move."""
+
+
+class _Merit(NamedTuple):
+    """How well an arrival's parcels suit a departure. The greater is the better, field by field."""
+
+    gives_any: bool = False
+    follows_plan: bool = False
+    """Whether the plan to be followed has this move."""
+    parcels: int = 0
+    """Those that it gives, less a handicap if that plan wants them for a later trip."""
+    kept_together: int = 0
+    """Minus the loose units that it would leave behind."""
+    is_trip: bool = False
+    """Whether they come from a trip, and not from the start of the day."""
+
+
+_NO_MERIT = _Merit()
 
 
 def read_circulation(model: FlowModel, values: Floats, like: Circulation | None = None) -> Circulation:
     """The plan for integral `values`. Where it has a choice, it follows `like` and keeps formations whole."""
     circulation = Circulation(model.network, map(tuple, model.scope.kept.tolist()))
-    contents = {}
-
-    def send(tail: int, head: int, parcel: int, count: int) -> None:
-        if parcel not in contents:
-            contents[parcel] = np.repeat(np.arange(model.parcels.shape[1]), model.parcels[parcel]).tolist()
-        for unit_type in contents[parcel] * count:
+    every_type = np.arange(len(model.network.fleet))
+    types_in: dict[int, list[int]] = {}
+    for tail, head, parcel, count in _shipments(model, values, like):
+        if parcel not in types_in:
+            types_in[parcel] = np.repeat(every_type, model.parcels[parcel]).tolist()
+        for unit_type in types_in[parcel] * count:
             circulation.add((tail, head, unit_type))
-
-    for tail, arc, parcel, count in _used(model.direct, values):
-        send(tail, int(model.queues.direct.head[arc]), parcel, count)
-    for head, end, parcel, count in _used(model.signing_on, values):
-        send(end, head, parcel, count)
-    for tail, end, parcel, count in _used(model.signing_off, values):
-        send(tail, end, parcel, count)
-    for link in _match_queues(model, values, like):
-        send(*link)
-    if model.depot_starts and not model.scope.has_idle_units:
-        column, unit_type, station = model.depot_starts
-        for depot, own_station in enumerate(model.network.depots.station):
-            units = np.rint(values[column]) * (station == own_station)
-            by_type = np.bincount(unit_type, units, len(model.network.fleet))
-            circulation.least_starts[depot_end(depot)] = by_type.astype(np.int64)
+    if model.depot_starts is not None and not model.scope.has_idle_units:
+        circulation.least_starts.update(_starts_by_depot(model.network, model.depot_starts, values))
     return circulation
 
 
-def _used(moves: Moves, values: Floats) -> list[list[int]]:
-    counts = np.rint(values[moves.column]).astype(np.int64)
-    return list(np.column_stack([moves.trip, moves.place, moves.parcel, counts])[counts > 0].tolist())
+def _shipments(model: FlowModel, values: Floats, like: Circulation | None) -> Iterator[Shipment]:
+    direct = model.direct
+    on = model.signing_on
+    off = model.signing_off
+    yield from _in_use(direct, values, direct.trip, direct.head)
+    yield from _in_use(on, values, on.far_end, on.trip)
+    yield from _in_use(off, values, off.trip, off.far_end)
+    yield from _match_queues(model, values, like)
 
 
-def _match_queues(
-    model: FlowModel, values: Floats, like: Circulation | None
-) -> Iterator[tuple[int, int, int, int]]:
-    joining: dict[int, list[list[int]]] = defaultdict(list)
-    for moves in (model.stocked, model.joining):
-        for tail, place, parcel, count in _used(moves, values):
-            joining[place].append([tail, parcel, count])
-    wanted: dict[int, Load] = defaultdict(dict)
-    for _, place, parcel, count in _used(model.taking, values):
-        wanted[place][parcel] = count
+def _in_use(moves: Moves, values: Floats, source: Ints, target: Ints) -> Iterator[tuple[int, int, int, int]]:
+    """(source, target, parcel, count) of each of these columns that moves anything."""
+    count = np.rint(values[moves.column]).astype(np.int64)
+    used = np.flatnonzero(count > 0)
+    fields = [part[used].tolist() for part in (source, target, moves.parcel, count)]
+    return zip(*fields, strict=True)
 
+
+def _starts_by_depot(network: Network, starts: OvernightUnits, values: Floats) -> dict[int, Ints]:
+    """By a depot's end and type: the units that start the day there."""
+    units = np.rint(values[starts.column])
+    by_depot = {}
+    for depot, station in enumerate(network.depots.station):
+        is_here = starts.station == station
+        # These parcels are single units, whose numbers are those of their types.
+        by_type = np.bincount(starts.parcel[is_here], units[is_here], len(network.fleet))
+        by_depot[depot_end(depot)] = by_type.astype(np.int64)
+    return by_depot
+
+
+def _match_queues(model: FlowModel, values: Floats, like: Circulation | None) -> Iterator[Shipment]:
+    """Walk along the queues, and serve each departure from the parcels that are waiting."""
+    queues = model.queues
+    joining = _joining_by_place(model, values)
+    needs = _needs_by_place(model, values)
+    ends_queue = (np.diff(queues.queue, append=-1) != 0).tolist()
+    is_stand = queues.stand.tolist()
     # A queue is emptied at its end, so one stock serves them all.
-    is_last = (np.diff(model.queues.queue, append=-1) != 0).tolist()
-    is_stand = model.queues.stand.tolist()
-    stock: dict[int, Load] = defaultdict(dict)
-    arrival = model.network.trips.arrival_rank.tolist()
-    for place, head in enumerate(model.queues.head.tolist()):
-        for tail, parcel, count in sorted(joining.get(place, ()), key=lambda entry: arrival[entry[0]]):
-            stock[tail][parcel] = stock[tail].get(parcel, 0) + count
-        need = wanted.get(place)
+    stock = _Stock(model, like)
+    for place, head in enumerate(queues.head.tolist()):
+        for tail, parcel, count in joining.get(place, ()):
+            stock.add(tail, parcel, count)
+        if place in needs:
+            yield from stock.serve(head, needs[place], is_stand=is_stand[place])
+        if ends_queue[place]:
+            yield from stock.sign_off()
+
+
+def _joining_by_place(model: FlowModel, values: Floats) -> dict[int, list[tuple[int, int, int]]]:
+    """(tail, parcel, count) of the parcels that join at each place, in order of arrival."""
+    arrival_rank = model.network.trips.arrival_rank.tolist()
+    joining = defaultdict(list)
+    for moves in model.stocked, model.joining:
+        for tail, place, parcel, count in _in_use(moves, values, moves.trip, moves.place):
+            joining[place].append((tail, parcel, count))
+    for arrivals in joining.values():
+        arrivals.sort(key=lambda arrival: arrival_rank[arrival[0]])
+    return joining
+
+
+def _needs_by_place(model: FlowModel, values: Floats) -> dict[int, Load]:
+    taking = model.taking
+    needs: dict[int, Load] = defaultdict(dict)
+    for place, _, parcel, count in _in_use(taking, values, taking.place, taking.trip):
+        needs[place][parcel] = count
+    return needs
+
+
+class _Stock:
+    """The parcels that wait in a queue, by the trip that brought them, in the order in which they joined."""
+
+    def __init__(self, model: FlowModel, like: Circulation | None) -> None:
+        self._network = model.network
+        self._type_count = len(model.network.fleet)
+        self._handicap = model.scope.tuning.promised_handicap
+        self._like = like
+        self._loads: dict[int, Load] = {}
+
+    def add(self, tail: int, parcel: int, count: int) -> None:
+        load = self._loads.setdefault(tail, {})
+        load[parcel] = load.get(parcel, 0) + count
+
+    def serve(self, head: int, need: Load, *, is_stand: bool) -> Iterator[Shipment]:
+        """Give a departure all that it needs, from one arrival after another. This empties `need`."""
         while need:
-            if is_stand[place]:
-                tail = _nearest_tail(stock, need, head, rules_of(model.network.trips))
-            else:
-                tail = _best_tail(stock, need, head, like, len(model.network.fleet))
-            for parcel in [parcel for parcel in need if parcel in stock[tail]]:
-                count = min(need[parcel], stock[tail][parcel])
+            tail = self._nearest_tail(head, need) if is_stand else self._best_tail(head, need)
+            load = self._loads[tail]
+            for parcel in [parcel for parcel in need if parcel in load]:
+                count = min(need[parcel], load[parcel])
                 yield tail, head, parcel, count
-                for load in need, stock[tail]:
-                    load[parcel] -= count
-                    if not load[parcel]:
-                        del load[parcel]
-            if not stock[tail]:
-                del stock[tail]
-        while is_last[place] and stock:
-            tail, load = stock.popitem()
-            yield from ((tail, DEPOT, parcel, count) for parcel, count in load.items() if tail != DEPOT)
+                _remove(need, parcel, count)
+                _remove(load, parcel, count)
+            if not load:
+                del self._loads[tail]
 
+    def sign_off(self) -> Iterator[Shipment]:
+        """End the day of all that are left. Those that came from no trip never ran, and are dropped."""
+        while self._loads:
+            tail, load = self._loads.popitem()
+            if tail != DEPOT:
+                for parcel, count in load.items():
+                    yield tail, DEPOT, parcel, count
 
-def _nearest_tail(stock: dict[int, Load], need: Load, head: int, rules: Rules) -> int:
-    """Of the trains that stand at a platform with a unit that is needed, the one nearest the way out."""
-    tails = np.array([tail for tail, load in stock.items() if not need.keys().isdisjoint(load)])
-    return int(tails[np.argmax(rules.exit_end[head] * rules.arrival_place[tails])])
+    def _nearest_tail(self, head: int, need: Load) -> int:
+        """Of the trains that stand at a platform with a unit that is needed, the one nearest the way out."""
+        rules = rules_of(self._network.trips)
+        tails = np.array([tail for tail, load in self._loads.items() if not need.keys().isdisjoint(load)])
+        nearness = rules.exit_end[head] * rules.arrival_place[tails]
+        return int(tails[np.argmax(nearness)])
 
+    def _best_tail(self, head: int, need: Load) -> int:
+        """The one of most merit. Equals are served first in, first out."""
+        planned = [tail for tail, _ in self._like.ins[head]] if self._like else []
 
-def _best_tail(
-    stock: dict[int, Load], need: Load, head: int, like: Circulation | None, type_count: int
-) -> int:
-    """The stock is in order of arrival, so equals are served first in, first out, and the depot last."""
+        def merit(tail: int) -> _Merit:
+            return self._merit(tail, head, need, follows_plan=tail in planned)
 
-    def merit(tail: int) -> tuple[int, int, int, bool]:
-        load = stock[tail]
+        as_planned = [tail for tail in planned if tail in self._loads and merit(tail).gives_any]
+        if as_planned:
+            return max(as_planned, key=merit)
+        # Nothing beats the first that fits exactly, which spares a busy station a look at all its stock.
+        for tail, load in self._loads.items():
+            if load == need and tail != DEPOT and not self._is_promised(tail, head):
+                return tail
+        return max(self._loads, key=merit)
+
+    def _merit(self, tail: int, head: int, need: Load, *, follows_plan: bool) -> _Merit:
+        load = self._loads[tail]
         given = sum([min(count, load.get(parcel, 0)) for parcel, count in need.items()])
         if not given:
-            return 0, 0, 0, False
-        if like and any(other == tail for other, _ in like.ins[head]):
-            return 2, given, 0, tail != DEPOT
-        if tail == DEPOT:
-            return 1, given, 0, False
-        promised = bool(like and any(other > head for other, _ in like.outs[tail]))
+            return _NO_MERIT
+        if follows_plan or tail == DEPOT:
+            return _Merit(gives_any=True, follows_plan=follows_plan, parcels=given, is_trip=tail != DEPOT)
+        handicap = self._handicap if self._is_promised(tail, head) else 0
         # Loose units are better taken all together. Larger parcels have been divided as they should be.
-        left_behind = sum(load.values()) - given if min(need) < type_count else 0
-        return 1, given - 2 * promised, -left_behind, True
+        needs_loose_units = min(need) < self._type_count
+        left_behind = sum(load.values()) - given if needs_loose_units else 0
+        return _Merit(gives_any=True, parcels=given - handicap, kept_together=-left_behind, is_trip=True)
 
-    if like and (same := [tail for tail, _ in like.ins[head] if tail in stock and merit(tail)[0]]):
-        return max(same, key=merit)
-    # Nothing beats the first that fits exactly, which spares a busy station a look at all its stock.
-    for tail, load in stock.items():
-        if load == need and merit(tail) == (1, sum(need.values()), 0, True):
-            return tail
-    return max(stock, key=merit)
+    def _is_promised(self, tail: int, head: int) -> bool:
+        """Whether the plan to be followed sends a unit of `tail` to a later trip than `head`."""
+        return self._like is not None and any(other > head for other, _ in self._like.outs[tail])
+
+
+def _remove(load: Load, parcel: int, count: int) -> None:
+    load[parcel] -= count
+    if not load[parcel]:
+        del load[parcel]

@@ -6,6 +6,7 @@ Queues are made from each trip's stretches of departures, so they stand for exac
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,145 +14,267 @@ from tusou.arrays import Bools, Ints, spread
 from tusou.auto.model.scope import Scope
 from tusou.auto.tuning import ModelTuning
 from tusou.network import Arcs, Network
+from tusou.network.arc_rules import Facts
+from tusou.network.arc_stretches import ArcList, Stretches
 from tusou.network.costs import costs_of
-from tusou.network.turns import Facts, Stretches
 
 
 @dataclass(frozen=True, eq=False)
 class Queues:
-    """Queues, and the `direct` arcs that they leave out, with the `facts` of those.
-
-    Queues are laid end to end in one list of places. At place k, queue `queue[k]` serves trip `head[k]`,
-    with whole formations if `whole[k]`, and with units that stand at its platform if `stand[k]`.
-    Units from trip `tail[m]` may join at place `joins[m]`.
-    """
+    """Queues, laid end to end in one list of *places*, and the arcs that they leave out."""
 
     direct: Arcs
     facts: Facts
+    """By direct arc."""
     queue: Ints
+    """By place: the number of its queue."""
+    head: Ints
+    """By place: the trip that may take units there."""
+    whole: Bools
+    """By place: whether its queue holds whole formations."""
+    stand: Bools
+    """By place: whether its queue's units stand at the trip's platform."""
+    tail: Ints
+    joins: Ints
+    """Units from trip `tail[k]` may join at place `joins[k]`."""
+
+
+class _Kind(NamedTuple):
+    """Arcs of unlike kinds cannot share a queue."""
+
+    whole: bool
+    """Whether they carry whole formations, as there is a ban at one end or the other."""
+    stand: bool
+    """Whether they are stands, which take room at their platform."""
+
+
+_KINDS = (
+    _Kind(whole=False, stand=False),
+    _Kind(whole=True, stand=False),
+    _Kind(whole=False, stand=True),
+    _Kind(whole=True, stand=True),
+)
+
+
+class _Departures(NamedTuple):
+    """A list of departures that has a copy of every line for each kind of arc."""
+
     head: Ints
     whole: Bools
     stand: Bools
+    is_border: Bools
+    """Whether a line begins at each entry. One more, which is true, stands for the end of the list."""
+
+
+class _Layout(NamedTuple):
+    """As in `Queues`. Place k is for entry `departure[k]` of a `_Departures`."""
+
+    queue: Ints
+    departure: Ints
     tail: Ints
     joins: Ints
 
 
 def make_queues(network: Network, scope: Scope) -> Queues:
-    """Queues for the arcs of a scope, except those that touch a trip whose order it models.
+    """Queues for the arcs of a scope, and as direct arcs those that cannot queue or gain nothing by it."""
+    stretches = _open_stretches(network, scope)
+    are_stands = _are_stands(network, stretches)
+    may_queue = _may_queue(network, scope, stretches, are_stands)
+    direct = _arcs_that_cannot_queue(network, scope, stretches, may_queue)
 
-    Arcs into a quiet station also stay direct, if the scope is for cuts. One type needs none.
-    """
-    sparse = scope.tuning.quiet_arcs if scope.for_cuts and len(network.fleet) > 1 else 0
-    turns, trips, alone = network.turns, network.trips, scope.ordered_trips
-    starts, ends = scope.starts & scope.trips, scope.ends & scope.trips
-    stretches, (odd_tail, odd_head) = turns.stretches
-    stretches = stretches.where(ends[stretches.tail])
-    if not scope.priced:
-        stretches = stretches.where(
-            ~costs_of(network).is_priced(stretches.tail, turns.departures[stretches.start])
-        )
-    reachable, spans = _among(turns.departures, starts, stretches)
-    station, stands = trips.origin[turns.departures[stretches.start]], _are_stands(network, stretches)
-    arriving = np.bincount(station, (spans.stop - spans.start) * ~stands, len(network.station_ids))
-    crowded = arriving > sparse * np.bincount(trips.origin[starts], minlength=len(arriving))
-    has_queue = np.isin(trips.destination_platform, busy_platforms(network, scope.tuning))
-    has_queue[scope.watched] = False
-    shared = np.where(stands, has_queue[stretches.tail], crowded[station])
-    shared &= ~alone[stretches.tail]
-    odd = ends[odd_tail] & starts[odd_head]
-    direct = [
-        (scope.arcs[:, 0], scope.arcs[:, 1]),
-        (odd_tail[odd], odd_head[odd]),
-        _listed(reachable, spans.where(~shared)),
-        _listed(*_among(turns.departures, starts & alone, stretches.where(shared))),
-    ]
+    departures, spans = _copy_by_kind(network, scope, stretches.where(may_queue), are_stands[may_queue])
+    is_long = spans.stop - spans.start >= scope.tuning.shortest_queue
+    is_queued = is_long | departures.is_border[spans.stop] | departures.stand[spans.start]
+    direct.append(_list_arcs(departures.head, spans.where(~is_queued)))
 
-    # Arcs with a ban at either end carry whole formations, and stands take room at their platform.
-    # So each of the four kinds queues for a copy of the trips that is its own.
-    heads, spans = _among(turns.departures, starts & ~alone, stretches.where(shared))
-    spans, stands = spans.where(spans.start < spans.stop), stands[shared][spans.start < spans.stop]
-    banned = (
-        ~network.coupling[trips.destination[spans.tail]] | ~network.coupling[trips.origin[heads[spans.start]]]
-    )
-    shift = len(heads) * (banned + 2 * stands)
-    spans = Stretches(spans.tail, spans.start + shift, spans.stop + shift)
-    kind, heads = np.repeat(np.arange(4), len(heads)), np.tile(heads, 4)
-    is_border = np.diff(kind * len(trips) + turns.line[heads], prepend=-1, append=-1) != 0
-    queued = stands | is_border[spans.stop] | (spans.stop - spans.start >= scope.tuning.shortest_queue)
-    direct.append(_listed(heads, spans.where(~queued)))
-    tail, start, stop = spans.where(queued)
-
-    borders = _borders(is_border, start, stop)
-    first_block = np.searchsorted(borders, start, side="right") - 1
-    stretch, block = spread(first_block, np.searchsorted(borders, stop) - first_block)
-    forward = stop[stretch] >= borders[block + 1]
-    # Backward queues follow the forward ones, mirrored, so that every queue runs towards higher places.
-    block_of = np.repeat(np.arange(len(borders) - 1), np.diff(borders))
-    joins = np.where(forward, np.maximum(start[stretch], borders[block]), 2 * len(heads) - stop[stretch])
-    queue = np.concatenate([block_of, 2 * len(borders) - block_of[::-1]])
-    # A place matters only once some unit can have joined its queue.
-    joined = np.full(2 * len(borders) + 1, len(queue))
-    np.minimum.at(joined, queue[joins], joins)
-    used = np.arange(len(queue)) >= joined[queue]
-    arcs, facts = _describe(network, np.concatenate([i * len(trips) + j for i, j in direct]), scope.priced)
-    kind = np.append(kind, kind[::-1])[used]
+    layout = _lay_out(departures.is_border, spans.where(is_queued))
+    layout = _without_unreachable_places(layout)
+    arcs, facts = _describe(network, direct, scope.priced)
     return Queues(
         direct=arcs,
         facts=facts,
-        queue=queue[used],
-        head=np.append(heads, heads[::-1])[used],
-        whole=kind % 2 == 1,
-        stand=kind >= 2,
-        tail=tail[stretch],
-        joins=(np.cumsum(used) - 1)[joins],
+        queue=layout.queue,
+        head=departures.head[layout.departure],
+        whole=departures.whole[layout.departure],
+        stand=departures.stand[layout.departure],
+        tail=layout.tail,
+        joins=layout.joins,
     )
 
 
 def busy_platforms(network: Network, tuning: ModelTuning) -> Ints:
     """Those whose stands have queues."""
-    stretches, platform = network.turns.stretches[0], network.trips.destination_platform
+    stretches = network.turns.stretches.regular
     stretches = stretches.where(_are_stands(network, stretches))
-    count = len(network.platforms)
-    stands = np.bincount(platform[stretches.tail], stretches.stop - stretches.start, count)
-    arrivals = np.bincount(platform[np.unique(stretches.tail)], minlength=count)
+    platform = network.trips.destination_platform
+    platform_count = len(network.platforms)
+    stands = np.bincount(platform[stretches.tail], stretches.stop - stretches.start, platform_count)
+    arrivals = np.bincount(platform[np.unique(stretches.tail)], minlength=platform_count)
     return np.flatnonzero(stands > tuning.busy_stands * arrivals)
+
+
+def _open_stretches(network: Network, scope: Scope) -> Stretches:
+    """Those that leave the scope's open ends, at a cost that it allows."""
+    stretches = network.turns.stretches.regular
+    is_open_end = scope.ends & scope.trips
+    stretches = stretches.where(is_open_end[stretches.tail])
+    if scope.priced:
+        return stretches
+    first_head = network.turns.departures[stretches.start]
+    return stretches.where(~costs_of(network).is_priced(stretches.tail, first_head))
 
 
 def _are_stands(network: Network, stretches: Stretches) -> Bools:
     if not len(network.platforms):
         return np.zeros(len(stretches.tail), dtype=np.bool_)
-    return network.turns.describe(stretches.tail, network.turns.departures[stretches.start]).stand
+    first_head = network.turns.departures[stretches.start]
+    return network.turns.describe(stretches.tail, first_head).stand
 
 
-def _among(departures: Ints, wanted: Bools, stretches: Stretches) -> tuple[Ints, Stretches]:
-    """The wanted departures, and the stretches as places among those."""
-    place = np.append(0, np.cumsum(wanted[departures]))
-    return departures[wanted[departures]], Stretches(
-        stretches.tail, place[stretches.start], place[stretches.stop]
+def _may_queue(network: Network, scope: Scope, stretches: Stretches, are_stands: Bools) -> Bools:
+    """By stretch: whether it is at a busy platform or station, and no rows need its tail's arcs."""
+    trips = network.trips
+    stands_queue = np.isin(trips.destination_platform, busy_platforms(network, scope.tuning))
+    stands_queue[scope.watched] = False
+    is_busy_station = _busy_stations(network, scope, stretches.where(~are_stands))
+    station = trips.origin[network.turns.departures[stretches.start]]
+    is_busy = np.where(are_stands, stands_queue[stretches.tail], is_busy_station[station])
+    return np.asarray(is_busy & ~scope.ordered_trips[stretches.tail])
+
+
+def _busy_stations(network: Network, scope: Scope, stretches: Stretches) -> Bools:
+    """By station: whether these stretches have too many arcs into it for them to be direct.
+
+    Direct arcs are for the sake of cuts. One type needs none, so then any arc is too many.
+    """
+    trips = network.trips
+    departures = network.turns.departures
+    station_count = len(network.station_ids)
+    is_open_start = scope.starts & scope.trips
+    _, spans = _among(departures, is_open_start, stretches)
+    station = trips.origin[departures[stretches.start]]
+    arc_count = np.bincount(station, spans.stop - spans.start, station_count)
+    departure_count = np.bincount(trips.origin[is_open_start], minlength=station_count)
+    wants_cuts = scope.for_cuts and len(network.fleet) > 1
+    quiet_arcs = scope.tuning.quiet_arcs if wants_cuts else 0
+    return np.asarray(arc_count > quiet_arcs * departure_count)
+
+
+def _arcs_that_cannot_queue(
+    network: Network, scope: Scope, stretches: Stretches, may_queue: Bools
+) -> list[ArcList]:
+    """The scope's own, the odd ones, those of stretches that may not queue, and those to ordered trips."""
+    departures = network.turns.departures
+    is_open_start = scope.starts & scope.trips
+    is_open_end = scope.ends & scope.trips
+    odd = network.turns.stretches.odd
+    is_open_odd = is_open_end[odd.tail] & is_open_start[odd.head]
+    return [
+        ArcList(*scope.arcs.T),
+        ArcList(odd.tail[is_open_odd], odd.head[is_open_odd]),
+        _list_arcs(*_among(departures, is_open_start, stretches.where(~may_queue))),
+        _list_arcs(*_among(departures, is_open_start & scope.ordered_trips, stretches.where(may_queue))),
+    ]
+
+
+def _copy_by_kind(
+    network: Network, scope: Scope, stretches: Stretches, are_stands: Bools
+) -> tuple[_Departures, Stretches]:
+    """The departures that queues may serve, once for each kind, and each stretch in the copy of its kind."""
+    trips = network.trips
+    may_be_served = scope.starts & scope.trips & ~scope.ordered_trips
+    heads, spans = _among(network.turns.departures, may_be_served, stretches)
+    has_arcs = spans.start < spans.stop
+    spans = spans.where(has_arcs)
+    are_stands = are_stands[has_arcs]
+    may_decouple = network.coupling[trips.destination[spans.tail]]
+    may_couple = network.coupling[trips.origin[heads[spans.start]]]
+    are_whole = ~(may_decouple & may_couple)
+
+    shift = np.zeros_like(spans.start)
+    for copy, kind in enumerate(_KINDS):
+        shift[(are_whole == kind.whole) & (are_stands == kind.stand)] = copy * len(heads)
+    begins_line = np.diff(network.turns.line[heads], prepend=-1) != 0
+    departures = _Departures(
+        head=np.tile(heads, len(_KINDS)),
+        whole=np.repeat([kind.whole for kind in _KINDS], len(heads)),
+        stand=np.repeat([kind.stand for kind in _KINDS], len(heads)),
+        is_border=np.append(np.tile(begins_line, len(_KINDS)), True),
+    )
+    return departures, Stretches(spans.tail, spans.start + shift, spans.stop + shift)
+
+
+def _lay_out(is_border: Bools, spans: Stretches) -> _Layout:
+    """A forward and a backward queue for every block, and where each stretch joins those that it meets.
+
+    The backward queues follow the forward ones, mirrored, so that every queue runs towards higher places.
+    """
+    borders = _block_borders(is_border, spans)
+    departure = np.arange(len(is_border) - 1)
+    block_of_departure = np.repeat(np.arange(len(borders) - 1), np.diff(borders))
+    backward_queue = 2 * len(borders) - block_of_departure
+
+    first_block = np.searchsorted(borders, spans.start, side="right") - 1
+    block_count = np.searchsorted(borders, spans.stop) - first_block
+    span, block = spread(first_block, block_count)
+    reaches_block_end = spans.stop[span] >= borders[block + 1]
+    forward_place = np.maximum(spans.start[span], borders[block])
+    backward_place = 2 * len(departure) - spans.stop[span]
+    return _Layout(
+        queue=np.concatenate([block_of_departure, backward_queue[::-1]]),
+        departure=np.concatenate([departure, departure[::-1]]),
+        tail=spans.tail[span],
+        joins=np.where(reaches_block_end, forward_place, backward_place),
     )
 
 
-def _listed(heads: Ints, stretches: Stretches) -> tuple[Ints, Ints]:
-    index, place = spread(stretches.start, stretches.stop - stretches.start)
-    return stretches.tail[index], heads[place]
-
-
-def _describe(network: Network, keys: Ints, priced: bool) -> tuple[Arcs, Facts]:
-    tail, head = np.divmod(np.unique(keys), len(network.trips))
-    if not priced:
-        unpriced = ~costs_of(network).is_priced(tail, head)
-        tail, head = tail[unpriced], head[unpriced]
-    facts = network.turns.describe(tail, head)
-    return Arcs(len(network.trips), tail, head, facts.empty, facts.free), facts
-
-
-def _borders(is_border: Bools, start: Ints, stop: Ints) -> Ints:
-    """The stations' borders, and as few more as will touch every stretch."""
+def _block_borders(is_border: Bools, spans: Stretches) -> Ints:
+    """The borders of the lines, and as few more as will touch every stretch."""
     borders = np.flatnonzero(is_border).tolist()
-    loose = ~(is_border[start] | is_border[stop])
-    last = -1
-    for high, low in sorted(zip(stop[loose].tolist(), start[loose].tolist(), strict=True)):
-        if last < low:
-            last = high
-            borders.append(high)
+    untouched = spans.where(~(is_border[spans.start] | is_border[spans.stop]))
+    last_added = -1
+    for stop, start in sorted(zip(untouched.stop.tolist(), untouched.start.tolist(), strict=True)):
+        if last_added < start:
+            last_added = stop
+            borders.append(stop)
     return np.array(sorted(borders), dtype=np.int64)
+
+
+def _without_unreachable_places(layout: _Layout) -> _Layout:
+    """A place matters only once some unit can have joined its queue."""
+    place_count = len(layout.queue)
+    first_join = np.full(layout.queue.max(initial=0) + 1, place_count)
+    np.minimum.at(first_join, layout.queue[layout.joins], layout.joins)
+    is_reached = np.arange(place_count) >= first_join[layout.queue]
+    new_place = np.cumsum(is_reached) - 1
+    return _Layout(
+        queue=layout.queue[is_reached],
+        departure=layout.departure[is_reached],
+        tail=layout.tail,
+        joins=new_place[layout.joins],
+    )
+
+
+def _among(departures: Ints, wanted: Bools, stretches: Stretches) -> tuple[Ints, Stretches]:
+    """The departures of the wanted trips, and the stretches as *spans*: ranges of that shorter list."""
+    is_wanted = wanted[departures]
+    wanted_before = np.append(0, np.cumsum(is_wanted))
+    spans = Stretches(stretches.tail, wanted_before[stretches.start], wanted_before[stretches.stop])
+    return departures[is_wanted], spans
+
+
+def _list_arcs(heads: Ints, spans: Stretches) -> ArcList:
+    span, entry = spread(spans.start, spans.stop - spans.start)
+    return ArcList(spans.tail[span], heads[entry])
+
+
+def _describe(network: Network, lists: list[ArcList], priced: bool) -> tuple[Arcs, Facts]:
+    """The listed arcs, once each and sorted. Those that have a cost are left out unless `priced`."""
+    trip_count = len(network.trips)
+    tail, head = ArcList.union(lists, trip_count)
+    if not priced:
+        is_unpriced = ~costs_of(network).is_priced(tail, head)
+        tail = tail[is_unpriced]
+        head = head[is_unpriced]
+    facts = network.turns.describe(tail, head)
+    return Arcs(trip_count, tail, head, facts.empty, facts.free), facts

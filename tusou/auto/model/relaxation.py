@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -20,6 +21,17 @@ from tusou.network.circulation import Circulation
 from tusou.network.links import count_units
 
 TOLERANCE = 1e-6
+"""A value that is this near to a whole number is whole."""
+
+
+class Traits(NamedTuple):
+    """By option: what a search may branch on. `Relaxation.traits` has these side by side, in this order."""
+
+    counts: Ints
+    """By option and type: its units."""
+    is_of_family: Bools
+    """By option and family."""
+    size: Ints
 
 
 def is_fractional(values: Floats) -> Bools:
@@ -30,7 +42,9 @@ class Relaxation:
     """Flows by type, with order on the trips that the scope orders."""
 
     def __init__(self, network: Network, scope: Scope) -> None:
-        self.network, self.scope, self.formations = network, scope, scope.formations
+        self.network = network
+        self.scope = scope
+        self.formations = scope.formations
         self.model = FlowModel(network, scope)
         self.positions = Positions(self.model) if len(scope.ordered) else None
         self.overlaps = Overlaps(self.model)
@@ -55,27 +69,30 @@ class Relaxation:
 
         A column counts units or their cars, and each unit runs some trip, however large the fleet is.
         """
-        model, fleet, longest = self.model, self.network.fleet, self.scope.longest
-        units = min(longest.sum(), fleet.size.sum())
-        ceiling = np.full(len(self.program.cost), units * max(1.0, fleet.cars.max()))
-        ceiling[model.totals] = ceiling[model.flows] = units
+        model = self.model
+        fleet = self.network.fleet
+        longest = self.scope.longest
+        most_units = min(longest.sum(), fleet.size.sum())
+        ceiling = np.full(len(self.program.cost), most_units * max(1.0, fleet.cars.max()))
+        ceiling[model.totals] = most_units
+        ceiling[model.flows] = most_units
         for moves in model.direct, model.joining, model.taking, model.signing_on, model.signing_off:
-            ceiling[moves.column] = longest[moves.trip] // model.parcels.sum(axis=1)[moves.parcel]
+            ceiling[moves.column] = longest[moves.trip] // model.base.parcel_size[moves.parcel]
         return replace(self.program, upper=np.minimum(ceiling, self.program.upper))
 
     @cached_property
     def train(self) -> Ints:
         """By trip: the number of its through train. Trips that required arcs join have the same."""
         tail, head = self.network.turns.required
-        joined = sparse.coo_array((np.ones(len(tail)), (tail, head)), shape=(len(self.network.trips),) * 2)
-        return np.asarray(connected_components(joined, directed=False)[1], dtype=np.int64)
+        trip_count = len(self.network.trips)
+        graph = sparse.coo_array((np.ones(len(tail)), (tail, head)), shape=(trip_count, trip_count))
+        _, train = connected_components(graph, directed=False)
+        return np.asarray(train, dtype=np.int64)
 
     @cached_property
     def traits(self) -> Ints:
-        """By option: its count of each type, whether it is of each family, and its size."""
-        counts, family = self.formations.counts, self.network.fleet.family
-        families = counts @ (family[:, None] == np.arange(family.max() + 1)) > 0
-        return np.column_stack([counts, families, counts.sum(axis=1)])
+        """By option and trait: the fields of `Traits` as one table of numbers."""
+        return np.column_stack(self._named_traits)
 
     @property
     def is_large(self) -> bool:
@@ -84,20 +101,25 @@ class Relaxation:
     @cached_property
     def has_rivals(self) -> bool:
         """Whether some trip has a choice of family, which makes LPs slower and rounding worse."""
-        families = self._by_trip @ self.traits[:, len(self.network.fleet) : -1]
-        return bool(((families > 0).sum(axis=1) > 1).any())
+        may_have_family = self._by_trip @ self._named_traits.is_of_family > 0
+        family_count = may_have_family.sum(axis=1)
+        return bool((family_count > 1).any())
 
     @cached_property
     def has_side_rows(self) -> bool:
         """Whether rows on brief arcs, stands or room make the flows more than a network, and LPs slower."""
-        return bool(len(self.model.indicators.column) or np.isfinite(self.network.depots.max_cars).any())
+        has_indicators = len(self.model.indicators.column) > 0
+        limits_room = bool(np.isfinite(self.network.depots.max_cars).any())
+        return has_indicators or limits_room
 
     @property
     def is_plain_flow(self) -> bool:
         return len(self.network.fleet) == 1 and not self.has_side_rows
 
     def with_cuts(self, cuts: Ints) -> "Relaxation":
-        return Relaxation(self.network, replace(self.scope, cuts=np.vstack([self.scope.cuts, cuts])))
+        """The same model with these cuts as well."""
+        all_cuts = np.vstack([self.scope.cuts, cuts])
+        return Relaxation(self.network, replace(self.scope, cuts=all_cuts))
 
     def bounds(self) -> tuple[Floats, Floats]:
         """A copy of the program's bounds, to tighten."""
@@ -113,17 +135,19 @@ class Relaxation:
         Whole counts within one family are a formation, even as the mean of others: its rules are linear.
         That would dodge a ban or the rows on order, so ordered trips and those marked must choose outright.
         """
-        strict = self.scope.ordered_trips if outright is None else self.scope.ordered_trips | outright
+        must_choose = self.scope.ordered_trips
+        if outright is not None:
+            must_choose = must_choose | outright
         undecided: Bools = np.asarray(is_fractional(self.mean_traits(values)).any(axis=1))
-        if strict.any():
-            undecided |= strict & (self._by_trip @ is_fractional(values[self.model.choice]) > 0)
+        if must_choose.any():
+            has_fractional_option = self._by_trip @ is_fractional(values[self.model.choice]) > 0
+            undecided |= must_choose & has_fractional_option
         return undecided
 
     def chosen(self, values: Floats) -> Bools:
         """By option: whether it is its trip's formation, in a solution with no undecided trip."""
-        return np.asarray(
-            (self.traits == np.rint(self.mean_traits(values))[self.formations.trip]).all(axis=1)
-        )
+        traits_of_trip = np.rint(self.mean_traits(values))
+        return np.asarray((self.traits == traits_of_trip[self.formations.trip]).all(axis=1))
 
     def options_in(self, circulation: Circulation) -> Bools:
         """By option: whether it is its trip's formation in a plan."""
@@ -131,27 +155,39 @@ class Relaxation:
 
     def is_whole(self, values: Floats) -> bool:
         """Whether a solution is a plan by type."""
-        fractional = is_fractional(values[self.model.flows]).any() or self.undecided(values).any()
-        return not (fractional or self.model.crossing.is_broken(values))
+        if is_fractional(values[self.model.flows]).any() or self.undecided(values).any():
+            return False
+        return not self.model.crossing.is_broken(values)
 
     def read(self, values: Floats, like: Circulation | None = None) -> Circulation:
+        """The plan by type of a whole solution. Where it has a choice, it follows `like`."""
         circulation = read_circulation(self.model, values, like)
-        circulation.hints = {
-            **(like.hints if like else {}),
-            **(self.positions.sequences(values) if self.positions else {}),
-        }
+        if like:
+            circulation.hints.update(like.hints)
+        if self.positions:
+            circulation.hints.update(self.positions.sequences(values))
         return circulation
 
     def crossing_tails(self, values: Floats, like: Circulation | None = None) -> Ints:
         """The trips on which the stands arrive that cross in a whole solution, as `read` matches it."""
         pairs = crossings(self.read(values, like)) if len(self.model.stands.column) else []
-        return np.unique(np.array(pairs, dtype=np.int64).reshape(-1, 4)[:, ::2])
+        tails, _ = np.array(pairs, dtype=np.int64).reshape(-1, 2).T
+        return np.unique(tails)
 
     def options_of(self, trip: int) -> slice:
-        return slice(*self._by_trip.indptr[trip : trip + 2])
+        first_option = self._by_trip.indptr
+        return slice(first_option[trip], first_option[trip + 1])
+
+    @cached_property
+    def _named_traits(self) -> Traits:
+        counts = self.formations.counts
+        family = self.network.fleet.family
+        type_is_of_family = family[:, None] == np.arange(family.max() + 1)
+        return Traits(counts, is_of_family=counts @ type_is_of_family > 0, size=self.scope.option_size)
 
     @cached_property
     def _by_trip(self) -> sparse.csr_array:
+        """By trip and option: 1 where the option is the trip's. It sums what is by option."""
         options = np.arange(len(self.formations))
         shape = len(self.network.trips), len(options)
         return sparse.csr_array((np.ones(len(options)), (self.formations.trip, options)), shape=shape)

@@ -5,85 +5,123 @@ from dataclasses import replace
 import numpy as np
 
 from tusou.arrays import Bools, Ints, join
-from tusou.auto.model.ports import Moves, TripEnds
+from tusou.auto.model.foundation import Foundation
+from tusou.auto.model.moves import ArcMoves
+from tusou.auto.model.ports import TripEnds
 from tusou.auto.model.scope import Scope
-from tusou.milp import Builder
 from tusou.network import Arcs, Network
 
 
 class RequiredArcs:
-    """The rows `require` that a scope has still to meet."""
+    """The connections marked `require` that a scope has still to meet, from `tail` to `head`."""
 
     def __init__(self, network: Network, scope: Scope) -> None:
-        self._network, self._scope = network, scope
-        trips, turns = network.trips, network.turns
-        tail, head = network.turns.required
-        kept = scope.kept[scope.kept[:, 1] >= 0]
-        is_kept = np.isin(tail * len(trips) + head, kept[:, 0] * len(trips) + kept[:, 1])
-        due = scope.trips[tail] & ~is_kept
-        self.tail, self.head = tail[due], head[due]
-        self._facts = network.turns.describe(self.tail, self.head)
+        self._network = network
+        self._scope = scope
+        self.tail, self.head = _still_due(network, scope)
+
+        turns = network.turns
+        self._facts = turns.describe(self.tail, self.head)
         cannot_couple = self._facts.slack < turns.handling_time(self.tail, self.head, decouples=False)
         cannot_decouple = self._facts.slack < turns.handling_time(self.tail, self.head, couples=False)
-        self.departures = self._ends(self.head, trips.origin, cannot_couple)
-        self.arrivals = self._ends(self.tail, trips.destination, cannot_decouple)
+        self.departures = self._ends(self.head, network.trips.origin, cannot_couple)
+        self.arrivals = self._ends(self.tail, network.trips.destination, cannot_decouple)
 
     def narrowed_scope(self) -> Scope:
-        """The scope, in which a closed end has its required arcs and no others."""
+        """The scope, in which required arcs are direct, and a closed end has no others."""
         scope = self._scope
         is_open = self._facts.exists & scope.ends[self.tail] & scope.starts[self.head]
+        open_arcs = np.column_stack([self.tail, self.head])[is_open]
         return replace(
             scope,
             starts=scope.starts & ~self.departures.closed,
             ends=scope.ends & ~self.arrivals.closed,
-            arcs=np.vstack([scope.arcs, np.column_stack([self.tail, self.head])[is_open]]),
+            arcs=np.vstack([scope.arcs, open_arcs]),
         )
 
-    def add_rows(self, builder: Builder, choice: Ints, arcs: Arcs, moves: Moves, parcels: Ints) -> None:
-        """By type and by family: if one trip has only such units, the arc and the other trip have one.
+    def add_rows(self, base: Foundation, arcs: Arcs, moves: ArcMoves) -> None:
+        """By family and by type: if one trip has only such units, the arc and the other trip have one.
 
         One row on the arc's total would be enough for a plan, but lets the LP change family along a train.
         """
         # Between two closed ends, the ports already give both trips one formation.
-        is_sole = np.bincount(self.tail)[self.tail] + np.bincount(self.head)[self.head] == 2
-        loose = ~(self.arrivals.closed[self.tail] & self.departures.closed[self.head] & is_sole)
-        tail, head = self.tail[loose], self.head[loose]
-        options, family = self._scope.formations, self._network.fleet.family
-        arc, move = join(arcs.find(tail, head), moves.place)
+        is_sole = (np.bincount(self.tail)[self.tail] == 1) & (np.bincount(self.head)[self.head] == 1)
+        is_rigid = is_sole & self.arrivals.closed[self.tail] & self.departures.closed[self.head]
+        rows = _RequiredRows(base, self.tail[~is_rigid], self.head[~is_rigid], arcs, moves)
 
-        def add_options(rows: Ints, trips: Ints, counted: Bools, sign: int) -> None:
-            row, option = join(trips, options.trip[counted])
-            builder.add_terms(rows[row], choice[counted][option], sign)
-
-        def carry(types: Bools, trips: Ints, only: Bools) -> None:
-            rows = builder.add_rows(len(trips), lower=0)
-            builder.add_terms(rows[arc], moves.column[move], (parcels @ types > 0)[moves.parcel[move]])
-            add_options(rows, trips, only, -1)
-
+        family = self._network.fleet.family
         for number in np.unique(family):
-            types = family == number
-            of_family = options.counts @ types > 0
-            carry(types, tail, of_family)
-            rows = builder.add_rows(len(tail), lower=0, upper=0)
-            add_options(rows, tail, of_family, 1)
-            add_options(rows, head, of_family, -1)
-        for unit_type in np.flatnonzero(np.bincount(family)[family] > 1):
-            has_type = options.counts[:, unit_type] > 0
-            for one, other in (tail, head), (head, tail):
-                carry(np.arange(len(family)) == unit_type, one, has_type & ~options.mixed)
-                rows = builder.add_rows(len(one), lower=0)
-                add_options(rows, other, has_type, 1)
-                add_options(rows, one, has_type & ~options.mixed, -1)
+            rows.share_family(family == number)
+        shares_its_family = np.bincount(family)[family] > 1
+        for unit_type in np.flatnonzero(shares_its_family).tolist():
+            rows.share_type(unit_type)
 
     def _ends(self, trip: Ints, station: Ints, has_no_time: Bools) -> TripEnds:
-        network, options = self._network, self._scope.formations
-        count, family = len(network.trips), network.fleet.family
-        required = np.bincount(trip, minlength=count)
-        is_whole = has_no_time | ~network.coupling[station[trip]]
-        closed = np.bincount(trip[is_whole], minlength=count) > 0
-        longest = np.zeros((count, family.max() + 1), dtype=np.int64)
-        np.maximum.at(
-            longest, (options.trip, family[options.counts.argmax(axis=1)]), options.counts.sum(axis=1)
-        )
-        spare = (longest[:, family] - required[:, None]) * ~closed[:, None]
-        return TripEnds(station, required > 0, closed, spare)
+        """`trip` and `has_no_time` are by required arc, and `station` is by trip."""
+        trip_count = len(self._network.trips)
+        required_arcs = np.bincount(trip, minlength=trip_count)
+        takes_all = has_no_time | ~self._network.coupling[station[trip]]
+        closed = np.bincount(trip[takes_all], minlength=trip_count) > 0
+        spare = self._longest_of_family() - required_arcs[:, None]
+        spare[closed] = 0
+        return TripEnds(station, has_required=required_arcs > 0, closed=closed, spare=spare)
+
+    def _longest_of_family(self) -> Ints:
+        """By trip and type: the units of its longest formation of that type's family."""
+        options = self._scope.formations
+        family = self._network.fleet.family
+        family_of_option = family[options.counts.argmax(axis=1)]
+        longest = np.zeros((len(self._network.trips), family.max() + 1), dtype=np.int64)
+        np.maximum.at(longest, (options.trip, family_of_option), self._scope.option_size)
+        return longest[:, family]
+
+
+class _RequiredRows:
+    """Each family of rows has one row for each of the arcs from `tail` to `head`."""
+
+    def __init__(self, base: Foundation, tail: Ints, head: Ints, arcs: Arcs, moves: ArcMoves) -> None:
+        self._base = base
+        self._tail = tail
+        self._head = head
+        self._row_of_move, move = join(arcs.find(tail, head), moves.arc)
+        self._column = moves.column[move]
+        self._parcel = moves.parcel[move]
+
+    def share_family(self, types: Bools) -> None:
+        """If the tail runs with these types' family, the arc carries it. Both trips do, or neither does."""
+        base = self._base
+        of_family = (base.options.counts @ types > 0).astype(np.int64)
+        self._carry(types, self._tail, of_family)
+        rows = base.builder.add_rows(len(self._tail), lower=0, upper=0)
+        base.add_choice_terms(rows, self._tail, of_family)
+        base.add_choice_terms(rows, self._head, -of_family)
+
+    def share_type(self, unit_type: int) -> None:
+        """If either trip runs with this type alone, the arc carries it, and the other trip has it."""
+        base = self._base
+        types = np.arange(len(base.network.fleet)) == unit_type
+        has_type = (base.options.counts[:, unit_type] > 0).astype(np.int64)
+        has_no_other = np.where(base.options.mixed, 0, has_type)
+        for one, other in (self._tail, self._head), (self._head, self._tail):
+            self._carry(types, one, has_no_other)
+            rows = base.builder.add_rows(len(one), lower=0)
+            base.add_choice_terms(rows, other, has_type)
+            base.add_choice_terms(rows, one, -has_no_other)
+
+    def _carry(self, types: Bools, trips: Ints, demands: Ints) -> None:
+        """The arc carries a parcel with one of these types if its trip's option is 1 in `demands`."""
+        base = self._base
+        has_such_unit = base.parcels @ types > 0
+        rows = base.builder.add_rows(len(trips), lower=0)
+        base.builder.add_terms(rows[self._row_of_move], self._column, has_such_unit[self._parcel])
+        base.add_choice_terms(rows, trips, -demands)
+
+
+def _still_due(network: Network, scope: Scope) -> tuple[Ints, Ints]:
+    """The tails and heads of the required arcs that leave the scope's trips, and that no kept link takes."""
+    tail, head = network.turns.required
+    kept = scope.kept_links.where(scope.kept_links.head >= 0)
+    trip_count = len(network.trips)
+    is_kept = np.isin(tail * trip_count + head, kept.tail * trip_count + kept.head)
+    is_due = scope.trips[tail] & ~is_kept
+    return tail[is_due], head[is_due]

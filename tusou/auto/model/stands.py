@@ -5,9 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from tusou.arrays import Bools, Ints
-from tusou.auto.model.ports import Moves
+from tusou.auto.model.foundation import Foundation
+from tusou.auto.model.moves import ArcMoves, QueueMoves
 from tusou.auto.model.queues import Queues
-from tusou.network import Network
+from tusou.auto.model.scope import KeptLinks
+from tusou.network import Trips
 
 QUEUE = -1
 """In place of the far end of a move into or out of a platform's queue."""
@@ -20,7 +22,7 @@ class Stands(NamedTuple):
     tail: Ints
     head: Ints
     load: Ints
-    """By type as well."""
+    """By column and type: the units of its parcel."""
     first_head: Ints
     """The first trip that its units may leave on."""
     last_arrival: Ints
@@ -36,36 +38,73 @@ class Stands(NamedTuple):
 
 
 def list_stands(
-    network: Network, queues: Queues, direct: Moves, joining: Moves, taking: Moves, parcels: Ints
+    base: Foundation, queues: Queues, direct: ArcMoves, joining: QueueMoves, taking: QueueMoves
 ) -> Stands:
-    rank, count = network.trips.arrival_rank, len(network.trips)
-    # A queue runs forward or backward in time, so its first departure is at one end or the other.
-    last_place = np.searchsorted(queues.queue, queues.queue, side="right") - 1
-    first_head = np.minimum(queues.head, queues.head[last_place])
-    latest = queues.queue * count
-    np.maximum.at(latest, queues.joins, queues.queue[queues.joins] * count + rank[queues.tail])
-    last_arrival = np.maximum.accumulate(latest) % count
-
-    def stands(moves: Moves, tail: Ints, head: Ints, first: Ints, last: Ints, required: Bools) -> Stands:
-        return Stands(moves.column, tail, head, parcels[moves.parcel], first, last, required)
-
-    head, required = queues.direct.head[direct.place], queues.facts.required[direct.place]
-    on_arcs = stands(direct, direct.trip, head, head, rank[direct.trip], required)
-    open_end = np.full_like(joining.trip, QUEUE)
-    joins = stands(
-        joining, joining.trip, open_end, first_head[joining.place], rank[joining.trip], open_end > 0
-    )
-    open_end = np.full_like(taking.trip, QUEUE)
-    takes = stands(taking, open_end, taking.trip, taking.trip, last_arrival[taking.place], open_end > 0)
     parts = (
-        on_arcs.where(queues.facts.stand[direct.place]),
-        joins.where(queues.stand[joining.place]),
-        takes.where(queues.stand[taking.place]),
+        _on_arcs(base, queues, direct),
+        _into_queues(base, queues, joining),
+        _out_of_queues(base, queues, taking),
     )
     return Stands._make(map(np.concatenate, zip(*parts, strict=True)))
 
 
-def kept_stands(network: Network, kept: Ints) -> Ints:
-    """The rows (tail, head, type) of `Scope.kept` that are stands."""
-    turning = kept[(kept[:, :2] >= 0).all(axis=1)]
-    return turning[network.turns.describe(turning[:, 0], turning[:, 1]).stand]
+def kept_stands(base: Foundation) -> KeptLinks:
+    """The scope's kept links that are stands."""
+    kept = base.scope.kept_links
+    on_arcs = kept.where((kept.tail >= 0) & (kept.head >= 0))
+    return on_arcs.where(base.network.turns.describe(on_arcs.tail, on_arcs.head).stand)
+
+
+def _on_arcs(base: Foundation, queues: Queues, direct: ArcMoves) -> Stands:
+    moves = Stands(
+        column=direct.column,
+        tail=direct.trip,
+        head=direct.head,
+        load=base.parcels[direct.parcel],
+        first_head=direct.head,
+        last_arrival=base.network.trips.arrival_rank[direct.trip],
+        required=queues.facts.required[direct.arc],
+    )
+    return moves.where(queues.facts.stand[direct.arc])
+
+
+def _into_queues(base: Foundation, queues: Queues, joining: QueueMoves) -> Stands:
+    moves = Stands(
+        column=joining.column,
+        tail=joining.trip,
+        head=np.full_like(joining.trip, QUEUE),
+        load=base.parcels[joining.parcel],
+        first_head=_first_heads(queues)[joining.place],
+        last_arrival=base.network.trips.arrival_rank[joining.trip],
+        required=np.zeros(len(joining.column), dtype=np.bool_),
+    )
+    return moves.where(queues.stand[joining.place])
+
+
+def _out_of_queues(base: Foundation, queues: Queues, taking: QueueMoves) -> Stands:
+    moves = Stands(
+        column=taking.column,
+        tail=np.full_like(taking.trip, QUEUE),
+        head=taking.trip,
+        load=base.parcels[taking.parcel],
+        first_head=taking.trip,
+        last_arrival=_last_arrivals(base.network.trips, queues)[taking.place],
+        required=np.zeros(len(taking.column), dtype=np.bool_),
+    )
+    return moves.where(queues.stand[taking.place])
+
+
+def _first_heads(queues: Queues) -> Ints:
+    """By place: the earliest trip that its queue serves from there on."""
+    # A queue runs forward or backward in time, so that trip is at one end or the other.
+    last_place = np.searchsorted(queues.queue, queues.queue, side="right") - 1
+    return np.minimum(queues.head, queues.head[last_place])
+
+
+def _last_arrivals(trips: Trips, queues: Queues) -> Ints:
+    """By place: the highest `arrival_rank` of the trips that join its queue there or before."""
+    # Each queue's ranks are lifted above those of the queue before, so one running maximum serves them all.
+    lift = queues.queue * len(trips)
+    latest = lift.copy()
+    np.maximum.at(latest, queues.joins, lift[queues.joins] + trips.arrival_rank[queues.tail])
+    return np.maximum.accumulate(latest) - lift

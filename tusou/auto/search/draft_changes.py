@@ -4,7 +4,7 @@ import numpy as np
 
 from tusou.arrays import Bools, Floats
 from tusou.auto.around.subproblem import Subproblem
-from tusou.auto.model.ports import Indicators
+from tusou.auto.model.moves import Indicators
 from tusou.auto.search.draft import Draft, rounded
 from tusou.auto.search.pieces import Piece, finish_piece
 from tusou.search.monitor import noise

@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from tusou.arrays import Bools, Floats, Ints
-from tusou.auto.model.ports import Indicators
+from tusou.auto.model.moves import Indicators
 from tusou.auto.model.relaxation import is_fractional
 from tusou.auto.tuning import Tuning
 from tusou.milp import Answer, Highs, Program

@@ -33,11 +33,12 @@ class ParcelModel(FlowModel):
 
         leaving = self.signing_off
         lateness = trips.arrival[leaving.trip] / (trips.arrival.max() + 1)
-        for_each_unit = tuning.visit_cost * (leaving.place != DEPOT) + tuning.lateness_cost * lateness
+        for_each_unit = tuning.visit_cost * (leaving.far_end != DEPOT) + tuning.lateness_cost * lateness
         program.cost[leaving.column] = for_each_unit * size[leaving.parcel]
 
-        for moves, heads in (self.direct, self.queues.direct.head), (self.joining, self.queues.head):
-            changes_platform = self.network.move_terms(moves.trip, heads[moves.place]).replatform
+        first_served = self.queues.head[self.joining.place]
+        for moves, heads in (self.direct, self.direct.head), (self.joining, first_served):
+            changes_platform = self.network.move_terms(moves.trip, heads).replatform
             program.cost[moves.column] = tuning.platform_change_cost * changes_platform * size[moves.parcel]
         return program
 

@@ -1,4 +1,4 @@
-"""The tuning of the model by type. It chooses between forms of the model that have the same optimum."""
+"""The tuning of the model by type. No number here changes its optimum."""
 
 from dataclasses import dataclass
 
@@ -20,4 +20,7 @@ class ModelTuning:
     least_violation: float = 0.02
     """Units by which a cut must be broken to be added. A slighter one would not move the bound."""
     most_cut_units: int = 3
-    """The largest k of the cuts in `overlaps`. Longer formations are rare."""
+    """Units. The largest cap of the cuts in `overlaps`. Longer formations are rare."""
+    promised_handicap: int = 2
+    """Parcels. In matching a queue, an arrival counts as giving so many fewer if the plan to be followed
+    wants its units for a later trip. Two let an arrival that gives one parcel fewer go first."""

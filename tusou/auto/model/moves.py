@@ -1,0 +1,77 @@
+"""The model's blocks of columns that move units, each with the names of what its columns stand for."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from tusou.arrays import Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Moves:
+    """Column `column[k]` counts parcels of the kind `parcel[k]` that pass one end of `trip[k]`."""
+
+    column: Ints
+    parcel: Ints
+    trip: Ints
+
+
+@dataclass(frozen=True, eq=False)
+class ArcMoves(Moves):
+    """From `trip` to `head`, by a direct arc."""
+
+    head: Ints
+    arc: Ints
+    """Its number in `Queues.direct`."""
+
+
+@dataclass(frozen=True, eq=False)
+class QueueMoves(Moves):
+    """From `trip` into a queue, or out of a queue to `trip`."""
+
+    place: Ints
+    """Where they join or leave, as `Queues` numbers the places."""
+
+
+@dataclass(frozen=True, eq=False)
+class SigningMoves(Moves):
+    """Sign-ons before `trip`, or sign-offs after it. Where there are depots, these make the visits too."""
+
+    far_end: Ints
+    """A depot's end, or `DEPOT` on a day without depots."""
+
+
+class OvernightUnits(NamedTuple):
+    """Column `column[k]` counts parcels of the kind `parcel[k]` that start, or end, the day at a station."""
+
+    column: Ints
+    parcel: Ints
+    station: Ints
+
+
+class ListedMoves(NamedTuple):
+    """Columns whose two ends are known. An end is a trip or a depot's end."""
+
+    column: Ints
+    tail: Ints
+    head: Ints
+    load: Ints
+    """By column and type: the units of its parcel."""
+
+
+@dataclass(frozen=True, eq=False)
+class Indicators:
+    """Binaries for the use of brief arcs and of stands. With these held, the rest is nearly a plain flow."""
+
+    column: Ints
+    tail: Ints
+    head: Ints
+
+    @classmethod
+    def joined(cls, *parts: "Indicators") -> "Indicators":
+        return cls(
+            column=np.concatenate([part.column for part in parts]),
+            tail=np.concatenate([part.tail for part in parts]),
+            head=np.concatenate([part.head for part in parts]),
+        )
