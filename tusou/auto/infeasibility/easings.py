@@ -1,5 +1,6 @@
 """The rules that could be eased, one place or connection at a time, and a network with some eased."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -7,13 +8,19 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from tusou.arrays import Bools
 from tusou.audit.platform_rules import platform_words
 from tusou.auto.infeasibility.strain import Strain
 from tusou.auto.model.limit_rows import BALANCE, COVER, FLEET, LENGTH, MAX_START, MIN_END, ROOM
 from tusou.network import Network
 from tusou.network.arc_rules import ALLOW, REQUIRE
 
-NEW_DEPOT, SHUNTING = "a new depot", "shunting"
+NEW_DEPOT = "a new depot"
+SHUNTING = "shunting"
+_NOWHERE = -2
+"""The platform of a closure that is lifted. It is no platform's number, nor that of an unknown one."""
+_SPARE_DEPOT = {"max_cars": np.inf, "min_stay": 0, "takes": False, "max_start": np.inf, "min_end": 0}
+"""By field of `Depots`: its value for a depot that has no limits, and as yet takes no type."""
 
 
 class Easing(NamedTuple):
@@ -41,121 +48,162 @@ def has_operating_rules(network: Network) -> bool:
 def with_spare_depots(network: Network) -> Network:
     """With a depot that takes no type at each station that has none, if depots are used at all."""
     depots = network.depots
-    stations = np.setdiff1d(np.arange(len(network.station_ids)), depots.station)[: None if len(depots) else 0]
-    blank = {"max_cars": np.inf, "min_stay": 0, "takes": False, "max_start": np.inf, "min_end": 0}
+    if not len(depots):
+        return network
+    stations = np.setdiff1d(np.arange(len(network.station_ids)), depots.station)
     arrays: dict[str, Any] = {"station": np.append(depots.station, stations)}
-    for name, value in blank.items():
-        own = getattr(depots, name)
-        arrays[name] = np.concatenate([own, np.full((len(stations), *own.shape[1:]), value, dtype=own.dtype)])
+    for name, value in _SPARE_DEPOT.items():
+        existing = getattr(depots, name)
+        spare = np.full((len(stations), *existing.shape[1:]), value, dtype=existing.dtype)
+        arrays[name] = np.concatenate([existing, spare])
     return replace(network, depots=replace(depots, **arrays))
 
 
 def list_easings(network: Network) -> list[Easing]:
     """Of a network `with_spare_depots`. The first are done without first, so the last are named by choice."""
-    fleet, stations, depots, platforms, turns = (
-        network.fleet,
-        network.stations,
-        network.depots,
-        network.platforms,
-        network.turns,
-    )
-    places, trips, spare = stations.ids, network.trips.names, ~depots.takes.any(axis=1)
-    named = [platform_words(network, platform) for platform in range(len(platforms))]
-    pairs = [f"{trips[i]} to {trips[j]}" for i, j in zip(turns.listed_tail, turns.listed_head, strict=True)]
-    closures = [named[platform] for platform in platforms.closed]
-
-    def each(
-        rule: str, words: str, names: list[str], array: str, value: float, where: ArrayLike
-    ) -> Iterator[Easing]:
-        part, field = array.split(".")
-        for index in np.flatnonzero(where).tolist():
-            yield Easing(rule, words.format(names[index]), part, field, index, value)
-
-    def at_stations(rule: str, value: float) -> Iterator[Easing]:
-        return each(
-            rule, rule + " at {}", places, f"stations.{rule}", value, getattr(stations, rule) != value
-        )
-
-    def at_depots(rule: str, field: str, value: float, where: ArrayLike) -> Iterator[Easing]:
-        return each(rule, rule + " of depot {}", depots.ids, f"depots.{field}", value, where)
-
-    everyone, balanced = np.ones(len(fleet), dtype=np.bool_), np.array([network.settings.overnight_balance])
-    shunted = stations.resequence_after > 0
+    depots = network.depots
+    is_spare = np.asarray(~depots.takes.any(axis=1))
+    refuses_a_type = ~is_spare & ~depots.takes.all(axis=1)
     return [
-        *each(
-            FLEET, "fleet_size of type {}", fleet.type_ids, "fleet.size", int(network.longest.sum()), everyone
-        ),
-        *each(NEW_DEPOT, "a depot at {}", depots.ids, "depots.takes", True, spare),
-        *each(BALANCE, "{}", ["overnight_balance"], "settings.overnight_balance", False, balanced),
-        *each("ban", "the ban on coupling at {}", places, "stations.coupling", True, ~stations.coupling),
-        *at_stations("max_turnround", np.inf),
-        *at_depots("the types", "takes", True, ~spare & ~depots.takes.all(axis=1)),
-        *each(
-            "require",
-            "the required connection {}",
-            pairs,
-            "turns.listed_rule",
-            ALLOW,
-            turns.listed_rule == REQUIRE,
-        ),
-        *each(SHUNTING, "shunting at {}", places, "stations.resequence_after", 0, shunted),
-        *at_depots("min_stay", "min_stay", 0, depots.min_stay > 0),
-        *at_depots(MIN_END, "min_end", 0, depots.min_end.any(axis=1)),
-        *at_depots(MAX_START, "max_start", np.inf, np.isfinite(depots.max_start).any(axis=1)),
-        *each("closure", "a closure of {}", closures, "platforms.closed", -2, platforms.closed >= 0),
-        *at_stations("replatform_time", 0),
-        *at_stations("coupling_time", 0),
-        *at_stations("decoupling_time", 0),
-        *each(LENGTH, "max_cars of {}", named, "platforms.max_cars", np.inf, np.isfinite(platforms.max_cars)),
-        *at_depots(ROOM, "max_cars", np.inf, np.isfinite(depots.max_cars)),
+        *_larger_fleets(network),
+        *_new_depots(network, is_spare),
+        *_no_balance(network),
+        *_lifted_bans(network),
+        *_at_stations(network, "max_turnround", np.inf),
+        *_at_depots(network, "the types", "takes", True, where=refuses_a_type),
+        *_optional_connections(network),
+        *_shunting(network),
+        *_at_depots(network, "min_stay", "min_stay", 0, where=depots.min_stay > 0),
+        *_at_depots(network, MIN_END, "min_end", 0, where=depots.min_end.any(axis=1)),
+        *_at_depots(network, MAX_START, "max_start", np.inf, where=np.isfinite(depots.max_start).any(axis=1)),
+        *_lifted_closures(network),
+        *_at_stations(network, "replatform_time", 0),
+        *_at_stations(network, "coupling_time", 0),
+        *_at_stations(network, "decoupling_time", 0),
+        *_longer_platforms(network),
+        *_at_depots(network, ROOM, "max_cars", np.inf, where=np.isfinite(depots.max_cars)),
     ]
 
 
 def suspects(network: Network, easings: list[Easing], strains: list[Strain]) -> list[Easing]:
     """Those of the strained limits, and any at the stations of a trip that was left out."""
-    trips, turns, platforms = network.trips, network.turns, network.platforms
+    trips = network.trips
+    # Balance is strained station by station, but is eased by one setting.
     strained = {(rule, 0 if rule == BALANCE else place) for rule, place, _ in strains}
     left_out = [place for rule, place in strained if rule == COVER]
     stations = {*trips.origin[left_out].tolist(), *trips.destination[left_out].tolist()}
-
-    def station_of(easing: Easing) -> int | None:
-        by_entry = {
-            "stations": np.arange(len(network.station_ids)),
-            "depots": network.depots.station,
-            "turns": trips.destination[turns.listed_tail],
-            "platforms": platforms.station[platforms.closed]
-            if easing.field == "closed"
-            else platforms.station,
-        }
-        return int(by_entry[easing.part][easing.entry]) if easing.part in by_entry else None
-
     return [
         easing
         for easing in easings
-        if (easing.rule, easing.entry) in strained or station_of(easing) in stations
+        if (easing.rule, easing.entry) in strained or _station_of(network, easing) in stations
     ]
 
 
 def eased(network: Network, easings: Iterable[Easing]) -> Network:
-    changes: dict[str, dict[str, Any]] = {
-        p: {} for p in ("fleet", "stations", "platforms", "depots", "turns", "settings")
-    }
-    for _, _, part, field, index, value in easings:
-        if part == "settings":
-            changes[part][field] = value
-            continue
-        if field not in changes[part]:
-            changes[part][field] = getattr(getattr(network, part), field).copy()
-        changes[part][field][index] = value
-    stations, platforms = (
-        replace(network.stations, **changes["stations"]),
-        replace(network.platforms, **changes["platforms"]),
-    )
-    depots = replace(network.depots, stations=stations, **changes["depots"])
+    changes = _changed_fields(network, easings)
+    stations = replace(network.stations, **changes["stations"])
+    platforms = replace(network.platforms, **changes["platforms"])
     return replace(
         network,
         turns=replace(network.turns, stations=stations, platforms=platforms, **changes["turns"]),
         fleet=replace(network.fleet, **changes["fleet"]),
-        depots=depots,
+        depots=replace(network.depots, stations=stations, **changes["depots"]),
         settings=replace(network.settings, **changes["settings"]),
     )
+
+
+def _changed_fields(network: Network, easings: Iterable[Easing]) -> dict[str, dict[str, Any]]:
+    """By part of the network and field: its eased value. The network's own arrays are left as they are."""
+    changes: dict[str, dict[str, Any]] = defaultdict(dict)
+    for easing in easings:
+        fields = changes[easing.part]
+        if easing.part == "settings":
+            fields[easing.field] = easing.value
+            continue
+        if easing.field not in fields:
+            part = getattr(network, easing.part)
+            fields[easing.field] = getattr(part, easing.field).copy()
+        fields[easing.field][easing.entry] = easing.value
+    return changes
+
+
+def _station_of(network: Network, easing: Easing) -> int | None:
+    """None for an easing of the fleet or of a setting."""
+    entry = easing.entry
+    platforms = network.platforms
+    if easing.part == "stations":
+        return entry
+    if easing.part == "depots":
+        return int(network.depots.station[entry])
+    if easing.part == "turns":
+        return int(network.trips.destination[network.turns.listed_tail[entry]])
+    if easing.part == "platforms":
+        platform = platforms.closed[entry] if easing.field == "closed" else entry
+        return int(platforms.station[platform])
+    return None
+
+
+def _larger_fleets(network: Network) -> Iterator[Easing]:
+    enough_for_every_trip = int(network.longest.sum())
+    for unit_type, name in enumerate(network.fleet.type_ids):
+        yield Easing(FLEET, f"fleet_size of type {name}", "fleet", "size", unit_type, enough_for_every_trip)
+
+
+def _new_depots(network: Network, is_spare: Bools) -> Iterator[Easing]:
+    names = network.depots.ids
+    for depot in _marked(is_spare):
+        yield Easing(NEW_DEPOT, f"a depot at {names[depot]}", "depots", "takes", depot, True)
+
+
+def _no_balance(network: Network) -> Iterator[Easing]:
+    if network.settings.overnight_balance:
+        yield Easing(BALANCE, "overnight_balance", "settings", "overnight_balance", 0, False)
+
+
+def _lifted_bans(network: Network) -> Iterator[Easing]:
+    for station in _marked(~network.coupling):
+        words = f"the ban on coupling at {network.station_ids[station]}"
+        yield Easing("ban", words, "stations", "coupling", station, True)
+
+
+def _optional_connections(network: Network) -> Iterator[Easing]:
+    turns = network.turns
+    names = network.trips.names
+    for row in _marked(turns.listed_rule == REQUIRE):
+        words = f"the required connection {names[turns.listed_tail[row]]} to {names[turns.listed_head[row]]}"
+        yield Easing("require", words, "turns", "listed_rule", row, ALLOW)
+
+
+def _shunting(network: Network) -> Iterator[Easing]:
+    for station in _marked(network.stations.resequence_after > 0):
+        words = f"shunting at {network.station_ids[station]}"
+        yield Easing(SHUNTING, words, "stations", "resequence_after", station, 0)
+
+
+def _lifted_closures(network: Network) -> Iterator[Easing]:
+    platform = network.platforms.closed
+    for closure in _marked(platform >= 0):
+        words = f"a closure of {platform_words(network, int(platform[closure]))}"
+        yield Easing("closure", words, "platforms", "closed", closure, _NOWHERE)
+
+
+def _longer_platforms(network: Network) -> Iterator[Easing]:
+    for platform in _marked(np.isfinite(network.platforms.max_cars)):
+        words = f"max_cars of {platform_words(network, platform)}"
+        yield Easing(LENGTH, words, "platforms", "max_cars", platform, np.inf)
+
+
+def _at_stations(network: Network, field: str, value: float) -> Iterator[Easing]:
+    """For each station at which this field has another value."""
+    for station in _marked(getattr(network.stations, field) != value):
+        yield Easing(field, f"{field} at {network.station_ids[station]}", "stations", field, station, value)
+
+
+def _at_depots(network: Network, rule: str, field: str, value: float, where: ArrayLike) -> Iterator[Easing]:
+    names = network.depots.ids
+    for depot in _marked(where):
+        yield Easing(rule, f"{rule} of depot {names[depot]}", "depots", field, depot, value)
+
+
+def _marked(flags: ArrayLike) -> list[int]:
+    return list(np.flatnonzero(flags).tolist())

@@ -24,3 +24,8 @@ class ModelTuning:
     promised_handicap: int = 2
     """Parcels. In matching a queue, an arrival counts as giving so many fewer if the plan to be followed
     wants its units for a later trip. Two let an arrival that gives one parcel fewer go first."""
+    strain_price_spread: float = 1.2
+    """The most by which the elastic LP multiplies a limit's price, at random. With equal prices, the interior
+    method would spread the strain over every place that could take it."""
+    strain_tolerance: float = 1e-7
+    """The interior method's tolerance on the elastic LP: tight, so that its errors do not pass for strain."""
