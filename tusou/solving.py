@@ -131,7 +131,7 @@ class _Solve:
         if will_save:
             self._deadline -= min(tuning.most_saving * limit, tuning.saving_per_trip * trips)
         finishing_steps = self._options.tidy + (start is not None)
-        step_seconds = min(tuning.most_tidying * limit, tuning.tidying_per_trip * trips)
+        step_seconds = min(tuning.most_tidying * limit, tuning.tidying * math.sqrt(trips))
         self._monitor.time_limit = self._deadline - finishing_steps * step_seconds
         if start is None:
             return

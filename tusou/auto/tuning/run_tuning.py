@@ -89,8 +89,11 @@ class DiagnosisTuning:
 class TimeTuning:
     """What a time limit keeps back for the work after the search."""
 
-    tidying_per_trip: float = 0.003
-    """Seconds. As much again is kept for bringing back a start's connections."""
+    tidying: float = 0.08
+    """Seconds, times the square root of the trips, which fits the benchmark's slowest days.
+
+    As much again is kept for bringing back a start's connections.
+    """
     most_tidying: float = 0.1
     """The greatest part of the limit for each of those."""
     saving_per_trip: float = 0.0002
