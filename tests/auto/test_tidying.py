@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 
 import tusou
@@ -6,10 +7,13 @@ from tests.auto.days import busy_day
 from tests.auto.tuned import solve_tuned
 from tests.expected_warnings import random_instance_warnings
 from tests.oracle import Railway
-from tusou.auto.tuning import (
-    TidyingTuning,
-    Tuning,
-)
+from tusou.auto.model.queue_matching import read_circulation
+from tusou.auto.model.scope import Scope
+from tusou.auto.tidying.parcels import ParcelModel
+from tusou.auto.tuning import ModelTuning, TidyingTuning, Tuning
+from tusou.milp import Highs
+from tusou.network.formations import Formations
+from tusou.network.links import count_units
 
 pytestmark = random_instance_warnings
 
@@ -92,3 +96,26 @@ def test_operations_on_real_timetables(shared, name, most):
     result = tusou.solve(shared / "instances" / name)
     assert result.status == "optimal"
     assert result.operations <= most
+
+
+@pytest.mark.parametrize(
+    "generate", [oracle.mixed_instance, oracle.operating_instance, oracle.crowded_instance]
+)
+def test_a_plans_moves_can_all_be_held_and_give_the_plan_back(generate):
+    held_plans = 0
+    for seed in oracle.seeds(12):
+        outcome = solve_tuned(oracle.to_frames(generate(seed)), Tuning(), gap=0, tidy=False)._outcome
+        if outcome.plan is None:
+            continue
+        network, links = outcome.network, outcome.plan.assignment.link_array()
+        shut = np.zeros(len(network.trips), dtype=np.bool_)
+        scope = Scope(Formations.of(count_units(network, links)), shut, shut, ModelTuning(), priced=False)
+        model = ParcelModel(network, scope.listing(links))
+        program = model.builder.build()
+        columns = model.listed_moves().carrying(links)
+        assert len(columns) == len(np.unique(links[:, :2], axis=0)), seed
+        program.lower[columns] = 1
+        found = read_circulation(model, Highs(program).solve(10).values)
+        assert sorted(found.links()) == sorted(map(tuple, links.tolist())), seed
+        held_plans += 1
+    assert held_plans >= 4

@@ -92,10 +92,11 @@ class Program:
 
     def admits(self, values: Floats) -> bool:
         """Whether values keep every bound and row."""
-        both = np.append(values, self.matrix @ values)
-        lower = np.append(self.lower, self.row_lower)
-        upper = np.append(self.upper, self.row_upper)
-        return bool(((lower - 1e-6 <= both) & (both <= upper + 1e-6)).all())
+        keeps_bounds = _is_within(values, self.lower, self.upper).all()
+        return bool(keeps_bounds and not self.broken_rows(values).any())
+
+    def broken_rows(self, values: Floats) -> Bools:
+        return ~_is_within(self.matrix @ values, self.row_lower, self.row_upper)
 
     def priced(self, duals: Floats) -> tuple[Floats, float]:
         """Lagrange's costs and constant: with any duals, they give no solution more than it costs."""
@@ -197,6 +198,11 @@ class Builder:
         matrix = sparse.csr_array((values, (rows, columns)), shape=(self.row_count, self.column_count))
         matrix.eliminate_zeros()
         return Program(cost, lower, upper, integer > 0, matrix, row_lower, row_upper)
+
+
+def _is_within(values: Floats, lower: Floats, upper: Floats) -> Bools:
+    """To HiGHS's tolerance. NaN is not."""
+    return (lower - 1e-6 <= values) & (values <= upper + 1e-6)
 
 
 def _stack(count: int, *parts: ArrayLike) -> Floats:

@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 
 from tusou.arrays import Bools, Ints
-from tusou.auto.around.ordered_plans import Limits, solve_with_order, with_arcs_of
+from tusou.auto.around.ordered_plans import Limits, solve_with_order
 from tusou.auto.around.subproblem import Near, Subproblem
 from tusou.auto.judge import Judge
 from tusou.auto.model.relaxation import Relaxation
@@ -34,7 +34,7 @@ def relink(
     """
     links = assignment.link_array()
     day = whole_day(network, Formations.of(count_units(network, links)), ModelTuning())
-    scope = with_arcs_of(network, replace(day, for_cuts=False, has_idle_units=False), [links])
+    scope = replace(day, for_cuts=False, has_idle_units=False).listing(links)
     relaxation = Relaxation(network, scope)
     monitor = Monitor(network, time_limit=tuning.seconds)
     judge = Judge(monitor, 0, tuning.swaps)
@@ -78,9 +78,9 @@ def _subproblem(assignment: Assignment, is_open: Bools | None, relaxation: Relax
             allowed[queued.column] = is_open[queued.trip]
         moves = model.listed_moves()
         ends = np.column_stack([moves.tail, moves.head])
-        own = set(map(tuple, links[:, :2].tolist()))
-        is_own = np.array([tuple(move) in own for move in ends.tolist()], dtype=np.bool_)
-        allowed[moves.column] = is_own | ((ends < 0) | is_open[ends.clip(0)]).all(axis=1)
+        allowed[moves.column] = ((ends < 0) | is_open[ends.clip(0)]).all(axis=1)
+        _, own = moves.matching(links)
+        allowed[moves.column[own]] = True
     return Subproblem(model, program, allowed=allowed, held=held, near=[Near(links, reward=1.0)])
 
 

@@ -1,19 +1,13 @@
 """From a subproblem to a certified plan: solve it, and bring in the order of whatever blocks."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import replace
+from collections.abc import Callable
 from typing import NamedTuple
 
-import numpy as np
-
-from tusou.arrays import Ints
 from tusou.auto.around.subproblem import Subproblem
 from tusou.auto.judge import Judge
 from tusou.auto.model.relaxation import Relaxation
-from tusou.auto.model.scope import Scope
 from tusou.auto.recovery import examine
 from tusou.milp import Highs
-from tusou.network import Network
 
 
 class Limits(NamedTuple):
@@ -22,13 +16,6 @@ class Limits(NamedTuple):
     deadline: float
     rounds: int
     nodes: int
-
-
-def with_arcs_of(network: Network, scope: Scope, plans: Sequence[Ints]) -> Scope:
-    """A scope in which the arcs of these plans' links have columns of their own, as `Near` needs."""
-    moves = np.vstack(plans)[:, :2]
-    arcs = np.unique(moves[(moves >= 0).all(axis=1)], axis=0)
-    return replace(scope, arcs=arcs[network.turns.describe(*arcs.T).exists])
 
 
 def solve_with_order(

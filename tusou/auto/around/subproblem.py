@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tusou.arrays import Bools, Floats, Ints, join
+from tusou.arrays import Bools, Floats, Ints
 from tusou.auto.model.flows import FlowModel
 from tusou.milp import Builder, Program
 
@@ -16,7 +16,7 @@ ANY_TYPE = -1
 class Near(NamedTuple):
     """Links to stay near. Each that a solution keeps takes `reward` off its cost.
 
-    An arc counts only if it has columns of its own, so the scope must list the links' arcs.
+    A move counts only if it has columns of its own, so the scope must be `listing` these links.
     """
 
     links: Ints
@@ -63,16 +63,15 @@ class Subproblem:
 def _with_rewards(model: FlowModel, program: Program, near: Sequence[Near]) -> Program:
     """For each distinct link, a column that counts the units which still make it, up to those that did."""
     moves = model.listed_moves()
-    span = 2 * (len(model.network.trips) + len(model.network.depots) + 2)
     # `ANY_TYPE` finds the last entry, which is all the units.
     load = np.column_stack([moves.load, moves.load.sum(axis=1)])
     more = Builder(len(program.cost))
     for links, reward in near:
         distinct, units = np.unique(links, axis=0, return_counts=True)
-        tail, head, unit_type = distinct.T
+        unit_type = distinct[:, 2]
         rows = more.add_rows(len(distinct), lower=0)
         kept = more.add_columns(len(distinct), cost=-reward, upper=units)
         more.add_terms(rows, kept, -1)
-        link, move = join(tail * span + head, moves.tail * span + moves.head)
+        link, move = moves.matching(distinct)
         more.add_terms(rows[link], moves.column[move], load[move, unit_type[link]])
     return program.extended(more.build())

@@ -4,23 +4,14 @@ A *group* of stands is one direct arc, or all the stands of an arrival or of a d
 that says whether any unit takes it, and each row keeps two groups from both being used.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
 from tusou.arrays import Bools, Floats, Ints, join, spread
 from tusou.auto.model.foundation import Foundation
 from tusou.auto.model.moves import Indicators
-from tusou.auto.model.stands import QUEUE, Stands, kept_stands
+from tusou.auto.model.stands import QUEUE, Stands
 from tusou.network.arc_stretches import ArcList
 from tusou.ordering.rules import rules_of
-
-
-class _Crossings(NamedTuple):
-    """Stand `later[k]` of one list arrives during stand `earlier[k]` of another, and they cross."""
-
-    earlier: Ints
-    later: Ints
 
 
 class CrossingRows:
@@ -63,9 +54,7 @@ class CrossingRows:
         _, first_stand, arc_of_stand = np.unique(keys, return_index=True, return_inverse=True)
         arcs = ArcList(stands.tail[first_stand], stands.head[first_stand])
 
-        is_barred = self._crosses_kept_stand(arcs)
-        self._bar(stands.column[is_barred[arc_of_stand]])
-        is_watched, pairs = self._watch(arcs, stands.required[first_stand], is_barred)
+        is_watched, pairs = self._watch(arcs, stands.required[first_stand])
         self.unwatched = stands.column[~is_watched[arc_of_stand]]
 
         distinct_pairs = np.unique(np.sort(pairs, axis=0), axis=1)
@@ -76,21 +65,7 @@ class CrossingRows:
         self._rivals = np.hstack([self._rivals, used[group_in_pair.reshape(2, -1)]])
         return Indicators(used, tail, head)
 
-    def _crosses_kept_stand(self, arcs: ArcList) -> Bools:
-        links = kept_stands(self._base)
-        kept = ArcList(links.tail, links.head)
-        crosses = np.zeros(len(arcs.tail), dtype=np.bool_)
-        crosses[self._crossings(arcs, kept).earlier] = True
-        crosses[self._crossings(kept, arcs).later] = True
-        return crosses
-
-    def _bar(self, columns: Ints) -> None:
-        """One row: none of these columns moves anything."""
-        if len(columns):
-            builder = self._base.builder
-            builder.add_terms(builder.add_rows(1, upper=0), columns)
-
-    def _watch(self, arcs: ArcList, is_required: Bools, is_barred: Bools) -> tuple[Bools, Ints]:
+    def _watch(self, arcs: ArcList, is_required: Bools) -> tuple[Bools, Ints]:
         """Which of the sorted arcs get rows, and the pairs of those that cross, as an array of two lines.
 
         They are the required arcs, those of the scope's watched trips, and as many of each arrival's
@@ -103,28 +78,27 @@ class CrossingRows:
         for stands_watched in scope.tuning.watched_stands:
             is_short = shorter_stands < stands_watched
             is_watched = always | is_short
-            candidates = np.flatnonzero(is_watched & ~is_barred)
-            crossings = self._crossings(arcs.where(candidates), arcs.where(candidates))
-            pairs = candidates[np.array(crossings)]
+            candidates = np.flatnonzero(is_watched)
+            pairs = candidates[self._crossings(arcs.where(candidates))]
             if is_short[pairs].all(axis=0).sum() <= most_pairs:
                 break
         return is_watched, pairs
 
-    def _crossings(self, earlier: ArcList, later: ArcList) -> _Crossings:
+    def _crossings(self, stands: ArcList) -> Ints:
+        """The pairs that cross, as two lines: the second of each pair arrives while the first stands."""
         trips = self._trips
         # Times are counted through the platforms' days in turn, so that one search serves them all.
         day = int(trips.arrival.max()) + 1
-        arrives = trips.destination_platform[later.tail] * day + trips.arrival[later.tail]
-        by_arrival = np.argsort(arrives)
-        midnight = trips.destination_platform[earlier.tail] * day
-        begins = midnight + trips.arrival[earlier.tail]
-        ends = midnight + trips.departure[earlier.head]
-        start, stop = np.searchsorted(arrives[by_arrival], [begins, ends])
+        midnight = trips.destination_platform[stands.tail] * day
+        begins = midnight + trips.arrival[stands.tail]
+        ends = midnight + trips.departure[stands.head]
+        by_arrival = np.argsort(begins)
+        start, stop = np.searchsorted(begins[by_arrival], [begins, ends])
 
-        one, entry = spread(start, stop - start)
-        other = by_arrival[entry]
-        cross = self._rules.cross(*earlier.where(one), *later.where(other))
-        return _Crossings(one[cross], other[cross])
+        earlier, entry = spread(start, stop - start)
+        later = by_arrival[entry]
+        cross = self._rules.cross(*stands.where(earlier), *stands.where(later))
+        return np.array([earlier[cross], later[cross]])
 
     def _at_platforms_with_queues(self, stands: Stands) -> Stands:
         trips = self._trips

@@ -9,16 +9,14 @@ from tusou.arrays import Bools, Floats, Ints
 from tusou.auto.model.foundation import Foundation
 from tusou.auto.model.limit_rows import BALANCE, MAX_START, MIN_END, ROOM, Limit
 from tusou.auto.model.moves import OvernightUnits, SigningMoves
-from tusou.network import DEPOT, TOLERANCE, depot_end
+from tusou.network import TOLERANCE, depot_end
 
-_CONSTANT = -1
-"""In place of the column of a change that a kept link makes."""
 _DAWN = -1e18
 """A time before every other."""
 
 
 class _Changes(NamedTuple):
-    """At `time` a depot gains `units` of a type, times a column unless that is `_CONSTANT`."""
+    """At `time` a depot gains `units` of a type, times a column."""
 
     depot: Ints
     type: Ints
@@ -146,38 +144,21 @@ class DepotRows:
 
     def _add_sums(self, changes: _Changes, row: Ints, count: int, least: ArrayLike, most: ArrayLike) -> Ints:
         """So many rows, on which the changes, each in its `row`, add up to between `least` and `most`."""
-        is_constant = changes.column == _CONSTANT
-        constant = np.bincount(row[is_constant], changes.units[is_constant], count)
-        lower = np.subtract(least, constant)
-        upper = np.subtract(most, constant)
-        rows = self._builder.add_rows(count, lower=lower, upper=upper)
-        varies = ~is_constant
-        self._builder.add_terms(rows[row[varies]], changes.column[varies], changes.units[varies])
+        rows = self._builder.add_rows(count, lower=least, upper=most)
+        self._builder.add_terms(rows[row], changes.column, changes.units)
         return rows
 
 
 def _traffic(base: Foundation, moves: SigningMoves, *, entering: bool) -> _Changes:
-    """The entries into depots, or else the exits from them, that these moves and the kept links make."""
+    """The entries into depots, or else the exits from them, that these moves make."""
     depots = base.network.depots
-    kept = base.scope.kept_links
-    kept_trip = kept.tail if entering else kept.head
-    kept_end = kept.head if entering else kept.tail
-    at_depot = kept_end < DEPOT
-    kept_count = int(at_depot.sum())
-
     load = base.parcels[moves.parcel]
     move, unit_type = np.nonzero(load)
-    trip = np.append(moves.trip[move], kept_trip[at_depot])
-    depot = depot_end(np.append(moves.far_end[move], kept_end[at_depot]))
-    units = np.append(load[move, unit_type], np.full(kept_count, 1))
+    trip = moves.trip[move]
+    depot = depot_end(moves.far_end[move])
+    units = load[move, unit_type]
     way = depots.entries(trip, depot) if entering else depots.exits(depot, trip)
-    return _Changes(
-        depot=depot,
-        type=np.append(unit_type, kept.type[at_depot]),
-        time=way.time,
-        column=np.append(moves.column[move], np.full(kept_count, _CONSTANT)),
-        units=units if entering else -units,
-    )
+    return _Changes(depot, unit_type, way.time, moves.column[move], units if entering else -units)
 
 
 def _up_to_extremes(changes: _Changes, *, at_peaks: bool) -> tuple[_Changes, Ints]:

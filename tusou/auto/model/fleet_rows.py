@@ -6,7 +6,6 @@ from tusou.arrays import Ints
 from tusou.auto.model.foundation import Foundation
 from tusou.auto.model.limit_rows import BALANCE, FLEET, Limit
 from tusou.auto.model.moves import OvernightUnits
-from tusou.network import DEPOT
 
 
 def add_unit_columns(base: Foundation) -> Ints:
@@ -35,11 +34,9 @@ def add_unit_sums(base: Foundation, units: Ints) -> Ints:
 
 
 def count_starting_units(base: Foundation, units: Ints, starts: list[OvernightUnits]) -> Limit:
-    """A row for each type: the units in use are those that start the day, by a column or a kept link."""
+    """A row for each type: the units in use are those that start the day."""
     builder = base.builder
-    kept = base.scope.kept_links
-    kept_starts = np.bincount(kept.type[kept.tail == DEPOT], minlength=len(units))
-    rows = builder.add_rows(len(units), lower=-kept_starts, upper=-kept_starts)
+    rows = builder.add_rows(len(units), lower=0, upper=0)
     builder.add_terms(rows, units, -1)
     for starting in starts:
         builder.add_terms(rows, starting.column[:, None], base.parcels[starting.parcel])
@@ -49,28 +46,16 @@ def count_starting_units(base: Foundation, units: Ints, starts: list[OvernightUn
 def balance_stations(base: Foundation, starts: list[OvernightUnits], ending: OvernightUnits) -> Limit:
     """A row for each station and type: as many units end the day there as start it there."""
     builder = base.builder
-    owed = _owed_by_kept_links(base)
-    rows = builder.add_rows(owed.size, lower=owed.ravel(), upper=owed.ravel())
-    rows_at = rows.reshape(owed.shape)
+    station_count = len(base.network.station_ids)
+    type_count = len(base.network.fleet)
+    rows = builder.add_rows(station_count * type_count, lower=0, upper=0)
+    rows_at = rows.reshape(station_count, type_count)
     for starting in starts:
         builder.add_terms(rows_at[starting.station], starting.column[:, None], -base.parcels[starting.parcel])
     builder.add_terms(rows_at[ending.station], ending.column[:, None], base.parcels[ending.parcel])
-    station_count, type_count = owed.shape
     return Limit(BALANCE, np.repeat(np.arange(station_count), type_count), rows)
 
 
 def _most_units(base: Foundation) -> Ints:
     """By type. Each unit runs some trip, and a far looser limit would multiply HiGHS's tolerances."""
     return np.asarray(np.minimum(base.network.fleet.size, base.scope.most_units.sum(axis=0)))
-
-
-def _owed_by_kept_links(base: Foundation) -> Ints:
-    """By station and type: the kept sign-ons there, less the kept sign-offs."""
-    network = base.network
-    kept = base.scope.kept_links
-    sign_ons = kept.where(kept.tail == DEPOT)
-    sign_offs = kept.where(kept.head == DEPOT)
-    owed = np.zeros((len(network.station_ids), len(network.fleet)), dtype=np.int64)
-    np.add.at(owed, (network.trips.origin[sign_ons.head], sign_ons.type), 1)
-    np.add.at(owed, (network.trips.destination[sign_offs.tail], sign_offs.type), -1)
-    return owed

@@ -77,11 +77,10 @@ class FlowModel:
     def _add_flows(self) -> DirectArcs:
         """The ports, and every move between them."""
         base = self.base
-        kept = self.scope.kept_links
         required = RequiredArcs(self.network, self.scope)
         self.queues = make_queues(self.network, required.narrowed_scope())
-        self.inward = self._open_ports(required.departures, kept.head)
-        self.outward = self._open_ports(required.arrivals, kept.tail)
+        self.inward = self._open_ports(required.departures)
+        self.outward = self._open_ports(required.arrivals)
 
         direct_arcs = DirectArcs(base, self.queues, self.outward, self.inward)
         self.direct = direct_arcs.moves
@@ -98,9 +97,9 @@ class FlowModel:
         """Columns: all that count parcels."""
         return direct_arcs
 
-    def _open_ports(self, ends: TripEnds, kept_trip: Ints) -> Ports:
+    def _open_ports(self, ends: TripEnds) -> Ports:
         """A subclass may have other ports."""
-        return open_ports(self.base, ends, kept_trip)
+        return open_ports(self.base, ends)
 
     def _add_platform_rules(self) -> None:
         self.stands = list_stands(self.base, self.queues, self.direct, self.joining, self.taking)

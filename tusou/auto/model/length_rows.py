@@ -10,10 +10,8 @@ import numpy as np
 from tusou.arrays import Bools, Floats, Ints, join
 from tusou.auto.model.foundation import Foundation
 from tusou.auto.model.limit_rows import LENGTH, Limit
-from tusou.auto.model.scope import KeptLinks
-from tusou.auto.model.stands import QUEUE, Stands, kept_stands
+from tusou.auto.model.stands import QUEUE, Stands
 from tusou.network import Network, Trips
-from tusou.network.links import count_units
 
 
 class _Terms(NamedTuple):
@@ -71,13 +69,13 @@ class _Checks:
         is_counted = takes_time[stand] & (check >= 0)
         return _Terms(check[is_counted], stand[is_counted], np.full(int(is_counted.sum()), -1))
 
-    def others(self, tail: Ints, head: Ints, weight: Ints | Floats) -> Floats:
-        """At each check: the weight of these stands that are there for other trips."""
-        change = self._total(self.changes(tail, head), weight)
+    def others(self, tail: Ints, head: Ints) -> Floats:
+        """At each check: how many of these stands are there for other trips."""
+        change = self._total(self.changes(tail, head))
         running = np.cumsum(change)
         first_of_platform = np.searchsorted(self.platform, self.platform)
         of_earlier_platforms = (running - change)[first_of_platform]
-        return running - of_earlier_platforms + self._total(self.own(tail, head), weight)
+        return running - of_earlier_platforms + self._total(self.own(tail, head))
 
     def _events(self, tail: Ints, head: Ints) -> tuple[Ints, Ints]:
         """(stand, event) for the arrivals that begin these stands, and the departures that end them."""
@@ -85,22 +83,23 @@ class _Checks:
         ended = np.flatnonzero(head != QUEUE)
         return np.append(begun, ended), np.append(tail[begun] + len(self._trips), head[ended])
 
-    def _total(self, terms: _Terms, weight: Ints | Floats) -> Floats:
-        return np.bincount(terms.check, terms.sign * weight[terms.stand], len(self)).astype(np.float64)
+    def _total(self, terms: _Terms) -> Floats:
+        return np.bincount(terms.check, terms.sign, len(self)).astype(np.float64)
 
 
 def keep_lengths(base: Foundation, stands: Stands) -> Limit:
     """A row at each check: the standing cars, less the trip's own among them, and the trip's cars all fit."""
     builder = base.builder
-    kept = kept_stands(base)
-    checks = _needed_checks(base.network, stands, kept)
+    network = base.network
+    checks = _needed_checks(network, stands)
     standing = _count_standing_cars(base, checks, stands)
 
-    rows = builder.add_rows(len(checks), upper=_room_left(base, checks, kept))
+    room = network.fleet.usable(network.platforms.max_cars[checks.platform])
+    rows = builder.add_rows(len(checks), upper=room)
     builder.add_terms(rows, standing)
     _add_cars(base, rows, stands, checks.own(stands.tail, stands.head))
     check, option = join(checks.trip, base.options.trip)
-    builder.add_terms(rows[check], base.choice[option], base.options.counts[option] @ base.network.fleet.cars)
+    builder.add_terms(rows[check], base.choice[option], base.options.counts[option] @ network.fleet.cars)
     return Limit(LENGTH, checks.platform, rows)
 
 
@@ -121,25 +120,14 @@ def _add_cars(base: Foundation, rows: Ints, stands: Stands, terms: _Terms) -> No
     base.builder.add_terms(rows[terms.check], stands.column[terms.stand], terms.sign * cars[terms.stand])
 
 
-def _room_left(base: Foundation, checks: _Checks, kept: KeptLinks) -> Floats:
-    """By check: the platform's cars, less the kept stands', and less the trip's if it is not in the scope."""
-    network = base.network
-    cars = network.fleet.cars
-    room = network.fleet.usable(network.platforms.max_cars[checks.platform])
-    standing = checks.others(kept.tail, kept.head, cars[kept.type])
-    cars_of_kept_trip = np.where(base.scope.trips, 0, count_units(network, base.scope.kept) @ cars)
-    return np.asarray(room - standing - cars_of_kept_trip[checks.trip])
-
-
-def _needed_checks(network: Network, stands: Stands, kept: KeptLinks) -> _Checks:
+def _needed_checks(network: Network, stands: Stands) -> _Checks:
     """Those at which another trip's units may be standing. Formations are listed only if they fit alone."""
     trips = network.trips
     has_length = np.isfinite(network.platforms.length(_platforms_of_events(trips)))
     every = _Checks(trips, has_length)
 
-    tail = np.append(stands.tail[stands.is_direct], kept.tail)
-    head = np.append(stands.head[stands.is_direct], kept.head)
-    meets_stand = every.others(tail, head, np.ones(len(tail))) > 0
+    direct = stands.where(stands.is_direct)
+    meets_stand = every.others(direct.tail, direct.head) > 0
     platforms_with_queues = trips.destination_platform[stands.tail[stands.head == QUEUE]]
     is_needed = meets_stand | np.isin(every.platform, platforms_with_queues)
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tusou.arrays import Ints
+from tusou.arrays import Ints, join
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,6 +58,22 @@ class ListedMoves(NamedTuple):
     head: Ints
     load: Ints
     """By column and type: the units of its parcel."""
+
+    def matching(self, moves: Ints) -> tuple[Ints, Ints]:
+        """Every (k, m) such that row k of `moves`, which begins with a tail and a head, is entry m's move."""
+        # Ends may be negative, so a key needs room for the heads on both sides of zero.
+        span = 2 * max(np.abs(moves).max(initial=0), np.abs(self.head).max(initial=0)) + 1
+        return join(moves[:, 0] * span + moves[:, 1], self.tail * span + self.head)
+
+    def carrying(self, links: Ints) -> Ints:
+        """For each move of these links, a column whose parcel is all its units, if there is one."""
+        moves, move_of_link = np.unique(links[:, :2], axis=0, return_inverse=True)
+        load = np.zeros((len(moves), self.load.shape[1]), dtype=np.int64)
+        np.add.at(load, (move_of_link.ravel(), links[:, 2]), 1)
+        move, entry = self.matching(moves)
+        is_whole_load = (self.load[entry] == load[move]).all(axis=1)
+        _, first_of_move = np.unique(move[is_whole_load], return_index=True)
+        return np.asarray(self.column[entry[is_whole_load][first_of_move]])
 
 
 @dataclass(frozen=True, eq=False)

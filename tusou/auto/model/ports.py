@@ -72,23 +72,18 @@ class Ports:
         return self.trip * len(self.parcels) + self.parcel
 
 
-def open_ports(base: Foundation, ends: TripEnds, kept_trip: Ints) -> Ports:
-    """A row for each trip and parcel: moves and kept links have as many as the chosen option has.
+def open_ports(base: Foundation, ends: TripEnds) -> Ports:
+    """A row for each trip and parcel: moves have as many as the chosen option has.
 
-    `kept_trip` is the end of each kept link that is on this side. Moves add their terms by `Ports.connect`.
+    Moves add their terms by `Ports.connect`.
     """
     options = base.options
     unbroken = ~base.network.coupling[ends.station] | ends.closed
-    # Such an end has one arc, so if that is kept, nothing is left to hold together.
-    unbroken[kept_trip[kept_trip >= 0]] = False
-
     passing = _unpack(base.parcels, base.whole_parcel, unbroken[options.trip])
     option = passing.entry
     ports = KeyTable(options.trip[option], passing.parcel)
-    kept_port = ports.find(kept_trip, base.scope.kept_links.type)
-    kept_units = np.bincount(kept_port[kept_port >= 0], minlength=len(ports))
 
-    rows = base.builder.add_rows(len(ports), lower=-kept_units, upper=-kept_units)
+    rows = base.builder.add_rows(len(ports), lower=0, upper=0)
     base.builder.add_terms(rows[ports.of_entry], base.choice[option], -passing.number)
     trip, parcel = ports.parts
     return Ports(base.parcels, trip, parcel, rows, unbroken, ends)

@@ -38,7 +38,7 @@ _NO_MERIT = _Merit()
 
 def read_circulation(model: FlowModel, values: Floats, like: Circulation | None = None) -> Circulation:
     """The plan for integral `values`. Where it has a choice, it follows `like` and keeps formations whole."""
-    circulation = Circulation(model.network, map(tuple, model.scope.kept.tolist()))
+    circulation = Circulation(model.network)
     every_type = np.arange(len(model.network.fleet))
     types_in: dict[int, list[int]] = {}
     for tail, head, parcel, count in _shipments(model, values, like):

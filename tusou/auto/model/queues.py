@@ -89,7 +89,7 @@ def make_queues(network: Network, scope: Scope) -> Queues:
 
     layout = _lay_out(departures.is_border, spans.where(is_queued))
     layout = _without_unreachable_places(layout)
-    arcs, facts = _describe(network, direct, scope.priced)
+    arcs, facts = _describe(network, direct)
     return Queues(
         direct=arcs,
         facts=facts,
@@ -163,14 +163,14 @@ def _busy_stations(network: Network, scope: Scope, stretches: Stretches) -> Bool
 def _arcs_that_cannot_queue(
     network: Network, scope: Scope, stretches: Stretches, may_queue: Bools
 ) -> list[ArcList]:
-    """The scope's own, the odd ones, those of stretches that may not queue, and those to ordered trips."""
+    """The listed ones, the odd ones, those of stretches that may not queue, and those to ordered trips."""
     departures = network.turns.departures
     is_open_start = scope.starts & scope.trips
     is_open_end = scope.ends & scope.trips
     odd = network.turns.stretches.odd
     is_open_odd = is_open_end[odd.tail] & is_open_start[odd.head]
     return [
-        ArcList(*scope.arcs.T),
+        scope.listed_arcs,
         ArcList(odd.tail[is_open_odd], odd.head[is_open_odd]),
         _list_arcs(*_among(departures, is_open_start, stretches.where(~may_queue))),
         _list_arcs(*_among(departures, is_open_start & scope.ordered_trips, stretches.where(may_queue))),
@@ -268,13 +268,11 @@ def _list_arcs(heads: Ints, spans: Stretches) -> ArcList:
     return ArcList(spans.tail[span], heads[entry])
 
 
-def _describe(network: Network, lists: list[ArcList], priced: bool) -> tuple[Arcs, Facts]:
-    """The listed arcs, once each and sorted. Those that have a cost are left out unless `priced`."""
+def _describe(network: Network, lists: list[ArcList]) -> tuple[Arcs, Facts]:
+    """The arcs of these lists, once each and sorted. A scope may list one that the day does not have."""
     trip_count = len(network.trips)
-    tail, head = ArcList.union(lists, trip_count)
-    if not priced:
-        is_unpriced = ~costs_of(network).is_priced(tail, head)
-        tail = tail[is_unpriced]
-        head = head[is_unpriced]
-    facts = network.turns.describe(tail, head)
-    return Arcs(trip_count, tail, head, facts.empty, facts.free), facts
+    arcs = ArcList.union(lists, trip_count)
+    facts = network.turns.describe(*arcs)
+    if not facts.exists.all():
+        return _describe(network, [arcs.where(facts.exists)])
+    return Arcs(trip_count, arcs.tail, arcs.head, facts.empty, facts.free), facts

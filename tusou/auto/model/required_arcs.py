@@ -13,14 +13,16 @@ from tusou.network import Arcs, Network
 
 
 class RequiredArcs:
-    """The connections marked `require` that a scope has still to meet, from `tail` to `head`."""
+    """The connections marked `require` that leave a scope's trips, from `tail` to `head`."""
 
     def __init__(self, network: Network, scope: Scope) -> None:
         self._network = network
         self._scope = scope
-        self.tail, self.head = _still_due(network, scope)
-
         turns = network.turns
+        tail, head = turns.required
+        self.tail = tail[scope.trips[tail]]
+        self.head = head[scope.trips[tail]]
+
         self._facts = turns.describe(self.tail, self.head)
         cannot_couple = self._facts.slack < turns.handling_time(self.tail, self.head, decouples=False)
         cannot_decouple = self._facts.slack < turns.handling_time(self.tail, self.head, couples=False)
@@ -30,13 +32,10 @@ class RequiredArcs:
     def narrowed_scope(self) -> Scope:
         """The scope, in which required arcs are direct, and a closed end has no others."""
         scope = self._scope
-        is_open = self._facts.exists & scope.ends[self.tail] & scope.starts[self.head]
-        open_arcs = np.column_stack([self.tail, self.head])[is_open]
         return replace(
-            scope,
+            scope.listing(np.column_stack([self.tail, self.head])),
             starts=scope.starts & ~self.departures.closed,
             ends=scope.ends & ~self.arrivals.closed,
-            arcs=np.vstack([scope.arcs, open_arcs]),
         )
 
     def add_rows(self, base: Foundation, arcs: Arcs, moves: ArcMoves) -> None:
@@ -115,13 +114,3 @@ class _RequiredRows:
         rows = base.builder.add_rows(len(trips), lower=0)
         base.builder.add_terms(rows[self._row_of_move], self._column, has_such_unit[self._parcel])
         base.add_choice_terms(rows, trips, -demands)
-
-
-def _still_due(network: Network, scope: Scope) -> tuple[Ints, Ints]:
-    """The tails and heads of the required arcs that leave the scope's trips, and that no kept link takes."""
-    tail, head = network.turns.required
-    kept = scope.kept_links.where(scope.kept_links.head >= 0)
-    trip_count = len(network.trips)
-    is_kept = np.isin(tail * trip_count + head, kept.tail * trip_count + kept.head)
-    is_due = scope.trips[tail] & ~is_kept
-    return tail[is_due], head[is_due]

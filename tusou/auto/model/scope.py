@@ -1,7 +1,7 @@
-"""What one model decides: the whole day, or some turn-rounds among moves that are kept."""
+"""Which columns and rows one model has. To hold some of its columns, see `around.subproblem`."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -10,21 +10,8 @@ import numpy as np
 from tusou.arrays import Bools, Ints
 from tusou.auto.tuning import ModelTuning
 from tusou.network import Network
+from tusou.network.arc_stretches import ArcList
 from tusou.network.formations import Formations
-
-
-class KeptLinks(NamedTuple):
-    """The fields of a row of `Scope.kept`: a unit of `type` moves from `tail` to `head`.
-
-    An end that is no trip is negative, as in `network.links`.
-    """
-
-    tail: Ints
-    head: Ints
-    type: Ints
-
-    def where(self, keep: Bools) -> "KeptLinks":
-        return KeptLinks._make(part[keep] for part in self)
 
 
 class Cuts(NamedTuple):
@@ -45,7 +32,7 @@ def _no_rows(*width: int) -> Callable[[], Ints]:
 
 @dataclass(frozen=True, eq=False)
 class Scope:
-    """With every formation, every end open and nothing kept, a model's optimum is a bound."""
+    """With every formation, and every end and move open, a model's optimum is a bound."""
 
     formations: Formations
     """The options of the trips that are in the model."""
@@ -54,12 +41,10 @@ class Scope:
     ends: Bools
     """By trip: whether arcs may leave it. Units may take any arc from `ends` to `starts`."""
     tuning: ModelTuning
-    arcs: Ints = field(default_factory=_no_rows(2))
-    """Arcs, as rows (tail, head), that get columns of their own even where a queue has them."""
-    kept: Ints = field(default_factory=_no_rows(len(KeptLinks._fields)))
-    """A row for each unit's move that is decided already. `kept_links` names its fields."""
+    listed: Ints = field(default_factory=_no_rows(2))
+    """Moves, as rows (tail, head), that get columns of their own, even at a queue or an end that is shut."""
     priced: bool = True
-    """Whether moves are open that have a cost, or are empty runs."""
+    """Whether units may take stretches of arcs that have a cost, or are empty runs."""
     ordered: Ints = field(default_factory=_no_rows())
     """The options, sorted, whose positions are modelled. Their trips' arcs get columns of their own."""
     watched: Ints = field(default_factory=_no_rows())
@@ -71,9 +56,13 @@ class Scope:
     has_idle_units: bool = True
     """Whether the model may count a unit that runs no trip. That is harmless wherever units are minimised."""
 
-    @cached_property
-    def kept_links(self) -> KeptLinks:
-        return KeptLinks(*self.kept.T)
+    def listing(self, moves: Ints) -> "Scope":
+        """With these moves `listed` too. Links will do, and repeats do no harm."""
+        return replace(self, listed=np.vstack([self.listed, moves[:, :2]]))
+
+    @property
+    def listed_arcs(self) -> ArcList:
+        return ArcList(*self.listed[(self.listed >= 0).all(axis=1)].T)
 
     @cached_property
     def trips(self) -> Bools:

@@ -32,7 +32,9 @@ def sign_on(base: Foundation, inward: Ports, queues: Queues) -> SigningMoves:
         exits = depots.exits(np.arange(len(depots)), trips[:, None])
         ways = _depot_ways(base, inward, trips, exits)
     else:
-        ways = _plain_ways(~_signs_on_by_queue(inward, queues))
+        tail, head = base.scope.listed.T
+        is_listed = np.isin(inward.trip, head[tail == DEPOT])
+        ways = _plain_ways(is_listed | ~_signs_on_by_queue(inward, queues))
     return _add_moves(base, inward, ways, to_trip=True)
 
 
@@ -44,17 +46,16 @@ def sign_off(base: Foundation, outward: Ports, queues: Queues, joining: QueueMov
         entries = depots.entries(trips[:, None], np.arange(len(depots)))
         ways = _depot_ways(base, outward, trips, entries)
     else:
-        ways = _plain_ways(~_signs_off_by_queue(base, outward, queues, joining))
+        tail, head = base.scope.listed.T
+        is_listed = np.isin(outward.trip, tail[head == DEPOT])
+        ways = _plain_ways(is_listed | ~_signs_off_by_queue(base, outward, queues, joining))
     return _add_moves(base, outward, ways, to_trip=False)
 
 
 def _depot_ways(base: Foundation, ports: Ports, trips: Ints, moves: DepotMoves) -> _Ways:
     """Each port with each depot in reach that takes its parcel. `moves` is by `trips` and depot."""
     depots = base.network.depots
-    is_open = np.isfinite(moves.time)
-    if not base.scope.priced:
-        is_open &= ~moves.empty
-    trip_index, depot = np.nonzero(is_open)
+    trip_index, depot = np.nonzero(np.isfinite(moves.time))
     way, port = join(trips[trip_index], ports.trip)
     depot = depot[way]
 

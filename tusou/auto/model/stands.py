@@ -8,7 +8,6 @@ from tusou.arrays import Bools, Ints
 from tusou.auto.model.foundation import Foundation
 from tusou.auto.model.moves import ArcMoves, QueueMoves
 from tusou.auto.model.queues import Queues
-from tusou.auto.model.scope import KeptLinks
 from tusou.network import Trips
 
 QUEUE = -1
@@ -46,13 +45,6 @@ def list_stands(
         _out_of_queues(base, queues, taking),
     )
     return Stands._make(map(np.concatenate, zip(*parts, strict=True)))
-
-
-def kept_stands(base: Foundation) -> KeptLinks:
-    """The scope's kept links that are stands."""
-    kept = base.scope.kept_links
-    on_arcs = kept.where((kept.tail >= 0) & (kept.head >= 0))
-    return on_arcs.where(base.network.turns.describe(on_arcs.tail, on_arcs.head).stand)
 
 
 def _on_arcs(base: Foundation, queues: Queues, direct: ArcMoves) -> Stands:

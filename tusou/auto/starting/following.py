@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from tusou.arrays import Bools, Ints
-from tusou.auto.around.ordered_plans import Limits, solve_with_order, with_arcs_of
+from tusou.auto.around.ordered_plans import Limits, solve_with_order
 from tusou.auto.around.subproblem import ANY_TYPE, Near, Subproblem
 from tusou.auto.judge import Judge
 from tusou.auto.model.relaxation import Relaxation
@@ -87,6 +87,6 @@ def _follow(judge: Judge, options: Formations, near: list[Near], deadline: float
         return Subproblem(relaxation.model, relaxation.whole_program, near=near)
 
     network = judge.monitor.network
-    scope = with_arcs_of(network, whole_day(network, options, tuning.model), [own.links for own in near])
+    scope = whole_day(network, options, tuning.model).listing(np.vstack([own.links for own in near]))
     limits = Limits(deadline, tuning.start.rounds, tuning.start.nodes)
     solve_with_order(judge, Relaxation(network, scope), subproblem_of, limits, "start")

@@ -49,10 +49,10 @@ class ParcelModel(FlowModel):
         is_coupled[self._handled] = size > 1
         return is_coupled
 
-    def _open_ports(self, ends: TripEnds, kept_trip: Ints) -> Ports:
-        """A port for each part of what the kept links leave of a trip's formation: its *load*."""
+    def _open_ports(self, ends: TripEnds) -> Ports:
+        """A port for each part of a trip's formation, which is its *load*."""
         options = self.formations
-        load = options.counts - self._kept_units(kept_trip)[options.trip]
+        load = options.counts
         option, shape = self._parts_of(load, ends)
         size = options.shapes[shape].sum(axis=1)
         load_size = load.sum(axis=1)[option]
@@ -67,13 +67,6 @@ class ParcelModel(FlowModel):
         unbroken = np.ones(len(ends.station), dtype=np.bool_)
         parcel = len(self.network.fleet) + shape
         return Ports(self.parcels, options.trip[option], parcel, port_rows, unbroken, ends)
-
-    def _kept_units(self, kept_trip: Ints) -> Ints:
-        """By trip and type, given the end of each kept link that is on this side."""
-        is_trip = kept_trip >= 0
-        units = np.zeros(self.network.allowed.shape, dtype=np.int64)
-        np.add.at(units, (kept_trip[is_trip], self.scope.kept[is_trip, 2]), 1)
-        return units
 
     def _parts_of(self, load: Ints, ends: TripEnds) -> tuple[Ints, Ints]:
         """(option, shape) for each shape that fits in an option's load. An end that cannot divide has one."""

@@ -1,7 +1,7 @@
 """Chooses every turn-round again, so that the ends of trips divide into few parcels."""
 
 import random
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from itertools import chain
 from multiprocessing.pool import ThreadPool
 
@@ -19,116 +19,139 @@ from tusou.circulation.blockages_by_type import crossings
 from tusou.circulation.sequences import order_groups
 from tusou.circulation.unblocking import unblock
 from tusou.milp import Highs, Program
+from tusou.network import Network
 from tusou.network.circulation import Circulation
 from tusou.network.costs import costs_of
 from tusou.network.formations import Formations
 from tusou.network.links import count_units, station_of
 
 
-class Repacking:
-    """Keeps the formations and priced moves of `given`, and uses no more `units` of any type."""
+def repack(
+    given: Circulation, units: Ints, remaining: Callable[[], float], seed: int, workers: int, tuning: Tuning
+) -> Circulation | None:
+    """A plan with the formations and priced moves of `given`, and no more `units` of any type, if found."""
+    stations = _open_stations(given.network, tuning)
+    if not stations.any():
+        return None
+    return _Repacking(given, stations, units, remaining, workers, tuning).run(random.Random(seed))
+
+
+def _open_stations(network: Network, tuning: Tuning) -> Bools:
+    departures = np.bincount(network.trips.origin, minlength=len(network.station_ids))
+    stations: Bools = departures <= tuning.tidying.busiest_station
+    # Parcels of different sizes would overtake each other in a platform's queues.
+    stations[network.platforms.station[busy_platforms(network, tuning.model)]] = False
+    return stations
+
+
+class _Repacking:
+    """One model serves every round. Each holds more of its columns, and solves the parts that this upsets."""
 
     def __init__(
-        self, given: Circulation, units: Ints, remaining: Callable[[], float], workers: int, tuning: Tuning
+        self,
+        given: Circulation,
+        stations: Bools,
+        units: Ints,
+        remaining: Callable[[], float],
+        workers: int,
+        tuning: Tuning,
     ) -> None:
+        network = given.network
         self._given = given
-        self._network = given.network
         self._units = units
         self._remaining = remaining
         self._workers = workers
         self._tuning = tuning.tidying
-        self._model_tuning = tuning.model
-        self._old_links = given.link_array()
-        self._formations = Formations.of(count_units(self._network, self._old_links))
+        self._links = given.link_array()
         self._group_of = {
             trip: group.trips for group in order_groups(given) for trip in group.trips if given.is_mixed(trip)
         }
         """By mixed trip."""
 
+        is_priced = costs_of(network).is_priced
+        stays = is_priced(self._links[:, 0], self._links[:, 1]) | ~stations[station_of(network, self._links)]
+        may_cross = len(network.platforms) > 0
+        may_be_pinned = self._links_of(chain(*self._group_of.values())) | may_cross
+        scope = Scope(
+            formations=Formations.of(count_units(network, self._links)),
+            starts=stations[network.trips.origin],
+            ends=stations[network.trips.destination],
+            tuning=tuning.model,
+            priced=False,
+            for_cuts=False,
+        )
+        self._model = ParcelModel(network, scope.listing(self._links[stays | may_be_pinned]))
+        program = self._model.program_of_aims(self._tuning)
+        self._units_used = program.matrix[self._model.fleet_rows]
+        # The fleet's rows alone would join the stations.
+        self._program = program.without_rows(self._model.fleet_rows)
+        self._moves = self._model.listed_moves()
+
+        self._values = np.zeros(len(program.cost))
+        self._values[self._model.choice] = 1
+        self._is_open = np.arange(len(program.cost)) >= self._model.lasting_columns
+        self._is_open[self._moves.column] = ~is_priced(self._moves.tail, self._moves.head)
+        self._hold(stays)
+
     def run(self, rng: random.Random) -> Circulation | None:
         """Trips that a round blocks are *pinned* to their old moves, and their stations repacked again."""
-        trips = self._network.trips
-        stations = self._first_stations()
-        if not stations.any():
-            return None
-        pinned = np.zeros(0, dtype=np.int64)
-        links = self._old_links
         for rounds_left in reversed(range(self._tuning.rounds)):
-            circulation = self._repack(stations, self._kept_links(links, stations, pinned))
-            if circulation is None:
+            if not self._solve_upset_parts() or self._takes_more_units():
                 return None
+            circulation = read_circulation(self._model, self._values)
             circulation.hints = self._given.hints
-            # Taken before the swaps, which may exchange the empty runs that the next round keeps.
-            links = circulation.link_array()
             blockages = unblock(circulation, rng, self._tuning.swaps, stop=lambda: self._remaining() <= 0)
             if not blockages:
                 return circulation
             # The last round must not fail, so it has every mixed trip pinned.
             blocked = self._group_of if rounds_left == 1 else chain.from_iterable(blockages)
-            returning = [other for trip in blocked for other in self._group_of.get(trip, ())]
-            returning += chain.from_iterable(crossings(circulation))
-            pinned = np.union1d(pinned, np.array(returning, dtype=np.int64))
-            stations = np.zeros_like(stations)
-            stations[trips.origin[returning]] = True
-            stations[trips.destination[returning]] = True
+            groups = [self._group_of.get(trip, []) for trip in blocked]
+            self._hold(self._links_of(chain(*groups, *crossings(circulation))))
         return None
 
-    def _first_stations(self) -> Bools:
-        network = self._network
-        departures = np.bincount(network.trips.origin, minlength=len(network.station_ids))
-        stations: Bools = departures <= self._tuning.busiest_station
-        # Parcels of different sizes would overtake each other in a platform's queues.
-        stations[network.platforms.station[busy_platforms(network, self._model_tuning)]] = False
-        return stations
+    def _takes_more_units(self) -> bool:
+        return bool((np.rint(self._units_used @ self._values) > self._units).any())
 
-    def _kept_links(self, latest: Ints, stations: Bools, pinned: Ints) -> Ints:
-        """The latest links at the other stations, and the old ones that are priced or pinned."""
-        network, old = self._network, self._old_links
-        is_priced = costs_of(network).is_priced
-        is_settled = ~stations[station_of(network, latest)] & ~is_priced(latest[:, 0], latest[:, 1])
-        is_pinned = stations[station_of(network, old)] & np.isin(old[:, :2], pinned).any(axis=1)
-        return np.vstack([latest[is_settled], old[is_pinned | is_priced(old[:, 0], old[:, 1])]])
+    def _links_of(self, trips: Iterable[int]) -> Bools:
+        """By old link: whether it leaves or reaches one of these trips."""
+        return np.asarray(np.isin(self._links[:, :2], list(trips)).any(axis=1))
 
-    def _repack(self, stations: Bools, kept: Ints) -> Circulation | None:
-        trips = self._network.trips
-        scope = Scope(
-            formations=self._formations,
-            starts=stations[trips.origin],
-            ends=stations[trips.destination],
-            tuning=self._model_tuning,
-            kept=kept,
-            priced=False,
-            for_cuts=False,
-        )
-        model = ParcelModel(self._network, scope)
-        program = model.program_of_aims(self._tuning)
-        values = np.zeros(len(program.cost))
-        values[model.choice] = 1
-        batches = list(self._batches(model, program, values))
-        is_coupled = model.counts_coupled_parcels()
+    def _hold(self, links: Bools) -> None:
+        """Let the moves of the marked old links carry what they did."""
+        columns = self._moves.carrying(self._links[links])
+        self._values[columns] = 1
+        self._is_open[columns] = False
+
+    def _solve_upset_parts(self) -> bool:
+        """Whether each has a solution."""
+        is_coupled = self._model.counts_coupled_parcels()
+        batches = [
+            Subproblem(self._model, self._program, allowed=columns, held=self._values)
+            for columns in self._batches()
+        ]
         with ThreadPool(self._workers) as pool:
             tasks = [(batch.program, is_coupled[batch.allowed]) for batch in batches]
             solutions = pool.starmap(self._solve_batch, tasks, chunksize=1)
         for batch, solution in zip(batches, solutions, strict=True):
             if solution is None:
-                return None
-            values[batch.allowed] = solution
-        used = program.matrix[model.fleet_rows] @ values - program.row_lower[model.fleet_rows]
-        return read_circulation(model, values) if (np.rint(used) <= self._units).all() else None
+                return False
+            self._values[batch.allowed] = solution
+        return True
 
-    def _batches(self, model: ParcelModel, program: Program, held: Floats) -> Iterator[Subproblem]:
-        """Sets of stations that share no row once the fleet's are left out, the largest first."""
-        program = program.without_rows(model.fleet_rows)
-        is_move = np.arange(len(program.cost)) >= model.lasting_columns
-        part = program.independent_parts(is_move)
-        sizes = np.bincount(part[is_move])
+    def _batches(self) -> Iterator[Bools]:
+        """Sets of open columns that share no row, the largest first. Those whose rows hold are left out."""
+        program = self._program
+        part = program.independent_parts(self._is_open)
+        in_broken_row = program.matrix[program.broken_rows(self._values)].indices
+        is_upset = self._is_open & np.isin(part, part[in_broken_row])
+        sizes = np.bincount(part[is_upset])
         largest_first = np.argsort(-sizes, kind="stable")
         columns_before = np.cumsum(sizes[largest_first]) - sizes[largest_first]
         batch_of_part = (columns_before // self._tuning.batch_columns)[np.argsort(largest_first)]
         batch = np.full(len(part), -1)
-        batch[is_move] = batch_of_part[part[is_move]]
-        for number in np.unique(batch[is_move]):
-            yield Subproblem(model, program, allowed=batch == number, held=held)
+        batch[is_upset] = batch_of_part[part[is_upset]]
+        for number in np.unique(batch[is_upset]):
+            yield batch == number
 
     def _solve_batch(self, program: Program, is_coupled: Bools) -> Floats | None:
         """A good whole solution. A large batch dives by giving up coupled parcels, which seldom harms."""

@@ -3,14 +3,13 @@
 Formations, moves that have a cost and the units of each type stay. Only turn-rounds within a station change.
 """
 
-import random
 from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
 from tusou.auto.tidying.local_changes import drop_visits, keep_platforms, merge_moves
-from tusou.auto.tidying.repacking import Repacking
+from tusou.auto.tidying.repacking import repack
 from tusou.auto.tuning import Tuning
 from tusou.circulation.unit_naming import name_units
 from tusou.network import Network
@@ -31,7 +30,7 @@ def tidy_plan(
     given = Circulation.of(network, plan.assignment, plan.orders)
     units = np.bincount(plan.assignment.working_types, minlength=len(network.fleet))
     most_operations = given.operations()
-    repacked = Repacking(given, units, remaining, workers, tuning).run(random.Random(seed))
+    repacked = repack(given, units, remaining, seed, workers, tuning)
     for circulation in [repacked, given] if repacked else [given]:
         merge_moves(circulation, stop)
         keep_platforms(circulation, stop)
