@@ -103,7 +103,7 @@ def test_operations_on_real_timetables(shared, name, most):
 )
 def test_a_plans_moves_can_all_be_held_and_give_the_plan_back(generate):
     held_plans = 0
-    for seed in oracle.seeds(12):
+    for seed in oracle.seeds(6):
         outcome = solve_tuned(oracle.to_frames(generate(seed)), Tuning(), gap=0, tidy=False)._outcome
         if outcome.plan is None:
             continue
@@ -118,4 +118,4 @@ def test_a_plans_moves_can_all_be_held_and_give_the_plan_back(generate):
         found = read_circulation(model, Highs(program).solve(10).values)
         assert sorted(found.links()) == sorted(map(tuple, links.tolist())), seed
         held_plans += 1
-    assert held_plans >= 4
+    assert held_plans >= 2

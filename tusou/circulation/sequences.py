@@ -4,16 +4,19 @@ The bound arcs at each end of a trip stand in one fixed order, so a trip of one 
 Only mixed trips constrain anything, and they pass their order on along arcs that carry two or more units.
 """
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 from tusou.circulation.layouts import GAP, End, Layout, Types, list_layouts
+from tusou.network import Network
 from tusou.network.circulation import Circulation, Neighbours
 from tusou.ordering.agreement import Agreement, TooHard, choose
 from tusou.ordering.rules import rules_of
 
 MOST_STEPS = 100_000
 """Of the search for one group's layouts. A group that needs more is taken as blocked, without proof."""
+_MOST_KNOWN_GROUPS = 20_000
 
 
 class TripEnd(NamedTuple):
@@ -107,7 +110,21 @@ def order_groups(circulation: Circulation) -> list[Group]:
 
 def order_group(circulation: Circulation, trips: list[int]) -> Group:
     """Choose layouts for one result of `group_of`."""
-    return _GroupOrder(circulation, trips).choose()
+    ins, outs, hints = circulation.ins, circulation.outs, circulation.hints
+    moves = tuple([(trip, hints.get(trip), *sorted(ins[trip]), *sorted(outs[trip])) for trip in trips])
+    known = _known_groups(circulation.network)
+    group = known.get(moves)
+    if group is None:
+        if len(known) >= _MOST_KNOWN_GROUPS:
+            known.clear()
+        group = known[moves] = _GroupOrder(circulation, trips).choose()
+    return group
+
+
+@lru_cache(maxsize=2)
+def _known_groups(network: Network) -> dict[Hashable, Group]:
+    """By their trips' moves. Most groups of a plan are those of the last plan, or of the last swap."""
+    return {}
 
 
 class _GroupOrder:

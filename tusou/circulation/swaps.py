@@ -56,7 +56,7 @@ def _random_partners(circulation: Circulation, move: Move, rng: random.Random) -
     other_tails = [] if head < 0 else list(turns.near(head, outward=False))
     other_heads = [] if tail < 0 else list(turns.near(tail, outward=True))
     while other_tails or other_heads:
-        drawn = rng.randrange(len(other_tails) + len(other_heads))
+        drawn = int(rng.random() * (len(other_tails) + len(other_heads)))
         if drawn < len(other_tails):
             trip = other_tails.pop(drawn)
             moves = {(trip, end) for end, unit_type in circulation.outs[trip] if unit_type in types}
@@ -66,4 +66,5 @@ def _random_partners(circulation: Circulation, move: Move, rng: random.Random) -
             if head >= 0:
                 # Moves from a trip are met among the tails.
                 moves = {(end, trip) for end, _ in moves if end < 0}
-        yield from sorted(moves)
+        if moves:
+            yield from sorted(moves)
