@@ -22,18 +22,19 @@ def copy_with_stand_ins(path: Path, archive: zipfile.ZipFile) -> tuple[BytesIO, 
 
     openpyxl leaves escapes such as `_x000D_` in, and spoils text that looks like one, beyond recovery.
     """
-    copy = BytesIO(path.read_bytes())
-    copy.name = str(path)  # openpyxl's errors give it.
     part = _part_of_type(archive, ".sharedStrings+xml")
-    if part is None:
-        return copy, {}
     # Text may also be stored in its own cell, where it must not be taken for a stand-in.
     mark = uuid.uuid4().hex
-    texts = {f"{mark}{number}": text for number, text in enumerate(_shared_strings(archive, part))}
+    strings = _shared_strings(archive, part) if part else ()
+    texts = {f"{mark}{number}": text for number, text in enumerate(strings)}
     items = "".join(f"<si><t>{stand_in}</t></si>" for stand_in in texts)
-    with zipfile.ZipFile(copy, "a") as amended:
-        # Of two members with one name, the later is read. So no other part need be unpacked.
-        amended.writestr(part, f'<sst xmlns="{_SPREADSHEET}">{items}</sst>')
+    table = f'<sst xmlns="{_SPREADSHEET}">{items}</sst>'
+    copy = BytesIO()
+    copy.name = str(path)  # openpyxl's errors give it.
+    # Not compressed, as it is read at once.
+    with zipfile.ZipFile(copy, "w", zipfile.ZIP_STORED) as amended:
+        for name in dict.fromkeys(archive.namelist()):
+            amended.writestr(name, table if name == part else archive.read(name))
     return copy, texts
 
 
