@@ -102,3 +102,11 @@ def test_a_run_keeps_route_rows_and_shows_trips(tmp_path):
         views = tusou.connect(run)
         assert set(views.sql("SELECT * EXCLUDE (run_id) FROM trip_types").fetchall()) == set(SPELT_OUT)
         assert views.sql("SELECT sum(distance) FROM movements").fetchall() == [(14,)]
+
+
+def test_an_unused_route_column_beside_a_note_of_that_name(tmp_path):
+    day = read(line(tmp_path / "given", "trip_id,type_id,route,#route\na,E,Coast,by the sea\n"))
+    assert day.trip_types.rows() == [("a", "E", None)]
+    tusou.save_instance(day, tmp_path / "saved", "csv")
+    assert pl.read_csv(tmp_path / "saved/trip_types.csv").rows() == [("a", "E", "Coast", "by the sea")]
+    assert read(tmp_path / "saved").warnings == ()

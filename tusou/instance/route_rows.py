@@ -4,6 +4,7 @@ import polars as pl
 
 from tusou.instance.look_alikes import outline
 from tusou.instance.references import Tables, ids_in
+from tusou.tables.grid import unused_name
 from tusou.tables.names import as_seen, spelt_twice
 from tusou.tables.parsing import Table
 
@@ -22,7 +23,7 @@ def check_route_rows(table: Table) -> None:
         if not table.grid.stored:
             cause = "is not used, as every row has a trip_id; leave that empty in a row for a whole route"
             table.doubt(has_route, "route", cause)
-        table.frame = table.frame.rename({"route": "#route"})
+        table.frame = table.frame.rename({"route": unused_name("#route", table.frame.columns)})
         return
     table.reject(~has_trip & ~has_route, "trip_id", "is empty, but a row needs a trip_id or a route")
     cause = "is given beside a trip_id; keep one of the two, or name the column #route if it is only a note"

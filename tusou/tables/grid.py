@@ -1,7 +1,7 @@
 """A table as its file has it: a header found, blank rows gone, and no value understood yet."""
 
 import warnings
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Container, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
@@ -91,11 +91,11 @@ def under_header(
                 Fault(cause, file, header_row + 1 + row, value=column[row])
                 for row in column.is_not_null().arg_true().head(limits.MAX_FAULTS)
             )
-        columns[_unused(name or f"column {index + 1}", columns)] = column
+        columns[unused_name(name or f"column {index + 1}", columns)] = column
     return without_blank_rows(file, pl.DataFrame(columns), header_row, delimiter)
 
 
-def _unused(name: str, taken: dict[str, pl.Series]) -> str:
+def unused_name(name: str, taken: Container[str]) -> str:
     # The same name to `fold`, so that a column given twice is still seen as that.
     while name in taken:
         name += "_"
