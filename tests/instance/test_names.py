@@ -54,6 +54,7 @@ def test_names_that_look_the_same(tmp_path, usual, rare, sign):
     ("first", "second", "doubtful"),
     [
         *[("1", name, True) for name in ("Gleis 1", "Gl. 1", "Voie 1", "Spoor 1", "Vía 01", "1番線", "P1")],
+        *[("1", name, True) for name in ("Perrong 1", "Nástupiště 1", "Pf. 1")],
         ("A", "Voie A", True),
         ("Track 2a", "Platform No. 2A", True),
         ("1", "Gleis 11", False),

@@ -8,14 +8,20 @@ from tusou.tables.names import as_seen
 _CYRILLIC = str.maketrans("АВЕЅІӀЈКМНОРСТУХаеѕіӏјорсухһԁ", "ABESIIJKMHOPCTYXaesiljopcyxhd")
 _GREEK = str.maketrans("ΑΒΕΖΗΙΚΜΝΟΡΤΥΧαικνορυ", "ABEZHIKMNOPTYXaikvopu")
 _LATIN = str.maketrans("OoIl|ı‐‑–—−", "00111i-----")
-_PLATFORM_WORD = (
-    "platform|plattform|plataforma|platf|plat|plt|pl|track|trk|gleis|gl|bahnsteig|bstg|voie|quai|spoor|perron"
-    "|binario|bin|v[ií]a|and[eé]n|linha|spår|spor|raide|laituri|tor|peron|kolej|koľaj|vágány|путь|платформа"
+PLATFORM_WORD = (
+    r"platforms?|plat|plt|pl|tracks?|trk|gleis|gl|bahnsteig|bstg|voie|quai|binario|bin|spoor|perron|peron|"
+    r"v[ií]a|and[eé]n|spår|spor|raide|laituri|tor|kolej"
 )
+"""A pattern for the word before a platform's number."""
+PLATFORM_WORD_BY_NUMBER = (
+    rf"{PLATFORM_WORD}|platf|pf|tr|plataforma|plattform|perrong|andana|linha|linia|cais|marciapiede|läge|"
+    r"nástupiště|nástupište|koľaj|vágány|tir|kolosijek|путь|платформа|колія|番線|番のりば|号线|站台|月台|번"
+)
+"""With those that can mean nothing else beside a bare number, though in a station's name they might."""
 _BEFORE_NUMBER = re.compile(
-    rf"(?i)^(?:(?:{_PLATFORM_WORD})(?![^\W\d_])|p(?= ?\d))[ .:#_-]*(?:n[or°]\.? ?(?=\d))?"
+    rf"(?i)^(?:(?:{PLATFORM_WORD_BY_NUMBER})(?![^\W\d_])|p(?= ?\d))[ .:#_-]*(?:n[or°]\.? ?(?=\d))?"
 )
-_AFTER_NUMBER = re.compile(rf"(?i)(?<=\d)(?:\.? (?:{_PLATFORM_WORD})|番線|番のりば|站台|\.0)$")
+_AFTER_NUMBER = re.compile(rf"(?i)(?<=\d)(?:\.? (?:{PLATFORM_WORD_BY_NUMBER})|番線|番のりば|站台|\.0)$")
 
 
 def outline(name: str) -> str:

@@ -5,10 +5,10 @@ import polars as pl
 from tusou.feeds.feed_limits import check_count
 from tusou.feeds.geometry import kilometres
 from tusou.feeds.gtfs.gtfs_files import GtfsFiles, coordinates
-from tusou.feeds.platforms.platform_names import PLATFORM_WORD
 from tusou.feeds.published_day import after
 from tusou.feeds.signed_groups import SignedGroups
 from tusou.feeds.station_names import distinct_names, folded
+from tusou.instance.look_alikes import PLATFORM_WORD
 
 _NEAR_KM = 0.4
 _BESIDE_KM = 0.12

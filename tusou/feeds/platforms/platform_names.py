@@ -2,18 +2,10 @@
 
 import polars as pl
 
-PLATFORM_WORD = (
-    r"platforms?|plat|plt|pl|tracks?|trk|gleis|gl|bahnsteig|bstg|voie|quai|binario|bin|spoor|perron|peron|"
-    r"v[ií]a|and[eé]n|spår|spor|raide|laituri|tor|kolej"
-)
-"""A pattern for the word before a platform's number."""
-# Beside a bare number these can mean nothing else, though in a station's name they might.
-_WORD = (
-    rf"{PLATFORM_WORD}|platf|pf|tr|plataforma|plattform|perrong|andana|linha|linia|cais|marciapiede|läge|"
-    r"nástupiště|nástupište|koľaj|vágány|tir|kolosijek|путь|платформа|колія|番線|番のりば|号线|站台|月台|번"
-)
-_WORD_BEFORE = rf"^(?:{_WORD})(?:[\s.:#-]*(?:n[or°º][\s.]*)?([0-9])|[\s.:-]+([a-z]\b))"
-_WORD_AFTER = rf"([0-9][a-z]?)[\s.]*(?:{_WORD})\.?$"
+from tusou.instance.look_alikes import PLATFORM_WORD_BY_NUMBER
+
+_WORD_BEFORE = rf"^(?:{PLATFORM_WORD_BY_NUMBER})(?:[\s.:#-]*(?:n[or°º][\s.]*)?([0-9])|[\s.:-]+([a-z]\b))"
+_WORD_AFTER = rf"([0-9][a-z]?)[\s.]*(?:{PLATFORM_WORD_BY_NUMBER})\.?$"
 _AS_WRITTEN = ["station", "platform", "platform_stop", "railway"]
 
 
