@@ -59,7 +59,8 @@ def date_of_trips(tables: Tables) -> dt.date | None:
 
 def first_date(tables: Tables, known: dt.date | None) -> dt.date | None:
     """The trips' earliest date; or the one `known` from when they were first read; or the other tables'."""
-    return date_of_trips(tables) or known or _earliest(times_in(tables.values()))
+    others = (table for name, table in tables.items() if name != "trips")
+    return date_of_trips(tables) or known or _earliest(times_in(others))
 
 
 def _earliest(columns: Iterable[Times]) -> dt.date | None:

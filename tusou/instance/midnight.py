@@ -1,5 +1,7 @@
 """Times that may lie on the other side of midnight from where they are written, in any table."""
 
+from typing import NamedTuple
+
 import polars as pl
 
 from tusou import clock
@@ -12,6 +14,14 @@ LATEST_NIGHT_ARRIVAL = 6 * 3600
 LONGEST_NIGHT_TRIP = 8 * 3600
 SMALL_HOURS = 3 * 3600
 LONGEST_NIGHT_WAIT = 3 * 3600
+
+
+class _Service(NamedTuple):
+    """The trips' first departure and last arrival, and whether they were written with dates."""
+
+    first: int
+    last: int
+    is_dated: bool
 
 
 def settle_spans(table: Table) -> None:
@@ -66,17 +76,21 @@ def warn_of_night_departures(trips: Table) -> None:
 def warn_of_other_days(tables: Tables) -> None:
     """Times of the other tables that would suit the trips a day later or earlier. There are no faults."""
     trips = tables["trips"]
-    for times in times_in(table for table in tables.values() if table is not trips):
+    others = times_in(table for table in tables.values() if table is not trips)
+    if not others:
+        return
+    service = _service_of(trips)
+    for times in others:
         column = times.table.schema.columns[times.column]
         # The end of a span goes with its beginning.
         if not (column.after or column.not_before):
-            _warn_of_small_hours(times, trips)
+            _warn_of_small_hours(times, service)
             if times.table.schema.among_trips:
-                _warn_of_next_day(times, trips)
+                _warn_of_next_day(times, service)
 
 
-def _warn_of_small_hours(times: Times, trips: Table) -> None:
-    first, last = _service_hours(trips)
+def _warn_of_small_hours(times: Times, service: _Service) -> None:
+    first, last = service.first, service.last
     seconds, ends = times.seconds(), _span_ends(times)
     later = seconds + DAY
     wait = 0 if times.table.schema.among_trips else LONGEST_NIGHT_WAIT
@@ -86,7 +100,7 @@ def _warn_of_small_hours(times: Times, trips: Table) -> None:
     # Any time could be a day later in a timetable of several days, but seldom one before a single day's.
     early = (ends <= first) & (later < last) & (last - first < DAY)
     # Where the trips have dates, a time without one may be meant for any of them.
-    dateless = (seconds < DAY) & (later < last) & Times(trips, "arrival").dates().is_not_null().any()
+    dateless = (seconds < DAY) & (later < last) & service.is_dated
     doubtful = (small | early | dateless) & times.dates().is_null() & (ends < DAY)
     if doubtful.any():
         cause = f"is read as on the day that the trips begin, though they arrive until {clock.show(last)}"
@@ -102,9 +116,9 @@ def _span_ends(times: Times) -> pl.Series:
     return times.seconds()
 
 
-def _warn_of_next_day(times: Times, trips: Table) -> None:
+def _warn_of_next_day(times: Times, service: _Service) -> None:
     """A time past 24:00, where the trips of those hours are written without it."""
-    first, last = _service_hours(trips)
+    first, last = service.first, service.last
     earlier = times.seconds() - DAY
     doubtful = earlier.is_between(first, last) & times.dates().is_null()
     if last < DAY and doubtful.any():
@@ -113,6 +127,7 @@ def _warn_of_next_day(times: Times, trips: Table) -> None:
         times.table.doubt(doubtful, times.column, f"{cause}; {advice}")
 
 
-def _service_hours(trips: Table) -> tuple[int, int]:
-    """The first departure and the last arrival."""
-    return min(Times(trips, "departure").seconds()), max(Times(trips, "arrival").seconds())
+def _service_of(trips: Table) -> _Service:
+    departures, arrivals = Times(trips, "departure"), Times(trips, "arrival")
+    is_dated = arrivals.dates().is_not_null().any()
+    return _Service(min(departures.seconds()), max(arrivals.seconds()), is_dated)
