@@ -1,6 +1,5 @@
 """`tusou solve`."""
 
-import os
 import signal
 import sys
 from collections.abc import Callable, Iterator
@@ -10,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from tusou.cli.terminal import STARTED, JsonFlag, console, flush_output, print_json, printable_text
+from tusou.cli.terminal import STARTED, JsonFlag, console, print_json, printable_text
 from tusou.cli.threads import limit_library_threads
 from tusou.search.options import Method, Options
 
@@ -69,13 +68,11 @@ def solve(
                 will_save=bool(out),
                 start=start,
             )
-    conclude(result, out, as_json)
+    _conclude(result, out, as_json)
 
 
-def conclude(result: "Result", out: Path | None, as_json: bool) -> None:
+def _conclude(result: "Result", out: Path | None, as_json: bool) -> None:
     """Save, print the summary, and exit with 0 if there is a plan."""
-    from tusou.search.watchdog import has_stragglers
-
     # A second Ctrl-C must not lose the plan that the first one asked for.
     for stop in signal.SIGINT, signal.SIGTERM:
         signal.signal(stop, signal.SIG_IGN)
@@ -85,12 +82,7 @@ def conclude(result: "Result", out: Path | None, as_json: bool) -> None:
         print_json(result.summary())
     else:
         print("\n  ".join(map(printable_text, _summary(result, out))))
-    status = 1 if result.objective is None else 0
-    if has_stragglers():
-        # Waiting for HiGHS to look up would break the time limit.
-        flush_output()
-        os._exit(status)
-    raise typer.Exit(status)
+    raise typer.Exit(1 if result.objective is None else 0)
 
 
 def _summary(result: "Result", out: Path | None) -> Iterator[str]:
