@@ -7,8 +7,8 @@ from datetime import date
 import polars as pl
 
 from tusou.errors import InputError
+from tusou.tables.times import DAY
 
-DAY = 24 * 3600
 DAYS_READ = (-1, 0, 1)
 """The day before, the day itself and the day after."""
 

@@ -13,7 +13,7 @@ from tusou.instance.references import check_ids
 from tusou.tables import Schema, schema
 from tusou.tables.any_source import read_grid
 from tusou.tables.grid import Grid
-from tusou.tables.parsing import Table, name_columns, parse_table, shown_marks
+from tusou.tables.parsing import Table, likewise, name_columns, parse_table, shown_marks
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,5 +88,4 @@ def note_unused_sides(sides: Table | None, ways: pl.DataFrame, notes: Notes) -> 
 def remark_on_rows(table: Table, rows: pl.Series, column: str, cause: str, notes: Notes) -> None:
     """One warning, about the first of `rows`."""
     if len(rows):
-        others = f" (likewise {len(rows) - 1:,} more)" if len(rows) > 1 else ""
-        notes.remarks.append(str(table.fault(rows[0], column, cause + others)))
+        notes.remarks.append(str(table.fault(rows[0], column, cause + likewise(len(rows)))))

@@ -10,6 +10,7 @@ from typing import Any
 
 import polars as pl
 
+from tusou.certifying.plan_files import PLAN_WORKBOOK
 from tusou.instance import Instance, write_instance_tables
 from tusou.instance.instance import TABLE_NAMES
 from tusou.ordering.events import list_events
@@ -27,8 +28,6 @@ from tusou.search.options import Method
 from tusou.search.outcome import Outcome, Status, relative_gap
 from tusou.tables import check_output_folder, output_folder, schema, write_csv, write_parquet
 from tusou.tables.output import PREVIOUS
-
-WORKBOOK = "plan.xlsx"
 
 _SUMMARY = (
     "status",
@@ -141,7 +140,7 @@ class Result:
             workbook = None
             if plan:
                 standing = [line.strip() for line in describe_run(summary, tallies=False)]
-                workbook = aside.submit(save_plan_workbook, staging / WORKBOOK, plan, standing)
+                workbook = aside.submit(save_plan_workbook, staging / PLAN_WORKBOOK, plan, standing)
                 if self._outcome.options.workers == 1:
                     workbook.result()
             (staging / "summary.json").write_text(json.dumps(summary, indent=2) + "\n", "utf-8")
@@ -224,4 +223,4 @@ def check_result_folder(folder: str | Path) -> None:
     """Refuse, before a long search, a folder that `save` would refuse after it."""
     tables = (*_SEARCH_TABLES, *TABLE_NAMES, *PLAN_TABLES, "runs", "events", "schedule")
     files = [TABLES[name].file for name in tables]
-    check_output_folder(folder, names=[*files, "summary.json", "schedule.csv", WORKBOOK, PAGE, DIAGRAMS])
+    check_output_folder(folder, names=[*files, "summary.json", "schedule.csv", PLAN_WORKBOOK, PAGE, DIAGRAMS])

@@ -58,7 +58,7 @@ class Table:
         """One warning for all the rows `where` is true."""
         if where.any():
             rows = where.arg_true()
-            warn(self.fault(rows[0], column, cause + _likewise(len(rows))))
+            warn(self.fault(rows[0], column, cause + likewise(len(rows))))
 
     def reject_values(self, cells: pl.Series, causes: Mapping[str, str]) -> None:
         """Record a fault for each of a column's cells whose text has a cause."""
@@ -66,7 +66,8 @@ class Table:
             self.reject(cells.is_in(list(causes)), cells.name, lambda row: causes[cells[row]])
 
 
-def _likewise(count: int) -> str:
+def likewise(count: int) -> str:
+    """The end of a message about the first of `count` rows."""
     return f" (likewise {count - 1:,} more)" if count > 1 else ""
 
 
@@ -151,7 +152,7 @@ def parse_table(table: Table, marks: set[str], first_day: dt.date | None = None)
     # A doubt about the form is one fault of the table, however many cells show it.
     for found in ambiguous.values():
         first = min((fault for fault, _ in found), key=lambda fault: fault.row or 0)
-        table.faults.append(replace(first, cause=first.cause + _likewise(sum(count for _, count in found))))
+        table.faults.append(replace(first, cause=first.cause + likewise(sum(count for _, count in found))))
     if not ambiguous and (doubt := clock_doubt(distinct, typed=table.grid.header_row is None)):
         warn(Fault(doubt, table.grid.file))
     table.frame = pl.DataFrame([parsed.get(given.name, given) for given in table.frame])

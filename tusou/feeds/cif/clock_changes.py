@@ -7,8 +7,8 @@ from datetime import date, timedelta
 
 import polars as pl
 
-from tusou.feeds.published_day import DAY
 from tusou.feeds.trip_notes import Notes
+from tusou.tables.times import DAY
 
 _HOUR = 3600
 _SATURDAY, _SUNDAY = 5, 6

@@ -4,9 +4,10 @@ import polars as pl
 
 from tusou.feeds import feed_limits as limits
 from tusou.feeds.gtfs.gtfs_files import GtfsFiles, number, seconds
-from tusou.feeds.published_day import DAY, after, before, past_midnight
+from tusou.feeds.published_day import after, before, past_midnight
 from tusou.feeds.trip_notes import Notes
 from tusou.tables.limits import MAX_HOURS
+from tusou.tables.times import DAY
 
 _PLACED_CAUSE = pl.format("stop_times.txt, row {}: {}", "row", "cause")
 

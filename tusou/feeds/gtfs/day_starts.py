@@ -5,7 +5,8 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from tusou.errors import InputError
 from tusou.feeds.gtfs.gtfs_files import GtfsFiles
-from tusou.feeds.published_day import DAY, DAYS_READ
+from tusou.feeds.published_day import DAYS_READ
+from tusou.tables.times import DAY
 
 
 def day_starts(files: GtfsFiles, day: date) -> dict[int, int]:

@@ -6,9 +6,9 @@ from tusou import clock
 from tusou.errors import InputError
 from tusou.feeds import feed_limits as limits
 from tusou.feeds.gtfs.gtfs_files import GtfsFiles, number, seconds
-from tusou.feeds.published_day import DAY
 from tusou.feeds.trip_notes import Notes
 from tusou.tables.limits import MAX_HOURS
+from tusou.tables.times import DAY
 
 _END_OF_NIGHT = 4 * 3600
 

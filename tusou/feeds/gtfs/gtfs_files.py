@@ -11,6 +11,7 @@ from tusou.errors import Fault, InputError
 from tusou.feeds.archives import GtfsSource
 from tusou.feeds.feed_text import read_text
 from tusou.tables.limits import MAX_COLUMNS, MAX_FAULTS, check_count
+from tusou.tables.parsing import likewise
 
 _DELIMITERS = ",;\t"
 """GTFS has commas, but a feed that was mended in a spreadsheet may not."""
@@ -71,8 +72,8 @@ class GtfsFiles:
     def doubt(self, table: str, rows: pl.DataFrame, column: str, cause: str) -> None:
         """One warning for all these `rows`."""
         if rows.height:
-            others = f" (likewise {rows.height - 1:,} more)" if rows.height > 1 else ""
-            fault = Fault(cause + others, self.label_of(table), rows["row"][0], column, rows[column][0])
+            cause += likewise(rows.height)
+            fault = Fault(cause, self.label_of(table), rows["row"][0], column, rows[column][0])
             self.doubts[str(fault)] = None
 
     def first_of_each(self, table: str, rows: pl.DataFrame, key: str) -> pl.DataFrame:

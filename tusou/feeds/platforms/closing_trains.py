@@ -6,9 +6,9 @@ turns round there.
 
 import polars as pl
 
-from tusou.feeds.published_day import DAY
 from tusou.feeds.vehicles.link_ends import GAP, paired, stays_of, train_events
 from tusou.feeds.vehicles.stated_links import all_links
+from tusou.tables.times import DAY
 
 _LONGEST_TURN = 3 * 3600
 """A unit is not taken to stand for longer than this, unless the feed links its trains..."""

@@ -2,9 +2,9 @@
 
 import polars as pl
 
-from tusou.feeds.published_day import DAY
 from tusou.feeds.signed_groups import SignedGroups
 from tusou.feeds.trip_notes import Notes
+from tusou.tables.times import DAY
 
 _LONGEST_SEQUEL = DAY // 2
 """Linked trains that still set out this long after the tie are a day's work, not the end of a journey."""

@@ -6,12 +6,12 @@ visits at which it is made), rule, and whether it was `stated` or comes from a b
 
 import polars as pl
 
-from tusou.feeds.published_day import DAY
 from tusou.feeds.trip_notes import Notes
 from tusou.feeds.vehicles.block_links import block_links, through_links
 from tusou.feeds.vehicles.link_ends import APART, GAP, ONE_TERMINUS_KM, paired, stays_of, train_events
 from tusou.feeds.vehicles.night_ties import trains_of_the_day
 from tusou.instance import Settings
+from tusou.tables.times import DAY
 
 _LINK = ("from_train", "to_train", "from_place", "to_place", "rule", "stated")
 
