@@ -144,10 +144,10 @@ def test_workers_give_the_same_results_from_a_script_with_no_main_guard(instance
     shuffled_batch(100).write_parquet("batch.parquet")
     write(tmp_path / "small.csv", BLOCKED)
     (tmp_path / "script.py").write_text(
-        "from tusou.certifying import workers\n"
+        "from tusou.certifying import jobs\n"
         "from tusou.certifying.batch_tuning import BatchTuning\n"
         "from tusou.runs.certification import Certification\n"
-        "workers.do_job = None  # so that only another process can do the work\n"
+        "jobs.judge = None  # so that only another process can do the work\n"
         "print('started')\n"
         "options = dict(repair=False, workers=2, on_progress=None, tuning=BatchTuning(job_rows=2000))\n"
         "Certification('line', ['small.csv', 'batch.parquet'], **options).save('out')\n"

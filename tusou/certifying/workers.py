@@ -12,19 +12,16 @@ def do_jobs(brief: Brief, jobs: Sequence[Job], workers: int | None) -> Generator
         work = sum(job.work for job in jobs) * (brief.tuning.repair_weight if brief.mending else 1)
         worthwhile = work // brief.tuning.rows_per_worker
         workers = min(worthwhile, _cores()) if worthwhile > 1 else 1
-    if min(workers, len(jobs)) == 1:
+    workers = min(workers, len(jobs))
+    if workers == 1:
         yield from (do_job(brief, job) for job in jobs)
         return
     from tusou.certifying.process_pool import map_in_processes
 
-    yield from map_in_processes(partial(_work, brief), jobs, min(workers, len(jobs)))
+    yield from map_in_processes(partial(do_job, brief), jobs, workers)
 
 
 def _cores() -> int:
     from loky import cpu_count
 
     return int(cpu_count())
-
-
-def _work(brief: Brief, job: Job) -> Sheet:
-    return do_job(brief, job)
