@@ -40,17 +40,16 @@ def draw_report(
     plan: PlanTables | None = None,
     edited: Sequence[str] = (),
 ) -> Report:
-    """`plan` saves deriving a solve's frames again. `edited` names the files that no longer hold its plan."""
+    """`plan` saves deriving the drawn plan's frames again. `edited` names files that no longer hold it."""
     run = read("runs").row(0, named=True)
     data: dict[str, Any] = {"trips": script_data.trip_data(instance, network)}
     context: dict[str, Any] = {"run": run, "instance": instance, "network": network, "edited": edited}
     if run["kind"] == "solve":
-        schedule = pl.DataFrame() if plan else read("schedule")
         context["chart"] = progress.search_chart(read("bounds"), read("candidates"), run["seconds"] or 0)
         context["phases"] = read("phases").rows()
     else:
-        schedule = _add_verdicts(context, data, network, read)
-    if plan is None and schedule.height:
+        _add_verdicts(context, data, network, read)
+    if plan is None and (schedule := _read_plan(run["kind"], context.get("shown"), read)).height:
         plan = PlanTables(instance, network, trace_schedule(network, schedule))
     svg = None
     if plan and plan.moves.height:
@@ -65,23 +64,26 @@ def draw_report(
     return Report(markup.render(f"{run['kind']}.html.j2", **context), svg)
 
 
-def _add_verdicts(
-    context: dict[str, Any], data: dict[str, Any], network: Network, read: Tables
-) -> pl.DataFrame:
-    """Returns the plan to draw: the cheapest certified schedule, or else misordered one, or else repair."""
+def _add_verdicts(context: dict[str, Any], data: dict[str, Any], network: Network, read: Tables) -> None:
+    """`shown`, whose plan is drawn, is the cheapest certified, or else misordered, or else repaired."""
     verdicts = read("verdicts")
     listed = listed_verdicts(verdicts)
     conflicts = read("conflicts", col("schedule_id").is_in(listed["schedule_id"].to_list()))
     data["verdicts"] = verdict_entries(network, listed, conflicts)
     runnable = verdicts.filter(col("verdict").is_in(ACCEPTED) | col("repaired"))
     best = runnable.sort(col("verdict") == "blocked", "verdict", "cost", maintain_order=True).head(1)
-    shown = best.row(0, named=True) if best.height else None
     context.update(
         meanings=VERDICTS,
         tally=Counter(dict(verdicts["verdict"].value_counts().rows())),
         listed=listed.height,
-        shown=shown,
+        shown=best.row(0, named=True) if best.height else None,
     )
+
+
+def _read_plan(kind: str, shown: dict[str, Any] | None, read: Tables) -> pl.DataFrame:
+    """The rows of the schedule to draw, which may be none."""
+    if kind == "solve":
+        return read("schedule")
     if shown is None:
         return pl.DataFrame()
     table = "repaired" if shown["verdict"] == "blocked" else "witnesses"
