@@ -9,7 +9,7 @@ from polars import col
 from tusou.arrays import Floats
 from tusou.network import DEPOT, NO_DEPOT, Network
 from tusou.ordering.requirements import FREE
-from tusou.plans.legs import clock_text
+from tusou.plans.legs import TRAIN, clock_text
 
 ACTIVITIES = {
     "start": "Start",
@@ -31,7 +31,6 @@ _COLUMNS = (
     *(*_ORIGIN, "start", *_DESTINATION, "end", "position", "formation_size"),
     *("distance", "total_distance", "partners", "note", "notes", "time"),
 )
-_TRAIN = pl.coalesce("train_number", "trip_id")
 
 
 def list_diagram_rows(network: Network, legs: pl.DataFrame) -> pl.DataFrame:
@@ -48,8 +47,8 @@ def list_diagram_rows(network: Network, legs: pl.DataFrame) -> pl.DataFrame:
         last_platform=col("destination_platform").shift(),
         last_end=col("end").shift(),
         last_size=col("formation_size").shift(),
-        last_train=_TRAIN.shift(),
-        next_train=_TRAIN.shift(-1),
+        last_train=TRAIN.shift(),
+        next_train=TRAIN.shift(-1),
         next_start=col("start").shift(-1),
     )
     rows = rows.with_columns(col("in_start", "in_end", "out_start", "out_end").round().cast(pl.Int64))

@@ -13,6 +13,8 @@ from tusou.ordering.movements import lookup, number_depots, trace_movements
 
 LABELS = ("origin_platform", "destination_platform", "route", "train_number", "operator")
 """The columns of `trips` that a plan repeats, and that many timetables leave empty."""
+TRAIN = pl.coalesce("train_number", "trip_id")
+"""What a trip is called where its time stands beside it. Unlike `trip_name`, two trips may share it."""
 
 
 def trace_schedule(network: Network, schedule: pl.DataFrame) -> pl.DataFrame:

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import polars as pl
 from polars import col
 
+from tusou.plans import TRAIN
 from tusou.report import markup
 
 
@@ -42,15 +43,18 @@ class Listing(NamedTuple):
 
 def list_changes(sides: Mapping[str, Mapping[str, Any]], changes: Changes, most: int | None) -> Listing:
     """Each list is cut to its first `most` rows."""
-    change = changes.figures.filter(figure="cost")["change"].head(1).to_list()
-    has_two_plans = bool(change) and change[0] is not None
+    # The total comes before its parts. It is None unless both sides have a plan.
+    change = next(iter(changes.figures.filter(figure="cost")["change"]), None)
+    certainty = None
+    if change is not None and changes.within_gaps is not None:
+        certainty = _certainty(is_within_gaps=changes.within_gaps, is_b_dearer=change > 0)
     return Listing(
         sides={key: {**side, "proof": _proof(side)} for key, side in sides.items()},
         inputs=_inputs(changes.instance, most),
         headline=_headline(changes.figures, len(changes.trips)),
-        certainty=None if changes.within_gaps is None else _certainty(changes, is_b_dearer=change[0] > 0),
+        certainty=certainty,
         figures=_figures(changes.figures),
-        trips=_trips(changes.trips, most) if has_two_plans else None,
+        trips=None if change is None else _trips(changes.trips, most),
     )
 
 
@@ -82,9 +86,9 @@ def _proof(side: Mapping[str, Any]) -> str:
     )
 
 
-def _certainty(changes: Changes, *, is_b_dearer: bool) -> str:
+def _certainty(*, is_within_gaps: bool, is_b_dearer: bool) -> str:
     dearer, cheaper = ("B", "A") if is_b_dearer else ("A", "B")
-    if changes.within_gaps:
+    if is_within_gaps:
         return (
             f"The difference lies within the gaps: {dearer} may have a plan as cheap as {cheaper}'s, which "
             "its search did not find. Solve with a smaller --gap to tell."
@@ -120,7 +124,7 @@ def _trips(trips: pl.DataFrame, most: int | None) -> Section:
 
     (formation_a, next_a), (formation_b, next_b) = working("a"), working("b")
     journey = (
-        pl.coalesce("train_number", "trip_id").alias("Train" if trips["train_number"].count() else "Trip"),
+        TRAIN.alias("Train" if trips["train_number"].count() else "Trip"),
         col("departure").alias("Dep"),
         col("origin").alias("From"),
         col("destination").alias("To"),

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import polars as pl
 from polars import col
 
-from tusou.plans import PlanTables, clock_text
+from tusou.plans import TRAIN, PlanTables, clock_text
 from tusou.report.markup import escaped
 
 SHOWN = 12
@@ -63,7 +63,7 @@ def list_seats_short(plan: PlanTables) -> Listing:
     return listing(
         plan.seats_short.sort(col("short") + col("short_first"), descending=True, maintain_order=True),
         {
-            "Train": ident(pl.coalesce("train_number", "trip_id")),
+            "Train": ident(TRAIN),
             "From": text("origin"),
             "Departs": text(clock_text(col("start"))),
             "To": text("destination"),

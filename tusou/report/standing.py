@@ -5,7 +5,7 @@ import polars as pl
 from polars import col
 
 from tusou.network import Network
-from tusou.plans import PlanTables, clock_text
+from tusou.plans import TRAIN, PlanTables, clock_text
 from tusou.report.listings import SHOWN, Cell, Listing, figure, figure_text, ident, listing, text
 from tusou.report.scale import Scale
 
@@ -17,7 +17,7 @@ def list_waits(plan: PlanTables) -> pl.DataFrame:
         .filter(col("kind").is_in(["start", "from_depot", "empty_run", "trip"]))
         .select(
             "unit_id",
-            train=pl.coalesce("train_number", "trip_id"),
+            train=TRAIN,
             station="origin",
             start=col("end").shift(),
             end="start",

@@ -6,7 +6,7 @@ import polars as pl
 from polars import col
 
 from tusou.network import DEPOT
-from tusou.plans import PlanTables
+from tusou.plans import TRAIN, PlanTables
 from tusou.report.scale import Scale
 from tusou.report.station_codes import station_codes
 
@@ -37,7 +37,7 @@ def chart_units(plan: PlanTables) -> UnitChart:
     given = dict(coded.select("station_id", "code").rows())
     codes = station_codes(plan.network.station_ids, given)
     bars = plan.legs.with_columns(
-        name=pl.coalesce("train_number", "trip_id"),
+        name=TRAIN,
         joins=(col("way_in").min() != col("way_in").max()).over("trip"),
         splits=(col("way_out").min() != col("way_out").max()).over("trip"),
     )
