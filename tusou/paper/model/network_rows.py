@@ -38,7 +38,9 @@ class Moves:
 
     def between(self, tails: Ints, heads: Ints) -> tuple[Ints, Ints]:
         """Every (k, place in `arcs`) of a move from `tails[k]` to `heads[k]`, whoever makes it."""
-        return join(self._key(0, tails, heads), self._key(0, self.arcs.tail, self.arcs.head))
+        # `join` sorts its second argument, so that is the short one.
+        place, k = join(self._key(0, self.arcs.tail, self.arcs.head), self._key(0, tails, heads))
+        return k, place
 
     def _key(self, unit: Ints | int, tail: Ints, head: Ints) -> Ints:
         width = self.trip_count + 1
