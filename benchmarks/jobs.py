@@ -79,7 +79,13 @@ def target_jobs(subjects: Sequence[Subject], methods: Sequence[str]) -> list[Job
     for subject in subjects:
         if not (goal := GOALS.get(subject.stem)):
             continue
-        target = Target(subject.kind, goal.seconds, goal.megabytes, 1, goal.early_gap, goal.plan_seconds)
+        target = Target(
+            subject.kind,
+            goal.seconds,
+            goal.megabytes,
+            early_gap=goal.early_gap,
+            plan_seconds=goal.plan_seconds,
+        )
         if goal.group in SUMMED:
             target = target._replace(name=subject.kind.replace(subject.stem, goal.group), runs=len(SIZES))
         cap = max(goal.seconds, _LEAST_CAP)

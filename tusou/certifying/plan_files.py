@@ -23,7 +23,10 @@ def edited_plan_files(folder: Path) -> list[Path]:
 
 
 def schedules_of_run(folder: Path, tables: Sequence[str]) -> list[Path | pl.DataFrame]:
-    """The files that stand for these tables of a run: those that were edited, or else the Parquet."""
+    """The files that stand for these tables of a run: those that were edited, or else the Parquet.
+
+    A table that shares schedules with another comes as a frame of the rest.
+    """
     stored = [path for name in tables if _has_rows(path := folder / f"{name}.parquet")]
     workbooks = _workbooks(folder, is_solve="schedule" in tables)
     found, edited = [], []

@@ -12,7 +12,7 @@ def describe_reorderings(given: pl.DataFrame, witnesses: pl.DataFrame) -> dict[i
     # A position that the schedule left open is filled in, and so is no change.
     is_moved = (col("position") != col("given_position")).fill_null(False)
     counts = rows.group_by("schedule").agg(
-        rows=pl.len(),
+        row_count=pl.len(),
         changed_rows=is_moved.sum(),
         changed_units=col("unit").filter(is_moved).n_unique(),
     )
@@ -23,8 +23,8 @@ def describe_reorderings(given: pl.DataFrame, witnesses: pl.DataFrame) -> dict[i
             "changed_rows": changed_rows,
             "repair": (
                 "Repaired at the same cost: every unit keeps its duty, and positions change in "
-                f"{changed_rows} of {rows} rows."
+                f"{changed_rows} of {row_count} rows."
             ),
         }
-        for schedule, rows, changed_rows, changed_units in counts.iter_rows()
+        for schedule, row_count, changed_rows, changed_units in counts.iter_rows()
     }
