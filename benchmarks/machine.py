@@ -6,13 +6,14 @@ import re
 from importlib.metadata import version
 from pathlib import Path
 
+from tusou.search.worker_pool import cores
+
 
 def describe_machine() -> dict[str, object]:
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     packages = ", ".join(f"{name} {version(name)}" for name in ("tusou", "highspy", "duckdb", "polars"))
     return {
         "processor": _processor(),
-        "cores": cores,
+        "cores": cores(),
         "memory_gigabytes": os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES") / 1e9,
         "software": f"{platform.system()}, Python {platform.python_version()}, {packages}",
     }

@@ -120,25 +120,31 @@ def _empty_runs(instance: Instance, station_ids: pl.Series) -> EmptyRuns:
 
 def _platforms(instance: Instance, trips: pl.DataFrame, ids: pl.Series) -> tuple[pl.DataFrame, Platforms]:
     """The trips with their platforms numbered, and those platforms."""
-    ends, key = ("origin", "destination"), ["station", "platform_id"]
+    ends = ("origin", "destination")
+    key = ["station", "platform_id"]
     named = pl.concat(trips.select(station=end, platform_id=f"{end}_platform") for end in ends)
-    named = named.drop_nulls().unique().sort(key).with_row_index("closed")
+    named = named.drop_nulls().unique().sort(key).with_row_index("platform")
 
-    def platform_of(table: pl.DataFrame, station: pl.Expr, platform: str) -> pl.Series:
-        keys = table.select(station=station, platform_id=platform)
-        return keys.join(named, on=key, how="left", maintain_order="left")["closed"].cast(pl.Int64)
+    def platform_of(table: pl.DataFrame, station: pl.Expr, column: str) -> pl.Series:
+        keys = table.select(station=station, platform_id=column)
+        return keys.join(named, on=key, how="left", maintain_order="left")["platform"].cast(pl.Int64)
 
     def at_platforms(table: pl.DataFrame) -> pl.DataFrame:
         number = platform_of(table, _index("station_id", ids), "platform_id")
-        return table.with_columns(number).drop_nulls("closed")
+        return table.with_columns(number).drop_nulls("platform")
 
-    listed, max_cars = at_platforms(instance.platforms), np.full(len(named), np.inf)
-    max_cars[_array(listed["closed"])] = _arrays(listed, _limit("max_cars"))["max_cars"]
+    listed = at_platforms(instance.platforms)
+    max_cars = np.full(len(named), np.inf)
+    max_cars[_array(listed["platform"])] = _arrays(listed, _limit("max_cars"))["max_cars"]
     closures = at_platforms(instance.platform_closures).select(
-        "closed", closed_from=clock.to_seconds(col("start")), closed_until=clock.to_seconds(col("end"))
+        closed="platform",
+        closed_from=clock.to_seconds(col("start")),
+        closed_until=clock.to_seconds(col("end")),
     )
-    numbers = {f"{end}_platform": platform_of(trips, col(end), f"{end}_platform") for end in ends}
-    return trips.with_columns(**{name: n.fill_null(UNKNOWN) for name, n in numbers.items()}), Platforms(
+    for end in ends:
+        column = f"{end}_platform"
+        trips = trips.with_columns(platform_of(trips, col(end), column).fill_null(UNKNOWN).alias(column))
+    return trips, Platforms(
         named["platform_id"].to_list(),
         _array(named["station"]),
         max_cars,

@@ -94,6 +94,13 @@ class Relaxation:
         """By option and trait: the fields of `Traits` as one table of numbers."""
         return np.column_stack(self._named_traits)
 
+    @cached_property
+    def is_family_trait(self) -> Bools:
+        """By column of `traits`."""
+        named = self._named_traits
+        marks = [np.full(part.shape[1:], part is named.is_of_family) for part in named]
+        return np.hstack(marks)
+
     @property
     def is_large(self) -> bool:
         return len(self.program.cost) > self.scope.tuning.large_columns

@@ -66,16 +66,14 @@ class FormationQuestions:
         shape = piece.trip_count, piece.option_count
         self._mean = sparse.csr_array((self._weights, options, self._first_option), shape) @ piece.traits
         """By trip and trait."""
-        self._is_family = np.zeros(piece.traits.shape[1], dtype=np.bool_)
-        self._is_family[piece.family_traits] = True
 
     def about_families(self) -> list[Question]:
         """For each train: whether it is of the family that has most of it."""
-        return self._about_traits(self._is_family, may_round_down=False)
+        return self._about_traits(self._piece.is_family_trait, may_round_down=False)
 
     def about_counts(self) -> list[Question]:
         """For each train: whether its surest fractional count of units is rounded up or down."""
-        return self._about_traits(~self._is_family, may_round_down=True)
+        return self._about_traits(~self._piece.is_family_trait, may_round_down=True)
 
     def about_options(self, upper: Floats) -> list[Question]:
         """Whole counts may be the mean of other formations. The one with those counts needs no new moves."""

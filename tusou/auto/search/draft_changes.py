@@ -118,6 +118,7 @@ def _piece_of(draft: Draft, subproblem: Subproblem, options: Bools) -> Piece:
         ),
         trip=trip_of_option,
         traits=relaxation.traits[options],
+        is_family_trait=relaxation.is_family_trait,
         train=relaxation.train[trips],
         type_count=type_count,
         unit_cost=draft.unit_cost,

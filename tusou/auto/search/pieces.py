@@ -37,6 +37,7 @@ class Piece(NamedTuple):
     """By option."""
     traits: Ints
     """By option, as in `Relaxation.traits`."""
+    is_family_trait: Bools
     train: Ints
     """By trip: the number of its through train."""
     type_count: int
@@ -60,10 +61,6 @@ class Piece(NamedTuple):
     def extra_units(self) -> slice:
         """Their columns."""
         return slice(-self.type_count, None)
-
-    @property
-    def family_traits(self) -> slice:
-        return slice(self.type_count, -1)
 
 
 def solve_piece(piece: Piece, ignored_saving: float, seed: int, clock: Clock) -> Answer:

@@ -25,7 +25,7 @@ class Outline:
         self._piece = piece
         indicators = piece.indicators.column
         train = piece.train[piece.trip]
-        families = piece.traits[:, piece.family_traits]
+        families = piece.traits[:, piece.is_family_trait]
         train_and_family = train * families.shape[1] + families.argmax(axis=1)
         family_shares, share_of_option = np.unique(train_and_family, return_inverse=True)
         self.is_open = bool(len(family_shares) > len(np.unique(train)) or len(indicators))
