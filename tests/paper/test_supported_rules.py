@@ -64,8 +64,19 @@ def test_export_refuses_too(tusou_cli, tmp_path):
     assert not (tmp_path / "day.mps").exists()
 
 
-def test_each_rule_in_force_is_a_fault_of_its_own_table():
-    tables = day({"demand_first": 5}, stations=[{"station_id": "B", "coupling_time": 2}])
+def test_each_rule_in_force_is_a_fault_of_its_own_table_and_the_edits_named_are_enough():
+    tables = day(
+        {"demand_first": 5, "destination_platform": "1"},
+        {"origin_platform": "2"},
+        stations=[{"station_id": "B", "coupling_time": 2}],
+        settings=[{"name": "shortage_weight", "value": "3"}],
+    )
     with pytest.raises(tusou.InputError) as refusal:
         tusou.solve(oracle.to_frames(tables), method="shallow")
-    assert [fault.file for fault in refusal.value.faults] == ["trips", "stations"]
+    assert [(fault.file, fault.cause.partition(", or ")[2]) for fault in refusal.value.faults] == [
+        ("trips", "clear the column demand_first"),
+        ("settings", "delete the row shortage_weight"),
+        ("stations", "clear the column coupling_time"),
+        ("trips", "clear the columns origin_platform and destination_platform"),
+    ]
+    assert tusou.solve(oracle.to_frames(station()), method="shallow").objective == 1000

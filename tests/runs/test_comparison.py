@@ -85,11 +85,11 @@ def test_instances_differ_by_row_and_by_cell():
     trips = a.trips.reverse().filter(pl.col("trip_id") != "t6").with_columns(pl.col("demand").replace(80, 85))
     settings = frame("name value", [("max_turnround", 90)])
     b = tusou.load_instance({"trips": trips, "unit_types": a.unit_types, "settings": settings})
-    assert compare_instances(a, b).drop("row_name").rows() == [
-        ("trips", "t6", "only in A", None, None, None),
-        ("trips", "t1", "changed", "demand", "80", "85"),
-        ("empty_runs", "Hub, West", "only in A", None, None, None),
-        ("settings", "max_turnround", "changed", "value", None, "90"),
+    assert compare_instances(a, b).rows() == [
+        ("trips", "t6", "only in A", None, None, None, "t6"),
+        ("trips", "t1", "changed", "demand", "80", "85", "t1"),
+        ("empty_runs", "Hub, West", "only in A", None, None, None, "Hub, West"),
+        ("settings", "max_turnround", "changed", "value", None, "90", "max_turnround"),
     ]
 
 

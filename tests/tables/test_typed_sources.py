@@ -163,6 +163,7 @@ def test_a_large_parquet_file_is_understood_as_a_small_one_is(tmp_path):
     path = write(tmp_path / "odd [name]*", trips=None) / "trips.parquet"
     pq.write_table(inferred_trips().take(np.arange(parquet.LARGE_ROWS + 1) % 2), path)
     trips, _ = parquet.read_stamped(path)
+    assert len(trips) == parquet.LARGE_ROWS + 1
     assert load_instance({"trips": trips.head(2), "unit_types": FLEET}).trips.rows() == INFERRED_ROWS
 
 

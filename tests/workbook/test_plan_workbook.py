@@ -88,6 +88,11 @@ def test_pages_are_one_sheet_wide_and_well_filled(tmp_path):
     assert len(breaks) > 1 and sheet.print_title_rows == "$1:$1"
     pages = [b - a for a, b in pairwise([0, *breaks])]
     assert 0.8 * max(pages) <= min(pages) and max(pages) < 80
+    # Only a page that is full may end within a unit's block.
+    early = [row for row, size in zip(breaks, pages, strict=True) if size < max(pages) - 1]
+    assert {(sheet.cell(row, 2).value, sheet.cell(row + 1, 2).value[:4]) for row in early} == {
+        ("End", "Type")
+    }
 
 
 def test_a_block_goes_to_the_next_page_only_if_little_room_is_lost():
