@@ -71,6 +71,22 @@ def connections(rng, trips, chance, rules=("forbid", "allow", "resequence")):
     ]
 
 
+def change_settings(tables, **values):
+    """A value of None removes the row."""
+    tables["settings"] = [row for row in tables["settings"] if row["name"] not in values] + settings(**values)
+
+
+def require(tables, pairs):
+    others = [row for row in tables["connections"] if (row["from_trip"], row["to_trip"]) not in pairs]
+    tables["connections"] = others + [{"from_trip": i, "to_trip": j, "rule": "require"} for i, j in pairs]
+
+
+def give_sides(run, rng):
+    run["direction"] = rng.choice([1, -1])
+    run["arrival_direction"] = maybe(rng, 0.5, 1, -1)
+    run["reverses"] = maybe(rng, 0.4, True)
+
+
 def settings(**values):
     return [{"name": name, "value": str(value)} for name, value in values.items() if value is not None]
 

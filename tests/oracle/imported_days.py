@@ -5,12 +5,14 @@ from itertools import count, pairwise
 from random import Random
 
 from tests.oracle.generators import (
+    change_settings,
     clock_text,
+    give_sides,
     maybe,
     mixed_instance,
     random_instance,
     random_schedule,
-    settings,
+    require,
     stations_of,
 )
 from tests.oracle.railway import Railway
@@ -68,16 +70,13 @@ def _move_to_sidings(tables, rng):
         for destination in stations
         if origin != destination and origin.split()[0] == destination.split()[0]
     ]
-    kept = [row for row in tables["settings"] if row["name"] not in ("min_turnround", "overnight_balance")]
-    tables["settings"] = kept + settings(min_turnround=0)
+    change_settings(tables, min_turnround=0, overnight_balance=None)
 
 
 def _measure(run, rng):
     run["distance"] = maybe(rng, 0.8, 5, 40, 40, 300, 9000)
     if rng.random() < 0.8:
-        run["direction"] = rng.choice([1, -1])
-        run["arrival_direction"] = maybe(rng, 0.5, 1, -1)
-        run["reverses"] = maybe(rng, 0.4, True)
+        give_sides(run, rng)
 
 
 def _require(tables, rng):
@@ -87,8 +86,7 @@ def _require(tables, rng):
     in_time = [(i, j) for i, j in pairs if railway.trips[i].arrival <= railway.trips[j].departure]
     choices = rng.choices([sorted(railway.arcs), in_time, pairs], weights=[14, 5, 1])[0]
     first, second = rng.choice(choices or pairs)
-    others = [row for row in tables["connections"] if (row["from_trip"], row["to_trip"]) != (first, second)]
-    tables["connections"] = [*others, {"from_trip": first, "to_trip": second, "rule": "require"}]
+    require(tables, [(first, second)])
     if (first, second) in in_time and rng.random() < 0.4:
         # A through train leaves in the minute that it arrives.
         trip = next(trip for trip in tables["trips"] if trip["trip_id"] == first)

@@ -9,13 +9,16 @@ from random import Random
 from tests.oracle import depots
 from tests.oracle.generators import (
     SEATS,
+    change_settings,
     clock_text,
     connections,
     empty_runs,
+    give_sides,
     maybe,
     mixed_instance,
     random_instance,
     random_schedule,
+    require,
     settings,
     stations_of,
     timetable,
@@ -136,23 +139,21 @@ def with_rules(tables, rng, chance, room=0):
     return tables
 
 
-def _set(tables, **values):
-    tables["settings"] = [row for row in tables["settings"] if row["name"] not in values] + settings(**values)
-
-
 def _seats(tables, rng):
     for row in tables["unit_types"]:
         row["capacity_first"] = maybe(rng, 0.8, 10, 20, 30)
     for trip in tables["trips"]:
         trip["demand_first"] = maybe(rng, 0.3, 10, 15, 20, 40)
-    _set(tables, shortage_weight=maybe(rng, 0.7, 0, 0.5, 4, 30))
+    change_settings(tables, shortage_weight=maybe(rng, 0.7, 0, 0.5, 4, 30))
 
 
 def _times(tables, rng):
     for row in tables["stations"]:
         row["max_turnround"] = maybe(rng, 0.2, 15, 20, 60, 200)
         row["coupling_time"], row["decoupling_time"] = (maybe(rng, 0.3, 0, 5, 10, 15) for _ in range(2))
-    _set(tables, coupling_time=maybe(rng, 0.6, 5, 10, 12.5), decoupling_time=maybe(rng, 0.6, 5, 10))
+    change_settings(
+        tables, coupling_time=maybe(rng, 0.6, 5, 10, 12.5), decoupling_time=maybe(rng, 0.6, 5, 10)
+    )
 
 
 def _runs(tables, rng):
@@ -160,15 +161,12 @@ def _runs(tables, rng):
     for row in tables["empty_runs"]:
         row["distance"] = maybe(rng, 0.7, 5, 40, 300)
         if rng.random() < 0.7:
-            row |= {"direction": rng.choice([1, -1]), "arrival_direction": maybe(rng, 0.5, 1, -1)}
-            row["reverses"] = maybe(rng, 0.4, True)
+            give_sides(row, rng)
 
 
 def _required(tables, rng):
     arcs = sorted(Railway(tables).arcs)
-    pairs = rng.sample(arcs, min(len(arcs), rng.choice([1, 1, 2])))
-    others = [row for row in tables["connections"] if (row["from_trip"], row["to_trip"]) not in pairs]
-    tables["connections"] = others + [{"from_trip": i, "to_trip": j, "rule": "require"} for i, j in pairs]
+    require(tables, rng.sample(arcs, min(len(arcs), rng.choice([1, 1, 2]))))
 
 
 def _depots(tables, rng, room=0):
@@ -224,4 +222,6 @@ def _platforms(tables, rng, room=0):
     ]
     for row in tables["stations"]:
         row["replatform_time"] = maybe(rng, 0.2, 0, 5, 15)
-    _set(tables, replatform_time=maybe(rng, 0.5, 5, 10), replatform_weight=maybe(rng, 0.6, 3, 20, 2000))
+    change_settings(
+        tables, replatform_time=maybe(rng, 0.5, 5, 10), replatform_weight=maybe(rng, 0.6, 3, 20, 2000)
+    )

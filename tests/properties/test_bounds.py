@@ -59,16 +59,16 @@ def by_tree(draft):
     work(draft, pricing, Tree(draft, pricing))
 
 
+def with_a_million(tables):
+    return tables | {"unit_types": [row | {"fleet_size": 1_000_000} for row in tables["unit_types"]]}
+
+
 def operating_with_a_million(seed):
-    tables = oracle.operating_instance(seed)
-    tables["unit_types"] = [row | {"fleet_size": 1_000_000} for row in tables["unit_types"]]
-    return tables
+    return with_a_million(oracle.operating_instance(seed))
 
 
 def mixed_with_a_million(seed):
-    tables = oracle.mixed_instance(seed)
-    tables["unit_types"] = [row | {"fleet_size": 1_000_000} for row in tables["unit_types"]]
-    return tables
+    return with_a_million(oracle.mixed_instance(seed))
 
 
 @pytest.mark.parametrize(
