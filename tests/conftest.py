@@ -1,8 +1,16 @@
+import gc
 import subprocess
 import sys
 from pathlib import Path
 
 import pytest
+
+from tusou.cli.threads import limit_library_threads
+
+# On tiny tables, threads only wait for each other, and xdist keeps every core busy without them. The manual's
+# samples still run with as many as a user's would.
+limit_library_threads(1)
+gc.set_threshold(100_000)  # As the program does.
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 

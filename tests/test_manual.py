@@ -51,6 +51,7 @@ def first_missing(shown, output):
 
 def run_sample(sample, folder):
     environment = {**os.environ, "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
+    environment.pop("POLARS_MAX_THREADS", None)  # Other tests have one thread, but a user has several.
     interpreter = ["bash", "-e", "-o", "pipefail"] if sample.language == "sh" else [sys.executable]
     command = [*interpreter, "-c", sample.code]
     return subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True, timeout=300)
