@@ -178,9 +178,7 @@ def test_resuming_repeats_only_the_instances_with_a_run_missing(corridors, tmp_p
 
 def test_the_peer_finds_the_optimum_without_order(tmp_path):
     def optima(seed):
-        return [
-            oracle.optimum(oracle.Railway(oracle.mixed_instance(seed)), ordering=o) for o in (True, False)
-        ]
+        return [oracle.optimum_of(oracle.mixed_instance(seed), ordering=o) for o in (True, False)]
 
     seed, best = next(
         (seed, pair) for seed in range(50) if (pair := optima(seed))[0] and pair[0].cost > pair[1].cost + 1
@@ -215,7 +213,7 @@ def test_real_runs_from_the_command_line(tmp_path):
     done = suite("quick", tiny.parent, "--method", "auto", "--method", "full", "--gap", 0, "--out", out)
     assert done.returncode == 0, done.stderr
     runs = read_table([out], RUNS)
-    assert runs["objective"].to_list() == pytest.approx([oracle.optimum(oracle.Railway(tables)).cost] * 2)
+    assert runs["objective"].to_list() == pytest.approx([oracle.optimum_of(tables).cost] * 2)
     assert (runs["first_plan_seconds"] <= runs["solver_seconds"]).all()
     assert (runs["solver_seconds"] < runs["wall_seconds"]).all()
     assert set(read_table([out], PHASES)["run"]) == {0, 1}

@@ -123,7 +123,7 @@ def test_network_rules_agree_with_the_oracle():
     for seed in oracle.seeds(60):
         tables, rng = oracle.random_instance(seed), Random(seed)
         rail = oracle.Railway(tables)
-        if best := oracle.optimum(rail, ordering=False):
+        if best := oracle.optimum_of(tables, ordering=False):
             schedules = [best.schedule, *(damaged(rng, rail, best.schedule) for _ in range(40))]
             agree_with_oracle(tables, schedules)
             kinds.update(*(b for rows in schedules if len(b := oracle.breaches(rail, rows)) == 1))

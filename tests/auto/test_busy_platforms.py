@@ -7,6 +7,7 @@ from tests import oracle
 from tests.auto.test_tied_days import model_of, tied_day
 from tests.auto.tuned import solve_tuned
 from tests.expected_warnings import random_instance_warnings
+from tests.properties.bridge import instance_of
 from tusou.auto.model.relaxation import Relaxation
 from tusou.auto.model.scope import whole_day
 from tusou.auto.tuning import (
@@ -32,7 +33,7 @@ def test_queues_of_stands_keep_the_optimum():
         tables, optima = tied_day(seed, diagrams=3), []
         for most in 1000, 0:
             tuning = Tuning(model=ModelTuning(busy_stands=most))
-            optima.append(solve_tuned(oracle.to_frames(tables), tuning, gap=0).objective)
+            optima.append(solve_tuned(instance_of(tables), tuning, gap=0).objective)
         queued += (~model_of(tables, busy_stands=0).model.stands.is_direct).sum()
         assert optima[0] == pytest.approx(optima[1]), seed
     assert queued

@@ -9,6 +9,7 @@ import tusou
 from tests import oracle
 from tests.auto.tuned import solve_tuned
 from tests.expected_warnings import random_instance_warnings
+from tests.properties.bridge import instance_of
 from tests.properties.test_auto import solved_cases
 from tusou.auto.tuning import (
     DiagnosisTuning,
@@ -23,7 +24,7 @@ def example():
 
 
 def reasons(tables):
-    result = tusou.solve(oracle.to_frames(tables))
+    result = tusou.solve(instance_of(tables))
     assert (result.status, result.stop_reason, result.bound) == ("infeasible", "finished", None)
     return result.reasons
 
@@ -77,11 +78,11 @@ def test_the_extra_units_that_are_named_would_do(small_model):
         for seed, tables, best, relaxed in solved_cases(generate, 20):
             if best is not None:
                 continue
-            said = " ".join(solve_tuned(oracle.to_frames(tables), tuning).reasons)
+            said = " ".join(solve_tuned(instance_of(tables), tuning).reasons)
             assert ("order is ignored" in said) == (relaxed is not None), seed
             if extra := {name: int(n) for n, name in re.findall(r"(\d+) more units? of type (\w+)", said)}:
                 for row in tables["unit_types"]:
                     row["fleet_size"] += extra.get(row["type_id"], 0)
-                assert tusou.solve(oracle.to_frames(tables)).status == "optimal", seed
+                assert tusou.solve(instance_of(tables)).status == "optimal", seed
                 advised += 1
     assert advised >= 3

@@ -11,7 +11,7 @@ from tests import oracle
 from tests.auto.days import busy_day
 from tests.auto.tuned import solve_tuned
 from tests.expected_warnings import random_instance_warnings
-from tests.properties.bridge import network_of
+from tests.properties.bridge import instance_of, network_of
 from tests.properties.test_auto import solved_cases
 from tusou.auto.judge import Judge
 from tusou.auto.model.relaxation import Relaxation
@@ -116,7 +116,7 @@ def test_the_tree_and_highs_agree_on_longer_days(either_model):
         tables = busy_day(seed, diagrams=4, legs=4)
         draft = start(tables, either_model)
         close_gap(draft)
-        result = solve_tuned(oracle.to_frames(tables), either_model, gap=0)
+        result = solve_tuned(instance_of(tables), either_model, gap=0)
         assert draft.judge.monitor.closed, seed
         assert (result.objective or math.inf) == pytest.approx(draft.judge.monitor.objective, abs=1e-4), seed
 
@@ -175,6 +175,6 @@ def test_long_formations_of_many_types_are_ordered():
         "families": [{"family_id": "F", "max_units": 10}],
         "trip_types": [{"trip_id": f"out{k}", "type_id": name} for k, name in enumerate(names)],
     }
-    result = tusou.solve(oracle.to_frames(tables), gap=0)
+    result = tusou.solve(instance_of(tables), gap=0)
     first_trip = result.schedule.filter(trip_id="in").sort("position")
     assert (result.status, "".join(first_trip["type_id"])) == ("optimal", names)

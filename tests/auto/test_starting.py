@@ -9,6 +9,7 @@ import tusou
 from tests import oracle
 from tests.expected_warnings import random_instance_warnings
 from tests.oracle import Railway
+from tests.properties.bridge import instance_of
 from tusou.search.options import METHODS
 
 pytestmark = random_instance_warnings
@@ -104,7 +105,7 @@ def test_any_start_leaves_the_optimum_as_it_is():
     met = Counter()
     for seed in oracle.seeds(6):
         tables, schedule = oracle.operating_schedule(seed)
-        railway, frames = Railway(tables), oracle.to_frames(tables)
+        railway, frames = Railway(tables), instance_of(tables)
         alone = tusou.solve(frames, gap=0)
         result = tusou.solve(frames, gap=0, start=oracle.to_frame(schedule))
         assert (result.status, result.objective) == (alone.status, pytest.approx(alone.objective)), seed

@@ -32,7 +32,7 @@ def test_the_lp_gives_all_legs_of_a_train_one_family():
     tables = two_legs(unit_weight=0)
     model = start(tables).relaxation
     answer = Highs(model.program, relax=True).solve()
-    best = oracle.optimum(oracle.Railway(tables)).cost
+    best = oracle.optimum_of(tables).cost
     families = model.mean_traits(answer.values)[:, 2:4]
     assert families[0] == pytest.approx(families[1])
     assert answer.bound == pytest.approx(best)
@@ -45,7 +45,7 @@ def test_legs_without_time_to_couple_or_divide_have_no_other_moves():
     assert set(model.signing_off.trip) | set(model.joining.trip) == {1}
     assert set(model.signing_on.trip) | set(model.taking.trip) == {0}
     assert not len(model.indicators.column)
-    solve_and_check(tables, oracle.optimum(oracle.Railway(tables)).cost, "rigid legs")
+    solve_and_check(tables, oracle.optimum_of(tables).cost, "rigid legs")
 
 
 def test_a_neighbourhood_opens_whole_trains():

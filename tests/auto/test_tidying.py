@@ -1,3 +1,5 @@
+from functools import cache
+
 import pytest
 
 import tusou
@@ -6,6 +8,7 @@ from tests.auto.days import busy_day
 from tests.auto.tuned import solve_tuned
 from tests.expected_warnings import random_instance_warnings
 from tests.oracle import Railway
+from tests.properties.bridge import instance_of
 from tusou.auto.tuning import (
     TidyingTuning,
     Tuning,
@@ -14,15 +17,19 @@ from tusou.auto.tuning import (
 pytestmark = random_instance_warnings
 
 
+@cache
+def untidied(seed):
+    tables = busy_day(seed, diagrams=8)
+    return tables, tusou.solve(instance_of(tables), gap=0.2, tidy=False)
+
+
 @pytest.mark.parametrize("small_model", [0, TidyingTuning().small_columns], ids=["dive", "mip"])
 def test_tidying_keeps_the_cost_and_the_certificate(small_model):
     tuning = Tuning(tidying=TidyingTuning(small_columns=small_model))
     saved = 0
     for seed in oracle.seeds(8):
-        tables = busy_day(seed, diagrams=8)
-        rough, tidy = (
-            solve_tuned(oracle.to_frames(tables), tuning, gap=0.2, tidy=flag) for flag in (False, True)
-        )
+        tables, rough = untidied(seed)
+        tidy = solve_tuned(instance_of(tables), tuning, gap=0.2, tidy=True)
         assert (tidy.objective, tidy.bound, tidy.units) == (rough.objective, rough.bound, rough.units), seed
         if tidy.objective is not None:
             railway, schedule = Railway(tables), tidy.schedule.to_dicts()

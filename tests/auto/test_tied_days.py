@@ -11,10 +11,9 @@ import tusou
 from tests import oracle
 from tests.auto.days import busy_day
 from tests.auto.test_operators import draft_of, first_plans_of, work
-from tests.auto.tuned import solve_tuned
 from tests.expected_warnings import random_instance_warnings
 from tests.oracle import Railway
-from tests.properties.bridge import network_of
+from tests.properties.bridge import instance_of, network_of
 from tests.properties.test_auto import solve_and_check
 from tusou.arrays import spread
 from tusou.auto.model.relaxation import Relaxation
@@ -110,9 +109,8 @@ def test_rows_on_crossing_come_when_they_are_needed():
     # In the last two, no swap clears the crossing.
     for seed in 0, 1, 2, 11, 32:
         tables = oracle.crowded_instance(seed)
-        best = oracle.optimum(Railway(tables))
-        solve_and_check(tables, best and best.cost, seed, tuning=tuning)
-        recovered += solve_tuned(oracle.to_frames(tables), tuning, gap=0).candidates_rejected
+        best = oracle.optimum_of(tables)
+        recovered += solve_and_check(tables, best and best.cost, seed, tuning=tuning).candidates_rejected
     assert recovered
 
 
@@ -120,7 +118,7 @@ def test_tidying_keeps_every_rule_and_leaves_no_needless_visit():
     visits = 0
     for seed in oracle.seeds(5):
         tables = tied_day(seed)
-        rough, tidy = (tusou.solve(oracle.to_frames(tables), gap=0.3, tidy=flag) for flag in (False, True))
+        rough, tidy = (tusou.solve(instance_of(tables), gap=0.3, tidy=flag) for flag in (False, True))
         if rough.objective is None:
             continue
         railway, rows = Railway(tables), tidy.schedule.to_dicts()

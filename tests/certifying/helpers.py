@@ -7,6 +7,7 @@ import polars as pl
 import pytest
 
 from tests import oracle
+from tests.properties.bridge import instance_of
 from tusou.runs.certification import Certification, certify
 
 
@@ -79,7 +80,7 @@ def frame_of(schedules):
 
 
 def check(tables, *schedules, **options):
-    return certify(oracle.to_frames(tables), frame_of(schedules), **options)
+    return certify(instance_of(tables), frame_of(schedules), **options)
 
 
 def certify_tuned(instance, schedules, tuning, workers=None, on_progress=None):

@@ -7,6 +7,7 @@ import polars as pl
 import pytest
 from polars.testing import assert_frame_equal
 
+import tusou
 from benchmarks.certify import write_batch
 from tests import oracle
 from tests.certifying.helpers import BLOCKED, GOOD, certify_tuned, railway, schedule
@@ -182,8 +183,8 @@ def test_the_command_prints_json_and_writes_a_folder_that_can_be_checked_again(i
     assert not (tmp_path / "out/repaired.parquet").exists()
 
 
-def test_a_solve_folder_is_one_schedule_and_is_never_replaced(instance, tusou_cli):
-    assert tusou_cli("solve", instance, "--out", "plan").returncode == 0
+def test_a_solve_folder_is_one_schedule_and_is_never_replaced(instance):
+    tusou.solve(instance).save("plan")
     found = certify(instance, "plan")
     assert listing(found) == [("schedule", "certified")]
     with pytest.raises(InputError, match="belongs to an earlier"):

@@ -38,7 +38,7 @@ def hard(tmp_path_factory):
 def test_the_demo_shows_that_order_costs_a_unit(demo):
     folder, run = demo
     tables = oracle.read_folder(files("tusou") / "example")
-    best, relaxed = (oracle.optimum(oracle.Railway(tables), ordering=flag).cost for flag in (True, False))
+    best, relaxed = (oracle.optimum_of(tables, ordering=flag).cost for flag in (True, False))
     assert (run.returncode, run.stderr) == (0, "")
     assert f"On paper 3 units would do, at a cost of {relaxed:,.2f}" in run.stdout
     assert "H2:2/2" in run.stdout

@@ -7,7 +7,7 @@ An instance is a dict of table name -> list of row dicts, and a schedule is a li
     verdict(Railway(tables), best.schedule) # "certified"
 """
 
-from tests.oracle.exhaustive import Optimum, optimum
+from tests.oracle.exhaustive import Optimum, optimum, optimum_of
 from tests.oracle.generators import mixed_instance, random_instance, random_schedule
 from tests.oracle.imported_days import imported_instance, imported_schedule
 from tests.oracle.judging import breaches, cost, crosses, find_positions, operations, simulate, verdict
@@ -38,6 +38,7 @@ __all__ = [
     "operating_schedule",
     "operations",
     "optimum",
+    "optimum_of",
     "random_instance",
     "random_schedule",
     "read_folder",

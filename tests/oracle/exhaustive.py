@@ -2,6 +2,7 @@
 
 import heapq
 from collections import Counter, defaultdict
+from copy import deepcopy
 from functools import cache, partial
 from itertools import count, permutations, product
 from math import inf
@@ -9,6 +10,7 @@ from typing import NamedTuple
 
 from tests.oracle import depots, traffic
 from tests.oracle.platform import can_disperse, can_form
+from tests.oracle.railway import Railway
 
 
 class Optimum(NamedTuple):
@@ -62,9 +64,34 @@ def optimum(railway, *, ordering=True, patience=inf):
     return Search(railway, ordering).run(patience)
 
 
+class Searched(NamedTuple):
+    best: Optimum | None
+    states: int
+    finished: bool
+
+
+_searched = {}
+
+
+def optimum_of(tables, *, ordering=True, patience=inf):
+    """As `optimum`, but remembered, since many tests draw the same tables. It runs out of patience alike."""
+    key = repr(tables), ordering
+    known = _searched.get(key, Searched(None, 0, False))
+    if not known.finished and known.states <= patience:
+        search = Search(Railway(tables), ordering)
+        try:
+            known = Searched(search.run(patience), search.states, True)
+        except TooManyStates:
+            known = Searched(None, search.states, False)
+        _searched[key] = known
+    if known.states > patience:
+        raise TooManyStates
+    return deepcopy(known.best)
+
+
 class Search:
     def __init__(self, railway, ordering):
-        self.railway, self.ordering = railway, ordering
+        self.railway, self.ordering, self.states = railway, ordering, 0
         self.trips = list(railway.trips.values())
         self.formations = [railway.formations(trip.id) for trip in self.trips]
         self.stays = cache(partial(self._stays, railway))
@@ -92,7 +119,8 @@ class Search:
             _, _, spent, state, history = heapq.heappop(queue)
             if spent > best[state]:
                 continue
-            if len(best) > patience:
+            self.states = len(best)
+            if self.states > patience:
                 raise TooManyStates
             if state.done == len(self.trips):
                 return Optimum(spent, self.name_units(history))

@@ -3,7 +3,8 @@
 import pytest
 
 from tests import oracle
-from tests.oracle import Railway, optimum, read_folder, read_rows
+from tests.oracle import Railway, optimum, optimum_of, read_folder, read_rows
+from tests.oracle.exhaustive import TooManyStates
 
 
 def test_search_finds_the_reference_optima(shared):
@@ -40,9 +41,20 @@ def test_verdicts_and_costs_under_the_operating_rules_are_the_reference_ones(sha
 def test_optimal_schedules_pass_the_simulation_at_their_stated_cost(generate):
     solved = 0
     for seed in range(20):
-        railway = Railway(generate(seed))
-        if best := optimum(railway):
+        railway = Railway(tables := generate(seed))
+        if best := optimum_of(tables):
             solved += 1
             assert oracle.verdict(railway, best.schedule) == "certified", seed
             assert oracle.cost(railway, best.schedule) == pytest.approx(best.cost), seed
     assert solved >= 8
+
+
+def test_a_remembered_search_gives_what_a_fresh_one_does():
+    days = (oracle.random_instance(f"remembered {seed}") for seed in range(20))
+    tables, best = next((day, found) for day in days if (found := optimum(Railway(day))))
+    for _ in range(2):
+        with pytest.raises(TooManyStates):
+            optimum_of(tables, patience=1)
+        found = optimum_of(tables)
+        assert found == best
+        found.schedule.clear()

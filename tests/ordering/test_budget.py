@@ -2,6 +2,7 @@ from tests import oracle
 from tests.certifying.helpers import blocked_schedules, certify_tuned, frame_of
 from tests.expected_warnings import random_instance_warnings
 from tests.ordering.test_explanations import can_be_met
+from tests.properties.bridge import instance_of
 from tusou.certifying.batch_tuning import BatchTuning
 from tusou.ordering import consistency
 from tusou.ordering.order_tuning import OrderTuning
@@ -15,7 +16,7 @@ def test_a_conflict_is_still_one_when_the_budget_runs_out():
     tight = BatchTuning(order=OrderTuning(shrinking_steps=30))
     cut_short = 0
     for tables, _, rows in blocked_schedules(40, 4):
-        found = certify_tuned(oracle.to_frames(tables), frame_of([rows]), tight)
+        found = certify_tuned(instance_of(tables), frame_of([rows]), tight)
         assert found.counts["blocked"] == 1
         for _, links in found.conflicts.filter(irreducible=False).group_by("conflict"):
             cut_short += 1
@@ -38,4 +39,4 @@ def test_long_trains_are_judged_and_given_shunts_without_a_solver(shared, monkey
     assert row["repair"].startswith("Not repaired")
     shunts = found.shunts["from_trip", "to_trip", "rule"].to_dicts()
     tables = oracle.read_folder(folder / "instance") | {"connections": shunts}
-    assert certify(oracle.to_frames(tables), folder / "schedule.csv").all_certified
+    assert certify(instance_of(tables), folder / "schedule.csv").all_certified

@@ -15,8 +15,7 @@ from tests.certifying.helpers import (
     verdict_row,
 )
 from tests.expected_warnings import random_instance_warnings
-from tusou.instance import load_instance
-from tusou.network import build_network
+from tests.properties.bridge import network_of
 from tusou.network.assignment import Assignment
 from tusou.ordering.certifier import Conflict, certify_order
 from tusou.ordering.events import list_events
@@ -103,7 +102,7 @@ def test_the_events_table_lists_exactly_the_certifiers_requirements():
     cases = set()
     for seed in oracle.seeds(60):
         tables, rows = oracle.random_schedule(seed, longest=3)
-        network = build_network(load_instance(oracle.to_frames(tables)))
+        network = network_of(tables)
         trips = pl.col("trip_id").replace_strict(network.trips.ids, range(len(network.trips)))
         duties = pl.DataFrame(rows).group_by("unit_id").agg(trips.sort()).sort("unit_id")["trip_id"].to_list()
         assignment = Assignment((0,) * len(duties), tuple(map(tuple, duties)))

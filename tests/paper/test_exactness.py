@@ -29,7 +29,7 @@ def cases(generate, usual):
     for seed in oracle.seeds(usual):
         tables = generate(seed)
         try:
-            yield seed, tables, oracle.optimum(oracle.Railway(tables), patience=30_000)
+            yield seed, tables, oracle.optimum_of(tables, patience=30_000)
         except TooManyStates:
             continue
 

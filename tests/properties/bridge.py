@@ -7,9 +7,19 @@ from tusou.instance import load_instance
 from tusou.network import build_network
 from tusou.network.assignment import Assignment
 
+_instances = {}
+
+
+def instance_of(tables):
+    """Many tests draw the same tables, and an instance cannot change. So it loads, and warns, only once."""
+    key = repr(tables)
+    if key not in _instances:
+        _instances[key] = load_instance(oracle.to_frames(tables))
+    return _instances[key]
+
 
 def network_of(tables):
-    return build_network(load_instance(oracle.to_frames(tables)))
+    return build_network(instance_of(tables))
 
 
 def assignment_of(network, schedule):

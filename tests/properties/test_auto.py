@@ -1,7 +1,6 @@
 """The default method against exhaustive search."""
 
 from collections import Counter
-from functools import cache
 from itertools import chain
 from random import Random
 
@@ -14,13 +13,14 @@ from tests.expected_warnings import random_instance_warnings
 from tests.oracle import Railway
 from tests.oracle.disguises import mirrored, renamed, shuffled
 from tests.oracle.exhaustive import TooManyStates
+from tests.properties.bridge import instance_of
 
 pytestmark = random_instance_warnings
 
 
 def solve_and_check(tables, best, label, source=None, tuning=None):
     """`best` is the true optimum, or None if there is no schedule."""
-    result = solve_tuned(source or oracle.to_frames(tables), tuning, gap=0, time_limit=60)
+    result = solve_tuned(source or instance_of(tables), tuning, gap=0, time_limit=60)
     if best is None:
         assert (result.status, result.objective) == ("infeasible", None), label
         assert result.reasons, label
@@ -37,25 +37,17 @@ def solve_and_check(tables, best, label, source=None, tuning=None):
     return result
 
 
-@cache
-def searched(generate, seed, patience):
-    """Many tests ask for the same seeds, and the exhaustive search is most of their time."""
-    tables = generate(seed)
-    try:
-        optima = [oracle.optimum(Railway(tables), ordering=o, patience=patience) for o in (True, False)]
-    except TooManyStates:
-        return None
-    return tuple(best and best.cost for best in optima)
-
-
 def solved_cases(generate, usual, patience=30_000):
     """(seed, tables, optimum, optimum without ordering). The odd case too large to search is left out."""
     seeds, left_out = oracle.seeds(usual), 0
     for seed in seeds:
-        if optima := searched(generate, seed, patience):
-            yield seed, generate(seed), *optima
-        else:
+        tables = generate(seed)
+        try:
+            optima = [oracle.optimum_of(tables, ordering=o, patience=patience) for o in (True, False)]
+        except TooManyStates:
             left_out += 1
+        else:
+            yield seed, tables, *(best and best.cost for best in optima)
     assert left_out <= 1 + len(seeds) // (20 if patience >= 30_000 else 5)
 
 
@@ -108,6 +100,6 @@ def test_the_order_of_rows_does_not_even_change_the_plan():
 def test_a_loose_gap_still_gives_a_true_bound():
     for seed, tables, best, _ in solved_cases(oracle.mixed_instance, 10):
         if best is not None:
-            result = tusou.solve(oracle.to_frames(tables), gap=0.3)
+            result = tusou.solve(instance_of(tables), gap=0.3)
             assert 0.7 * result.objective - 1e-4 <= result.bound <= best + 1e-4, seed
             assert oracle.verdict(Railway(tables), result.schedule.to_dicts()) == "certified", seed

@@ -10,6 +10,7 @@ from tests import oracle
 from tests.expected_warnings import random_instance_warnings
 from tests.oracle import Railway
 from tests.oracle.disguises import mirrored, renamed
+from tests.properties.bridge import instance_of
 from tests.properties.test_auto import solve_and_check, solved_cases
 
 pytestmark = random_instance_warnings
@@ -65,7 +66,7 @@ def test_verdicts_costs_witnesses_and_repairs():
         railway = Railway(tables)
         schedules = {"bare": bare, "placed": with_positions(bare, Random(seed))}
         frame = oracle.to_frame([{**row, "schedule_id": n} for n, rows in schedules.items() for row in rows])
-        checked = tusou.certify(oracle.to_frames(tables), frame, repair=True)
+        checked = tusou.certify(instance_of(tables), frame, repair=True)
         for found in checked.verdicts.to_dicts():
             name, schedule = found["schedule_id"], schedules[found["schedule_id"]]
             label, verdict = (seed, name, found["reasons"]), oracle.verdict(railway, schedule)

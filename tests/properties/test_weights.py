@@ -8,6 +8,7 @@ import tusou
 from tests import oracle
 from tests.expected_warnings import random_instance_warnings
 from tests.oracle import Railway
+from tests.properties.bridge import instance_of
 from tusou.search.cost_scale import CostScale
 from tusou.search.options import METHODS
 
@@ -25,7 +26,7 @@ def reweighted(tables, factor_of):
 def feasible(generate, usual):
     for seed in oracle.seeds(usual):
         tables = generate(seed)
-        if best := oracle.optimum(Railway(tables)):
+        if best := oracle.optimum_of(tables):
             yield seed, tables, best.cost
 
 
@@ -52,9 +53,9 @@ def test_no_ratio_between_weights_gives_a_false_bound(generate):
     for seed, tables, _ in feasible(generate, 3):
         rng = Random(seed)
         tables = reweighted(tables, lambda _, rng=rng: 10.0 ** rng.choice([-15, -12, -9, -5, 0, 5, 8]))
-        best = oracle.optimum(Railway(tables)).cost
+        best = oracle.optimum_of(tables).cost
         for method in "auto", METHODS[1 + seed % 4]:
-            result = tusou.solve(oracle.to_frames(tables), method=method, gap=0, time_limit=60)
+            result = tusou.solve(instance_of(tables), method=method, gap=0, time_limit=60)
             assert result.bound <= best * (1 + 1e-14), (seed, method)
             assert result.stop_reason == "finished", (seed, method)
             if result.status != "feasible":

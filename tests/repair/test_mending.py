@@ -22,10 +22,9 @@ from tests.certifying.helpers import (
     terminus,
 )
 from tests.expected_warnings import random_instance_warnings
+from tests.properties.bridge import instance_of, network_of
 from tusou.certifying.findings import Findings
 from tusou.certifying.one_schedule import judge_one
-from tusou.instance import load_instance
-from tusou.network import build_network
 from tusou.repair.relinking import relink
 from tusou.repair.repair_tuning import RepairTuning
 from tusou.runs.certification import certify
@@ -38,7 +37,7 @@ MODEL_ALONE = RepairTuning(renamings=0, most_swaps=0)
 
 
 def repaired(tables, *schedules, tuning):
-    return Findings(oracle.to_frames(tables), frame_of(schedules), True, 1, None, tuning)
+    return Findings(instance_of(tables), frame_of(schedules), True, 1, None, tuning)
 
 
 def test_like_units_exchange_their_last_trips():
@@ -149,7 +148,7 @@ def mixed_cases():
     yield from (tightened(tables, rows) for tables, _, rows in blocked_schedules(24, 3))
     for seed in oracle.seeds(40):
         rail = oracle.Railway(tables := oracle.mixed_instance(seed))
-        if (best := oracle.optimum(rail, ordering=False)) and oracle.verdict(
+        if (best := oracle.optimum_of(tables, ordering=False)) and oracle.verdict(
             rail, best.schedule
         ) == "blocked":
             yield tables, rail, best.schedule
@@ -243,7 +242,7 @@ def test_the_exact_program_forbids_no_schedule_that_is_certified():
     for seed in oracle.seeds(60):
         tables, rows = oracle.operating_schedule(seed)
         if oracle.verdict(oracle.Railway(tables), rows) == "certified":
-            network = build_network(load_instance(oracle.to_frames(tables)))
+            network = network_of(tables)
             assignment = judge_one(network, oracle.to_frame(rows)).assignment
             relinked = relink(network, assignment, [], RepairTuning())
             assert sorted(relinked.links()) == sorted(assignment.links()), seed

@@ -10,7 +10,7 @@ import pytest
 from tests import oracle
 from tests.certifying.helpers import blocked_schedules, check
 from tests.expected_warnings import random_instance_warnings
-from tusou.instance import load_instance
+from tests.properties.bridge import instance_of
 from tusou.network import build_network
 from tusou.plans import PlanTables, trace_schedule
 from tusou.report.script_data import as_json, plan_data, trip_data
@@ -67,7 +67,7 @@ def test_a_plan_is_drawn_clear_exactly_if_it_can_be_run(page):
     seen = Counter()
     for seed in oracle.seeds(25):
         tables, rows = oracle.random_schedule(seed, 2 + seed % 3)
-        railway, instance = oracle.Railway(tables), load_instance(oracle.to_frames(tables))
+        railway, instance = oracle.Railway(tables), instance_of(tables)
         network = build_network(instance)
         for placed in filter(None, [oracle.find_positions(railway, rows), shuffled(Random(seed), rows)]):
             scenes = plan_scenes(page, instance, network, placed)
@@ -105,7 +105,7 @@ def test_crossings_depots_and_sided_empty_runs_are_drawn_as_the_oracle_judges(pa
     seen = Counter()
     for seed in oracle.seeds(12):
         tables, rows = generate(seed)
-        railway, instance = oracle.Railway(tables), load_instance(oracle.to_frames(tables))
+        railway, instance = oracle.Railway(tables), instance_of(tables)
         if oracle.breaches(railway, rows):
             continue
         verdict = oracle.verdict(railway, rows)
