@@ -32,19 +32,22 @@ class Pass(NamedTuple):
     """A bound that is enough."""
     tolerance: float = _USUAL_TOLERANCE
 
+    @property
+    def is_brief(self) -> bool:
+        return self.start is not None and self.number == 0
+
     def solve(self, seed: int, clock: Clock) -> Answer | None:
         """None if time was up before anything was known."""
-        is_brief = self.start is not None and self.number == 0
         bounds_seen = set()
 
         def is_enough(bound: float) -> bool:
             bounds_seen.add(bound)
-            has_cut_enough = is_brief and len(bounds_seen) > self.tuning.first_bounds
+            has_cut_enough = self.is_brief and len(bounds_seen) > self.tuning.first_bounds
             return bound >= self.target or clock.remaining <= 0 or has_cut_enough
 
         highs = Highs(self.program, seed=seed + self.number, mip_feasibility_tolerance=self.tolerance)
         highs.set_options(mip_max_nodes=min(self.tuning.node_growth ** (self.number + 1), _MOST_NODES))
-        if is_brief:
+        if self.is_brief:
             highs.set_options(**LEAN)
         answer = highs.solve(clock.remaining, gap=self.gap, start=self.start, on_progress=is_enough)
         return None if answer.bound == -math.inf and clock.remaining <= 0 else answer
@@ -118,7 +121,8 @@ class Closing:
             work = partial(careful.solve, seed)
         else:
             work = partial(solve_apart, whole, relaxation.model.choice, relaxation.model.totals, seed)
-        return Job("closing", effort, work, self._take)
+        growth = tuning.growth_after_brief if whole.is_brief else tuning.effort_growth
+        return Job("closing", effort, work, partial(self._take, growth))
 
     def _start(self) -> Floats | None:
         """The draft, if it is a solution of this model."""
@@ -127,14 +131,14 @@ class Closing:
             return None
         return draft.values[: draft.extra_units.start]
 
-    def _take(self, answer: Answer | None) -> None:
+    def _take(self, growth: float, answer: Answer | None) -> None:
         if answer is None:
             return
         monitor, tuning, solved = self._monitor, self._tuning, self._relaxation
         self._is_busy = False
         # The next pass is like this one if it only has more order, and otherwise several times longer.
         effort = tuning.least_effort + self._draft.tuning.loop.iteration_effort * answer.iterations
-        self._effort = effort if answer.finished else effort * tuning.effort_growth
+        self._effort = effort if answer.finished else effort * growth
         monitor.raise_bound(answer.bound)
         self._record(answer)
         if answer.values is not None and answer.objective < monitor.objective:

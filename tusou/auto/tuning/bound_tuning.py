@@ -81,6 +81,8 @@ class ClosingTuning:
     """Each pass may explore so many times more nodes than the last."""
     effort_growth: float = 4
     """And then takes about so many times its effort."""
+    growth_after_brief: float = 12
+    """In its place after a pass that stopped at its first cuts. All work waits for a pass that overruns."""
     quick_effort: float = 1
     """Passes that take less deserve many turns."""
     quick_share: float = 2
