@@ -10,9 +10,9 @@ from tests.auto.tuned import solve_tuned
 from tests.expected_warnings import random_instance_warnings
 from tests.oracle import Railway
 from tests.properties.bridge import instance_of
+from tusou.auto.model.flows import FlowModel
 from tusou.auto.model.queue_matching import read_circulation
 from tusou.auto.model.scope import Scope
-from tusou.auto.tidying.parcels import ParcelModel
 from tusou.auto.tuning import ModelTuning, TidyingTuning, Tuning
 from tusou.milp import Highs
 from tusou.network.formations import Formations
@@ -116,8 +116,9 @@ def test_a_plans_moves_can_all_be_held_and_give_the_plan_back(generate):
             continue
         network, links = outcome.network, outcome.plan.assignment.link_array()
         shut = np.zeros(len(network.trips), dtype=np.bool_)
-        scope = Scope(Formations.of(count_units(network, links)), shut, shut, ModelTuning(), priced=False)
-        model = ParcelModel(network, scope.listing(links))
+        formations = Formations.of(count_units(network, links))
+        scope = Scope(formations, shut, shut, ModelTuning(), priced=False, by_parcels=True)
+        model = FlowModel(network, scope.listing(links))
         program = model.builder.build()
         columns = model.listed_moves().carrying(links)
         assert len(columns) == len(np.unique(links[:, :2], axis=0)), seed

@@ -19,7 +19,8 @@ from tusou.auto.model.foundation import Foundation
 from tusou.auto.model.length_rows import keep_lengths
 from tusou.auto.model.limit_rows import Limit
 from tusou.auto.model.moves import Indicators, ListedMoves, OvernightUnits, SigningMoves
-from tusou.auto.model.ports import Ports, TripEnds, open_ports
+from tusou.auto.model.parcel_ports import open_parcel_ports
+from tusou.auto.model.ports import open_ports
 from tusou.auto.model.queue_rows import QueueRows
 from tusou.auto.model.queues import make_queues
 from tusou.auto.model.required_arcs import RequiredArcs
@@ -79,8 +80,9 @@ class FlowModel:
         base = self.base
         required = RequiredArcs(self.network, self.scope)
         self.queues = make_queues(self.network, required.narrowed_scope())
-        self.inward = self._open_ports(required.departures)
-        self.outward = self._open_ports(required.arrivals)
+        ports_at = open_parcel_ports if self.scope.by_parcels else open_ports
+        self.inward = ports_at(base, required.departures)
+        self.outward = ports_at(base, required.arrivals)
 
         direct_arcs = DirectArcs(base, self.queues, self.outward, self.inward)
         self.direct = direct_arcs.moves
@@ -96,10 +98,6 @@ class FlowModel:
         self.flows = np.arange(self.lasting_columns, self.builder.column_count)
         """Columns: all that count parcels."""
         return direct_arcs
-
-    def _open_ports(self, ends: TripEnds) -> Ports:
-        """A subclass may have other ports."""
-        return open_ports(self.base, ends)
 
     def _add_platform_rules(self) -> None:
         self.stands = list_stands(self.base, self.queues, self.direct, self.joining, self.taking)

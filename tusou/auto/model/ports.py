@@ -43,6 +43,8 @@ class Ports:
     unbroken: Bools
     """By trip: whether parcels pass as they are. Elsewhere they pass as their single units."""
     ends: TripEnds
+    handled: Ints
+    """By port: the column that counts its parcels. Empty where the option decides their number."""
 
     def can_spare(self, trip: Ints, parcel: Ints) -> Bools:
         """Whether each trip may have its parcel on a move that is not required."""
@@ -86,7 +88,7 @@ def open_ports(base: Foundation, ends: TripEnds) -> Ports:
     rows = base.builder.add_rows(len(ports), lower=0, upper=0)
     base.builder.add_terms(rows[ports.of_entry], base.choice[option], -passing.number)
     trip, parcel = ports.parts
-    return Ports(base.parcels, trip, parcel, rows, unbroken, ends)
+    return Ports(base.parcels, trip, parcel, rows, unbroken, ends, handled=np.zeros(0, dtype=np.int64))
 
 
 def _unpack(parcels: Ints, parcel: Ints, unbroken: Bools) -> _Unpacked:

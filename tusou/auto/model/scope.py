@@ -45,6 +45,8 @@ class Scope:
     """Moves, as rows (tail, head), that get columns of their own, even at a queue or an end that is shut."""
     priced: bool = True
     """Whether units may take stretches of arcs that have a cost, or are empty runs."""
+    by_parcels: bool = False
+    """Whether any part of a formation may travel as one parcel, so that operations can be counted."""
     ordered: Ints = field(default_factory=_no_rows())
     """The options, sorted, whose positions are modelled. Their trips' arcs get columns of their own."""
     watched: Ints = field(default_factory=_no_rows())

@@ -9,11 +9,12 @@ import numpy as np
 
 from tusou.arrays import Bools, Floats, Ints
 from tusou.auto.around.subproblem import Subproblem
+from tusou.auto.model.flows import FlowModel
 from tusou.auto.model.queue_matching import read_circulation
 from tusou.auto.model.queues import busy_platforms
 from tusou.auto.model.relaxation import is_fractional
 from tusou.auto.model.scope import Scope
-from tusou.auto.tidying.parcels import ParcelModel
+from tusou.auto.tidying.aims import counts_coupled_parcels, program_of_aims
 from tusou.auto.tuning import Tuning
 from tusou.circulation.blockages_by_type import crossings
 from tusou.circulation.sequences import order_groups
@@ -78,10 +79,11 @@ class _Repacking:
             ends=stations[network.trips.destination],
             tuning=tuning.model,
             priced=False,
+            by_parcels=True,
             for_cuts=False,
         )
-        self._model = ParcelModel(network, scope.listing(self._links[stays | may_be_pinned]))
-        program = self._model.program_of_aims(self._tuning)
+        self._model = FlowModel(network, scope.listing(self._links[stays | may_be_pinned]))
+        program = program_of_aims(self._model, self._tuning)
         self._units_used = program.matrix[self._model.fleet_rows]
         # The fleet's rows alone would join the stations.
         self._program = program.without_rows(self._model.fleet_rows)
@@ -124,7 +126,7 @@ class _Repacking:
 
     def _solve_upset_parts(self) -> bool:
         """Whether each has a solution."""
-        is_coupled = self._model.counts_coupled_parcels()
+        is_coupled = counts_coupled_parcels(self._model)
         batches = [
             Subproblem(self._model, self._program, allowed=columns, held=self._values)
             for columns in self._batches()
