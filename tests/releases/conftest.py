@@ -12,8 +12,6 @@ def _in_a_users_folder(tmp_path, monkeypatch):
     shutil.copytree(Path(__file__).parent / "inputs", tmp_path, dirs_exist_ok=True)
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr("tusou.cli.solve.STARTED", time.monotonic())
-    # A command that finds a search left behind, perhaps by another test, ends the whole process.
-    monkeypatch.setattr("tusou.search.watchdog.has_stragglers", lambda: False)
     handlers = {stop: signal.getsignal(stop) for stop in (signal.SIGINT, signal.SIGTERM)}
     yield
     for stop, handler in handlers.items():
