@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 import tusou
-from tusou.cli import certify, compare, convert, demo, export, importing, report, solve, sql
+from tusou.cli import certify, compare, convert, demo, export, importing, report, solve, sql, sweep
 from tusou.cli.commands import Command, Program
 from tusou.cli.endings import ending_plainly
 
@@ -24,6 +24,7 @@ app.command(cls=Command)(demo.demo)
 app.command(cls=Command)(solve.solve)
 app.command(cls=Command)(certify.certify)
 app.command(cls=Command)(compare.compare)
+app.command(cls=Command)(sweep.sweep)
 app.command(cls=Command)(convert.convert)
 app.command(cls=Command)(export.export)
 app.command("import", cls=Command)(importing.import_)

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from tusou.cli.terminal import JsonFlag, console, print_json
+from tusou.cli.terminal import JsonFlag, SetOption, console, print_json
 from tusou.cli.threads import limit_library_threads
 from tusou.errors import Fault, InputError
 
@@ -40,18 +40,22 @@ def certify(
     workers: Annotated[
         int | None, typer.Option(min=1, metavar="N", help="Processes to use. A large batch takes all cores.")
     ] = None,
+    assignments: SetOption = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Check schedules from any source, and say which would block a platform and why."""
     limit_library_threads(workers)
+    from tusou.instance import load_instance
+    from tusou.instance.what_ifs import with_settings
     from tusou.runs import certification
 
     if out is not None:
         certification.check_certification_folder(out)
         _keep_inputs(schedules, out)
+    loaded = with_settings(load_instance(instance), assignments or [])
     with _progress() as on_progress:
         found = certification.certify(
-            instance, schedules, repair=repair, workers=workers, on_progress=on_progress
+            loaded, schedules, repair=repair, workers=workers, on_progress=on_progress
         )
     if out is not None:
         found.save(out)

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from tusou.cli.terminal import STARTED, JsonFlag, console, print_json, printable_text
+from tusou.cli.terminal import STARTED, JsonFlag, SetOption, console, print_json, printable_text
 from tusou.cli.threads import limit_library_threads
 from tusou.search.options import Method, Options
 
@@ -39,12 +39,14 @@ def solve(
         Path | None,
         typer.Option(metavar="SCHEDULE", help="A schedule or run to improve on, keeping what can be kept."),
     ] = None,
+    assignments: SetOption = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Find the cheapest blockage-free plan, with a proven bound."""
     limit_library_threads(workers)
     from tusou.cli.mpi import first_rank_speaks, reading_together
     from tusou.instance import load_instance
+    from tusou.instance.what_ifs import with_settings
     from tusou.paper import Parameters
     from tusou.runs.result import check_result_folder
     from tusou.solving import solve_since
@@ -53,7 +55,7 @@ def solve(
         with reading_together(method):
             options = Options(method, plain, time_limit, gap, seed, tidy and not plain, workers)
             settings = Parameters.from_toml(parameters) if parameters else None
-            loaded = load_instance(instance)
+            loaded = with_settings(load_instance(instance), assignments or [])
             if out:
                 check_result_folder(out)
         # A batch system's request to stop is treated as Ctrl-C, so that the plan is saved.

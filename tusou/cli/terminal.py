@@ -15,6 +15,10 @@ STARTED = time.monotonic()
 """A time limit counts from here, before the heavy imports."""
 
 JsonFlag = Annotated[bool, typer.Option("--json", help="Print JSON alone on standard output.")]
+SetOption = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="NAME=VALUE", help="Use this value of a setting. Repeatable."),
+]
 
 
 def console(*, stderr: bool = False) -> "Console":

@@ -1,11 +1,11 @@
 """The chart of a search: best cost and proven bound over time, and the candidates that it met."""
 
-import math
 from typing import NamedTuple
 
 import polars as pl
 
 from tusou.report.markup import number
+from tusou.report.scale import round_numbers
 
 WIDTH, HEIGHT = 1000, 220
 
@@ -58,15 +58,7 @@ def search_chart(bounds: pl.DataFrame, candidates: pl.DataFrame, seconds: float)
         line("bound"),
         marks("certified"),
         marks("blocked"),
-        [(x(time), f"{number(time, 4)} s") for time in _round_numbers(0, span)],
-        [(y(value), f"{value:,.10g}") for value in _round_numbers(low, high)],
+        [(x(time), f"{number(time, 4)} s") for time in round_numbers(0, span)],
+        [(y(value), f"{value:,.10g}") for value in round_numbers(low, high)],
         any(not low <= value <= high for value in (*costs, *proven)),
     )
-
-
-def _round_numbers(low: float, high: float) -> list[float]:
-    """About five, each a multiple of 1, 2 or 5 times a power of ten."""
-    rough = (high - low) / 6
-    power = 10.0 ** math.floor(math.log10(rough))
-    step = next(power * factor for factor in (1, 2, 5, 10) if power * factor >= rough)
-    return [k * step for k in range(math.ceil(low / step), math.floor(high / step) + 1)]

@@ -1,5 +1,6 @@
-"""The time axis. Across a chart everything is placed in per cent, so that it can take any width."""
+"""Axes. Across a chart of the day everything is placed in per cent, so that it can take any width."""
 
+import math
 from typing import NamedTuple, TypeVar
 
 import polars as pl
@@ -32,3 +33,11 @@ class Scale(NamedTuple):
             step *= 2
         times = range(max(0, -(-self.start // step) * step), self.start + self.span, step)
         return [(round(x, 2), clock.show(time)) for time in times if 2 < (x := self.at(float(time))) < 98]
+
+
+def round_numbers(low: float, high: float) -> list[float]:
+    """About five, each a multiple of 1, 2 or 5 times a power of ten."""
+    rough = (high - low) / 6
+    power = 10.0 ** math.floor(math.log10(rough))
+    step = next(power * factor for factor in (1, 2, 5, 10) if power * factor >= rough)
+    return [k * step for k in range(math.ceil(low / step), math.floor(high / step) + 1)]

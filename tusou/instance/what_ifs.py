@@ -1,0 +1,62 @@
+"""An instance with a setting or a fleet's size as a command line gives it."""
+
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+import polars as pl
+
+from tusou.errors import Fault, InputError
+from tusou.instance.instance import Instance
+from tusou.tables import schema
+from tusou.tables.names import listing, match, suggestion
+
+
+def with_settings(instance: Instance, assignments: Sequence[str]) -> Instance:
+    """Each assignment is the `NAME=VALUE` of one `--set`."""
+    seen = set()
+    for assignment in assignments:
+        place = f"--set {assignment}"
+        name, equals, value = assignment.partition("=")
+        if not equals:
+            raise InputError(Fault("is not NAME=VALUE, such as min_turnround=8", place))
+        name = setting_named(name, place)
+        if name in seen:
+            raise InputError(Fault(f"{name} is given twice", place))
+        seen.add(name)
+        instance = with_setting(instance, name, value, place)
+    return instance
+
+
+def setting_named(name: str, place: str) -> str:
+    """The setting's own spelling. `place` is where a fault is said to be, here and below."""
+    known = schema("settings").settings
+    if found := match(name, known):
+        return found
+    hint = suggestion(name, known) or f"; they are {listing(known, len(known))}"
+    raise InputError(Fault(f"{name!r} is not a setting{hint}", place))
+
+
+def with_setting(instance: Instance, name: str, value: str, place: str) -> Instance:
+    """The value is read as a cell of `settings` would be, so an empty one is the default."""
+    return _varied(instance, place, {name: value})
+
+
+def with_fleet_size(instance: Instance, type_id: str, size: str, place: str) -> Instance:
+    def resized(types: pl.DataFrame) -> pl.DataFrame:
+        others = pl.col("fleet_size").cast(pl.String)
+        is_varied = pl.col("type_id") == type_id
+        return types.with_columns(fleet_size=pl.when(is_varied).then(pl.lit(size)).otherwise(others))
+
+    return _varied(instance, place, {"unit_types": resized})
+
+
+def _varied(instance: Instance, place: str, changes: dict[str, Any]) -> Instance:
+    """The first reading's warnings stand. A second would repeat them, without their files and rows."""
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            varied = instance.vary(**changes)
+    except InputError as error:
+        raise InputError(Fault(fault.cause, place) for fault in error.faults) from None
+    object.__setattr__(varied, "warnings", instance.warnings)
+    return varied
