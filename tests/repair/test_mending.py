@@ -25,6 +25,7 @@ from tests.expected_warnings import random_instance_warnings
 from tests.properties.bridge import instance_of, network_of
 from tusou.certifying.findings import Findings
 from tusou.certifying.one_schedule import judge_one
+from tusou.repair.least_change import graft, keep_visits
 from tusou.repair.relinking import relink
 from tusou.repair.repair_tuning import RepairTuning
 from tusou.runs.certification import certify
@@ -247,5 +248,7 @@ def test_the_exact_program_forbids_no_schedule_that_is_certified():
             relinked = relink(network, assignment, [], RepairTuning())
             assert sorted(relinked.links()) == sorted(assignment.links()), seed
             assert sorted(relinked.types) == sorted(assignment.types), seed
+            grafted = graft(network, assignment, keep_visits(network, assignment, relinked), blocked=set())
+            assert sorted(grafted.duties) == sorted(assignment.duties), seed
             kept += 1
     assert kept >= 8
