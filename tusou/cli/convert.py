@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from tusou.cli.terminal import InstanceArgument
 from tusou.errors import Fault, InputError
 
 
@@ -16,7 +17,7 @@ class Format(StrEnum):
 
 
 def convert(
-    instance: Annotated[Path, typer.Argument(help="A folder of tables, or an .xlsx workbook.")],
+    instance: InstanceArgument,
     out: Annotated[Path, typer.Option(help="The folder, or the .xlsx workbook, to write.")],
     format: Annotated[
         Format | None, typer.Option(help="By default xlsx or csv if --out ends so, else parquet.")

@@ -5,9 +5,11 @@ from typing import Annotated
 
 import typer
 
+from tusou.cli.terminal import InstanceArgument
+
 
 def export(
-    instance: Annotated[Path, typer.Argument(help="A folder of tables, or an .xlsx workbook.")],
+    instance: InstanceArgument,
     out: Annotated[Path, typer.Option(help="The .mps or .lp file to write.")],
     plain: Annotated[
         bool,

@@ -9,7 +9,15 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from tusou.cli.terminal import STARTED, JsonFlag, SetOption, console, print_json, printable_text
+from tusou.cli.terminal import (
+    STARTED,
+    InstanceArgument,
+    JsonFlag,
+    SetOption,
+    console,
+    print_json,
+    printable_text,
+)
 from tusou.cli.threads import limit_library_threads
 from tusou.search.options import Method, Options
 
@@ -23,7 +31,7 @@ OutFolder = Annotated[
 
 
 def solve(
-    instance: Annotated[Path, typer.Argument(help="A folder of tables, or an .xlsx workbook.")],
+    instance: InstanceArgument,
     out: OutFolder = None,
     method: Annotated[Method, typer.Option(help="auto, or one of the paper's methods.")] = "auto",
     plain: Annotated[

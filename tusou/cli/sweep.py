@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from tusou.cli.terminal import JsonFlag, SetOption, print_json, printable_text
+from tusou.cli.terminal import InstanceArgument, JsonFlag, SetOption, print_json, printable_text
 from tusou.cli.threads import limit_library_threads
 
 if TYPE_CHECKING:
@@ -20,7 +20,7 @@ _TABLE = "sweep.csv"
 
 
 def sweep(
-    instance: Annotated[Path, typer.Argument(help="A folder of tables, or an .xlsx workbook.")],
+    instance: InstanceArgument,
     name: Annotated[str, typer.Argument(help="A setting, or fleet_size.")],
     values: Annotated[list[str], typer.Argument(metavar="VALUE...", help="Its values, in the order wanted.")],
     type_id: Annotated[str | None, typer.Option("--type", help="The type whose fleet_size varies.")] = None,

@@ -4,6 +4,7 @@ import json
 import os
 import sys
 import time
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -14,6 +15,7 @@ if TYPE_CHECKING:
 STARTED = time.monotonic()
 """A time limit counts from here, before the heavy imports."""
 
+InstanceArgument = Annotated[Path, typer.Argument(help="A folder of tables, or an .xlsx workbook.")]
 JsonFlag = Annotated[bool, typer.Option("--json", help="Print JSON alone on standard output.")]
 SetOption = Annotated[
     list[str] | None,

@@ -6,6 +6,7 @@ from typing import Any
 import polars as pl
 
 from tusou.errors import Fault
+from tusou.tables import schema
 from tusou.tables.names import listing, match, suggestion
 from tusou.tables.parsing import Table
 from tusou.tables.text import cell_text
@@ -53,9 +54,7 @@ def parse_settings(table: Table, style: Style) -> Settings:
             dtype=pl.Boolean,
         ),
         "name",
-        lambda row: (
-            "is not a setting" + (suggestion(given[row], known) or f"; they are {listing(known, len(known))}")
-        ),
+        lambda row: not_a_setting(given[row]),
     )
     texts = table.frame["value"]
     if table.grid.cells["value"].dtype.is_numeric():
@@ -76,6 +75,12 @@ def parse_settings(table: Table, style: Style) -> Settings:
         value=pl.Series([cell_text(values.get(name or "")) for name in names], dtype=pl.String),
     )
     return Settings(**{name: value for name, value in values.items() if value is not None})
+
+
+def not_a_setting(name: str) -> str:
+    """The cause of a fault, with the nearest setting or else all of them."""
+    known = schema("settings").settings
+    return "is not a setting" + (suggestion(name, known) or f"; they are {listing(known, len(known))}")
 
 
 def is_clock_setting(table: Table) -> pl.Series:

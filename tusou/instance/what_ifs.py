@@ -8,8 +8,9 @@ import polars as pl
 
 from tusou.errors import Fault, InputError
 from tusou.instance.instance import Instance
+from tusou.instance.settings import not_a_setting
 from tusou.tables import schema
-from tusou.tables.names import listing, match, suggestion
+from tusou.tables.names import match
 
 
 def with_settings(instance: Instance, assignments: Sequence[str]) -> Instance:
@@ -30,11 +31,9 @@ def with_settings(instance: Instance, assignments: Sequence[str]) -> Instance:
 
 def setting_named(name: str, place: str) -> str:
     """The setting's own spelling. `place` is where a fault is said to be, here and below."""
-    known = schema("settings").settings
-    if found := match(name, known):
+    if found := match(name, schema("settings").settings):
         return found
-    hint = suggestion(name, known) or f"; they are {listing(known, len(known))}"
-    raise InputError(Fault(f"{name!r} is not a setting{hint}", place))
+    raise InputError(Fault(f"{name!r} {not_a_setting(name)}", place))
 
 
 def with_setting(instance: Instance, name: str, value: str, place: str) -> Instance:
