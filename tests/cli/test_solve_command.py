@@ -6,6 +6,7 @@ import signal
 import subprocess
 import sys
 import threading
+import time
 from importlib.metadata import version
 from importlib.resources import files
 
@@ -162,3 +163,23 @@ def test_the_libraries_threads_come_under_workers(demo):
     command = [sys.executable, "-c", program, demo[0] / "instance"]
     run = subprocess.run(command, capture_output=True, text=True, check=True, env=environment)
     assert run.stdout.splitlines()[-1] == "1 1"
+
+
+def test_an_interrupt_between_two_ticks_halts_the_search():
+    class Interrupted(Monitor):
+        @property
+        def remaining(self):
+            if not self.halted:
+                raise KeyboardInterrupt
+            return 0.0
+
+    def work():
+        while not monitor.halted:
+            time.sleep(0.01)
+
+    monitor = Interrupted(None)
+    try:
+        watch(work, monitor, lambda: None)
+    except KeyboardInterrupt:
+        pytest.fail("the interrupt was not caught")
+    assert monitor.halted == "interrupted"

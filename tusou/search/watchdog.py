@@ -30,22 +30,30 @@ def watch(
 
     thread = threading.Thread(target=run, name="tusou-search", daemon=True)
     thread.start()
-    last_moment = None
     try:
-        while not outcome.done() and (last_moment is None or monitor.seconds < last_moment):
+        while True:
+            # The whole wait is inside, as a Ctrl-C that fell between two ticks would lose the plan.
             try:
-                wait([outcome], TICK)
-                on_tick()
+                _wait_for(outcome, monitor, on_tick, grace)
+                break
             except KeyboardInterrupt:
                 monitor.halt("interrupted")
-            if last_moment is None and monitor.remaining <= 0:
-                last_moment = monitor.seconds + grace
     finally:
         if not outcome.done():
             monitor.halt("time_limit")
             leave_behind(thread)
     if outcome.done():
         outcome.result()
+
+
+def _wait_for(outcome: Future[None], monitor: Monitor, on_tick: Callable[[], None], grace: float) -> None:
+    """Until the work is done, or for `grace` seconds after the monitor's time is up."""
+    last_moment = None
+    while not outcome.done() and (last_moment is None or monitor.seconds < last_moment):
+        wait([outcome], TICK)
+        on_tick()
+        if last_moment is None and monitor.remaining <= 0:
+            last_moment = monitor.seconds + grace
 
 
 def leave_behind(thread: threading.Thread) -> None:
