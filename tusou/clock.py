@@ -11,6 +11,12 @@ def to_seconds(clock: pl.Expr) -> pl.Expr:
     )
 
 
+def seconds_of(clock: str) -> int:
+    """`to_seconds` for one value."""
+    hours, minutes, *seconds = map(int, clock.split(":"))
+    return 3600 * hours + 60 * minutes + sum(seconds)
+
+
 def from_seconds(seconds: pl.Expr) -> pl.Expr:
     """The stored form of a number of seconds after midnight."""
 

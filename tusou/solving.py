@@ -18,8 +18,9 @@ from tusou.auto.starting.following import keep_connections, refit
 from tusou.auto.starting.kept_names import keep_names
 from tusou.auto.tidying.tidy import tidy_plan
 from tusou.auto.tuning import Tuning
-from tusou.certifying.one_schedule import Judged, judge_one
+from tusou.certifying.one_schedule import Judged, judge_rows, read_one
 from tusou.instance import Instance, load_instance
+from tusou.instance.plan_in_force import check_baseline, known_rows, lacks_baseline, with_baseline
 from tusou.network import build_network
 from tusou.paper import Parameters
 from tusou.paper.supported_rules import refuse_other_rules
@@ -67,7 +68,9 @@ def solve(
     holds the best certified plan so far. `plain` and `parameters` apply to the paper's methods.
     `on_progress` is called about ten times a second, in the caller's thread. It may raise `StopIteration`,
     which acts as Ctrl-C does. `start` is a schedule, a run's folder or a result: the plan is never dearer
-    if that certifies, and keeps its connections and its units' names wherever that costs nothing.
+    if that certifies, and keeps its connections and its units' names wherever that costs nothing. It is
+    also the baseline, if a setting needs one and the instance has none. Without it, the baseline is
+    the start.
     """
     started = time.monotonic()
     options = Options(method, plain, time_limit, gap, seed, tidy and not plain, workers)
@@ -88,13 +91,28 @@ def solve_since(
     """`solve`, on a clock that began at `started` and that must also cover saving, if `will_save`."""
     if options.method != "auto":
         refuse_other_rules(instance, f"the method {options.method}")
+    instance, first_rows, warnings = _settle_start(instance, start)
     run = _Solve(started, instance, options, parameters or Parameters(), tuning or Tuning(), on_progress)
-    run.begin(start, will_save=will_save)
+    run.begin(first_rows, will_save=will_save)
     outcome = run.outcome()
     result = Result(outcome)
+    result.warnings += warnings
     if outcome.plan and instance.settings.overnight_balance:
         result.warnings += warn_of_overnight_overlap(outcome.network, outcome.plan.assignment)
     return result
+
+
+def _settle_start(instance: Instance, start: object) -> tuple[Instance, pl.DataFrame | None, list[str]]:
+    """The instance to solve, the schedule to start from, and any warnings. Each stands in for the other."""
+    if start is None:
+        warnings = check_baseline(instance, "add the table baseline, or give it with --start")
+        rows = known_rows(instance)
+        return instance, rows if len(rows) else None, warnings
+    rows = read_one(start, instance)
+    if not lacks_baseline(instance):
+        return instance, rows, []
+    instance, warnings = with_baseline(instance, rows.drop("schedule_id"))
+    return instance, rows, warnings
 
 
 class _Solve:
@@ -125,7 +143,7 @@ class _Solve:
         self._start: Judged | None = None
         self._earlier: EarlierPlan | None = None
 
-    def begin(self, start: object, *, will_save: bool) -> None:
+    def begin(self, start: pl.DataFrame | None, *, will_save: bool) -> None:
         """Keep back time for what follows the search, and take the start as a first plan if it certifies."""
         tuning, limit, trips = self._tuning.time, self._options.seconds, len(self._network.trips)
         if will_save:
@@ -135,7 +153,7 @@ class _Solve:
         self._monitor.time_limit = self._deadline - finishing_steps * step_seconds
         if start is None:
             return
-        judged = self._start = judge_one(self._network, start, self._instance)
+        judged = self._start = judge_rows(self._network, start)
         self._earlier = EarlierPlan.of(self._network, judged.rows if judged.moves is None else judged.moves)
         if judged.assignment and judged.orders is not None:
             self._monitor.offer(judged.assignment, "start", orders=judged.orders)

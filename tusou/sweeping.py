@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from tusou.errors import Fault, InputError
 from tusou.instance import Instance
+from tusou.instance.plan_in_force import lacks_baseline
 from tusou.instance.what_ifs import setting_named, with_fleet_size, with_setting
 from tusou.runs.result import Result
 from tusou.tables.names import listing, match
@@ -40,6 +41,9 @@ def list_cases(instance: Instance, name: str, values: Sequence[str], type_id: st
         if case.value in seen:
             raise InputError(f"the value {case.value} is given twice")
         seen.add(case.value)
+        # Each case starts from the plan before, which must not become its baseline.
+        if lacks_baseline(case.instance):
+            raise InputError(Fault("change_weight and frozen_until need the table baseline", "settings"))
     return cases
 
 

@@ -10,7 +10,9 @@ from tusou.audit.breaches import tell
 from tusou.audit.depot_rules import depot_rules
 from tusou.audit.fleet_rules import fleet_rules
 from tusou.audit.formation_rules import formation_rules, gather_formations
+from tusou.audit.past_rules import past_rules
 from tusou.audit.platform_rules import length_rule
+from tusou.audit.prices import broken_links, operation_costs
 from tusou.audit.turn_rules import turn_rules
 from tusou.network import DEPOT, Network
 from tusou.network.assignment import Assignment
@@ -32,6 +34,7 @@ def audit(network: Network, moves: pl.DataFrame, schedules: list[int]) -> dict[i
         *fleet_rules(network, moves),
         *depot_rules(network, moves, schedules),
         *length_rule(network, moves, formations),
+        *past_rules(network, moves, schedules),
     ]
     return tell(rules)
 
@@ -44,7 +47,10 @@ def totals(network: Network, moves: pl.DataFrame) -> pl.DataFrame:
         + lookup(network.fleet.unit_cost, "type") * signs_on
         + col.empty_run_cost
         + weights.replatform_weight * col.replatform
+        + weights.buffer_weight * col.buffer_short
     )
+    if network.prices_operations:
+        cost += operation_costs(network)
     span = len(network.trips) + len(network.depots) + 1
     arcs = moves.select(
         "schedule",
@@ -63,5 +69,9 @@ def totals(network: Network, moves: pl.DataFrame) -> pl.DataFrame:
             gather_formations(network, moves).group_by("schedule").agg((col.short + col.short_first).sum())
         )
         sums = sums.join(short, on="schedule").with_columns(col.cost + weights.shortage_weight * col.short)
+    if len(network.guarded_links):
+        broken = broken_links(network, moves).group_by("schedule").agg(col.broken.sum())
+        sums = sums.join(broken, on="schedule", how="left")
+        sums = sums.with_columns(col.cost + weights.change_weight * col.broken.fill_null(0))
     # Rounded, so that the order of the additions does not show in the last digit.
     return sums.select("schedule", col.cost.round_sig_figs(13), "units", "operations")

@@ -15,7 +15,7 @@ from tusou.ordering.movements import lookup
 def depot_rules(network: Network, moves: pl.DataFrame, schedules: list[int]) -> Iterator[Breaches]:
     if len(network.depots):
         yield from _agreed(network, moves)
-        yield from _usable(network, moves)
+        yield from usable_depots(network, moves)
         yield from _overnight_counts(network, moves, schedules)
         yield from _room(network, moves)
 
@@ -60,7 +60,7 @@ def _agreed(network: Network, moves: pl.DataFrame) -> Iterator[Breaches]:
         yield moves.with_columns(sent=col.to_depot.shift()).filter("disputed"), say
 
 
-def _usable(network: Network, moves: pl.DataFrame) -> Iterator[Breaches]:
+def usable_depots(network: Network, moves: pl.DataFrame) -> Iterator[Breaches]:
     def say(row: Row) -> str:
         trips, tail, head = network.trips, row["tail"], row["head"]
         depot = "any depot" if row["depot"] == NO_DEPOT else network.depots.ids[row["depot"]]

@@ -6,8 +6,6 @@ import polars as pl
 from polars import col
 
 from tusou.audit.breaches import Breaches
-from tusou.network import Network
-from tusou.ordering.movements import number_depots
 
 _UNKNOWN = (
     ("trip_id", "trip", "Unit {unit_id} runs trip {trip_id}, which is not in the timetable."),
@@ -17,20 +15,8 @@ _UNKNOWN = (
 )
 
 
-def number_rows(network: Network, rows: pl.DataFrame) -> pl.DataFrame:
-    """A schedule table with the numbers that `trace_movements` reads. That of an unknown name is null."""
-
-    def number(name: str, ids: list[str]) -> pl.Expr:
-        return col(name).cast(pl.Enum(ids), strict=False).to_physical().cast(pl.Int64)
-
-    return number_depots(network, rows).with_columns(
-        unit=number("unit_id", rows["unit_id"].unique().sort().to_list()),
-        type=number("type_id", network.fleet.type_ids),
-        trip=number("trip_id", network.trips.ids),
-    )
-
-
 def name_rules(numbered: pl.DataFrame) -> Iterator[Breaches]:
+    """`numbered` comes from `number_rows`."""
     for name, number, words in _UNKNOWN:
         if numbered[number].null_count() > numbered[name].null_count():
             unknown = numbered.filter(col(name).is_not_null(), col(number).is_null())

@@ -10,13 +10,15 @@ import polars as pl
 from polars import col
 
 from tusou.audit.auditing import audit, totals
-from tusou.audit.breaches import MOST_TOLD, Row, tell
+from tusou.audit.breaches import MOST_TOLD, Row, moment, tell
 from tusou.audit.coverage import count_coverage, list_assumed_moves
 from tusou.audit.depot_rules import tell_assumed_depots
-from tusou.audit.name_rules import name_rules, number_rows
+from tusou.audit.name_rules import name_rules
+from tusou.audit.past_rules import with_frozen_positions
 from tusou.certifying.given_positions import Objections, check_orders
 from tusou.certifying.reordering import describe_reorderings
 from tusou.network import Network
+from tusou.network.numbering import number_rows
 from tusou.ordering.certifier import Conflict
 from tusou.ordering.crossings import find_crossings
 from tusou.ordering.events import list_events
@@ -114,7 +116,8 @@ class Batch:
     def __init__(self, network: Network, rows: pl.DataFrame, verdicts: list[_Row]) -> None:
         self.network, self.verdicts = network, verdicts
         moves = _keep_valid(network, rows, verdicts)
-        self.moves = moves.with_row_index("row").with_columns(size=pl.len().over("schedule", "trip"))
+        moves = moves.with_row_index("row").with_columns(size=pl.len().over("schedule", "trip"))
+        self.moves = with_frozen_positions(network, moves)
         self.unit_ids: dict[int, str] = dict(moves.select("unit", "unit_id").unique("unit").iter_rows())
         self.records: dict[str, list[_Row]] = defaultdict(list)
 
@@ -156,11 +159,15 @@ class Batch:
             self.verdicts[schedule]["rests_on"] = "own positions" if some and not lacking else partly
 
     def _drop_misnumbered(self) -> pl.DataFrame:
-        """Report positions that no formation has, and return the movements without them."""
+        """Report positions that no formation or frozen trip has, and return the movements without them."""
 
         def say(row: Row) -> str:
             size = row["size"]
-            if 1 <= row["position"] <= size:
+            if row["defies_past"]:
+                own = row["frozen_position"]
+                had = f"with it in position {own}" if own else "with another unit there"
+                cause = f"which left before {moment(self.network.past.until)} {had}"
+            elif 1 <= row["position"] <= size:
                 cause = "and so does another unit"
             else:
                 cause = (
@@ -172,7 +179,9 @@ class Batch:
         if self.moves["position"].null_count() == len(self.moves):
             return self.moves
         repeated = ~pl.struct("schedule", "trip", "position").is_first_distinct()
-        wrong = col.position.is_not_null() & (~col.position.is_between(1, col.size) | repeated)
+        wrong = col.position.is_not_null() & (
+            ~col.position.is_between(1, col.size) | repeated | col.defies_past
+        )
         marked = self.moves.with_columns(wrong=wrong)
         for schedule, told in tell([(marked.filter("wrong"), say)]).items():
             self.verdicts[schedule].update(verdict="misordered", reasons=told, rests_on="own positions")

@@ -18,6 +18,7 @@ from tusou.certifying.schedule_files import list_sources
 from tusou.certifying.workers import do_jobs
 from tusou.errors import InputError
 from tusou.instance import Instance, load_instance
+from tusou.instance.plan_in_force import check_baseline
 from tusou.network import build_network
 from tusou.repair.repair_tuning import RepairTuning
 from tusou.tables import schema
@@ -49,6 +50,7 @@ class Findings:
         self.instance = load_instance(instance)
         self.warnings = list(self.instance.warnings)
         """What was doubtful in the instance, and then in the schedules."""
+        self.warnings += check_baseline(self.instance, "add the table baseline")
         self._network, self._repair = build_network(self.instance), repair
         self._sheets: list[tuple[pl.Series, dict[str, bytes]]] = []
         with noting_warnings() as noted:

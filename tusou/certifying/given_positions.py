@@ -16,12 +16,14 @@ import rustworkx as rx
 from tusou.arrays import Ints, locate
 from tusou.ordering.budget import Budget
 from tusou.ordering.certifier import Conflict, certify_group, shrink
-from tusou.ordering.consistency import Pins, Units, find_orders
+from tusou.ordering.consistency import Units, find_orders
 from tusou.ordering.order_tuning import OrderTuning
 from tusou.ordering.requirements import (
     FREE,
     Member,
     Orders,
+    Pinned,
+    Pins,
     Precedence,
     Requirement,
     list_requirements,
@@ -54,14 +56,16 @@ def check_orders(
 
     A schedule's own positions are kept in every group where they work. A blocked group has positions of 0.
     """
-    columns = ("schedule", "trip", "unit", "bound_before", "bound_after", "position")
-    schedule, trip, unit, before, after, pin = (coupled[name].fill_null(0).to_numpy() for name in columns)
+    columns = ("schedule", "trip", "unit", "bound_before", "bound_after", "position", "frozen_position")
+    schedule, trip, unit, before, after, pin, frozen = (
+        coupled[name].fill_null(0).to_numpy() for name in columns
+    )
     group = _groups(schedule, trip, after, len(rules.exit_end))
     span = unit.max(initial=0) + 1
     named, number = np.unique(group * span + unit, return_inverse=True)
     first_unit = np.searchsorted(named, group * span)
     order = np.lexsort((unit, trip, group))
-    rows = np.column_stack((trip, number - first_unit, before, after, pin))[order]
+    rows = np.column_stack((trip, number - first_unit, before, after, pin, frozen))[order]
     starts = np.flatnonzero(np.diff(group[order], prepend=-1))
 
     decided: dict[bytes, _Outcome] = {}
@@ -97,8 +101,8 @@ def _groups(schedule: Ints, trip: Ints, after: Ints, trip_count: int) -> Ints:
 def _check_group(rules: Rules, rows: list[list[int]], budget: Budget) -> _Outcome:
     coupled: dict[int, list[Member]] = defaultdict(list)
     pins: dict[int, dict[int, int]] = {}
-    for trip, unit, before, after, pin in rows:
-        coupled[trip].append(Member(unit, before, after))
+    for trip, unit, before, after, pin, frozen in rows:
+        coupled[trip].append(Member(unit, before, after, frozen))
         if pin:
             pins.setdefault(trip, {})[unit] = pin
     units = {trip: tuple([member.unit for member in members]) for trip, members in coupled.items()}
@@ -130,14 +134,15 @@ def _follow_pins(
 def _add(found: Objections, more: Objections, units: list[int]) -> None:
     """`more` is of a group, whose units are `units` in the schedule."""
 
+    def renumber(need: Requirement) -> Requirement:
+        if isinstance(need, Precedence):
+            return need._replace(ahead=units[need.ahead], behind=units[need.behind])
+        if isinstance(need, Pinned):
+            return need._replace(unit=units[need.unit])
+        return need._replace(first=units[need.first], second=units[need.second])
+
     def renumbered(conflict: Conflict) -> Conflict:
-        needs = [
-            r._replace(ahead=units[r.ahead], behind=units[r.behind])
-            if isinstance(r, Precedence)
-            else r._replace(first=units[r.first], second=units[r.second])
-            for r in conflict.requirements
-        ]
-        return Conflict(tuple(needs), conflict.irreducible)
+        return Conflict(tuple(map(renumber, conflict.requirements)), conflict.irreducible)
 
     found.blockages += map(renumbered, more.blockages)
     found.misorders += map(renumbered, more.misorders)

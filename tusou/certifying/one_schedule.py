@@ -42,7 +42,11 @@ def judge_one(network: Network, source: object, instance: Instance | None = None
 
     The `instance` helps to read planners' layouts. Raises `InputError` unless there is just one schedule.
     """
-    rows = _read_one(source, instance)
+    return judge_rows(network, read_one(source, instance))
+
+
+def judge_rows(network: Network, rows: pl.DataFrame) -> Judged:
+    """`rows` are those of one schedule, as read."""
     found: dict[str, Any] = {}
     batch = Batch(network, rows.with_columns(schedule=pl.lit(0, pl.Int64)), [found])
     moves = batch.order(mending=None, tuning=OrderTuning())
@@ -60,7 +64,7 @@ def judge_one(network: Network, source: object, instance: Instance | None = None
     )
 
 
-def _read_one(source: object, instance: Instance | None) -> pl.DataFrame:
+def read_one(source: object, instance: Instance | None) -> pl.DataFrame:
     sources = list_sources(source)
     if faults := [found for found in sources if isinstance(found, Fault)]:
         raise InputError(faults)

@@ -6,21 +6,30 @@ from itertools import chain
 import numpy as np
 from scipy import sparse
 
+from tusou.network.assignment import Assignment
+
 Duties = Sequence[Sequence[int]]
 
 
 def match_units(
-    old_types: Sequence[int], old_duties: Duties, new_types: Sequence[int], new_duties: Duties
+    old_types: Sequence[int], old_duties: Duties, old_names: Sequence[str], assignment: Assignment
 ) -> dict[int, int]:
-    """The old unit by new unit, of the same type. Of a type, as many are matched as the smaller side has."""
+    """The old unit by new unit, of the same type. Of a type, as many are matched as the smaller side has.
+
+    A unit of the frozen past is matched only with the old unit of its name, if there is one.
+    """
     # Imported here, as it is slow to import and few runs need it.
     from scipy.optimize import linear_sum_assignment
 
+    new_types, new_duties = assignment.types, assignment.duties
+    settled = {name: unit for unit, name in enumerate(assignment.names) if name}
+    matched = {settled[name]: unit for unit, name in enumerate(old_names) if name in settled}
+    open_new = sorted(set(range(len(new_types))) - set(settled.values()))
+    open_old = sorted(set(range(len(old_types))) - set(matched.values()))
     trip_count = 1 + max(chain(*old_duties, *new_duties), default=0)
-    matched: dict[int, int] = {}
     for unit_type in sorted(set(new_types)):
-        new = [unit for unit, own in enumerate(new_types) if own == unit_type and new_duties[unit]]
-        old = [unit for unit, own in enumerate(old_types) if own == unit_type]
+        new = [unit for unit in open_new if new_types[unit] == unit_type and new_duties[unit]]
+        old = [unit for unit in open_old if old_types[unit] == unit_type]
         new_days = [new_duties[unit] for unit in new]
         old_days = [old_duties[unit] for unit in old]
         shared_trips = _in_common(new_days, old_days, trip_count)

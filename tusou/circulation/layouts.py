@@ -69,6 +69,11 @@ def list_layouts(end: End, hint: Types | None, limits: LayoutLimits = _USUAL_LIM
     return Layouts(tuple(options), complete=tries_gaps and len(sequences) <= limits.sequences)
 
 
+def layouts_of(end: End, sequence: Types) -> Layouts:
+    """Those of a formation whose sequence is settled."""
+    return Layouts(tuple(_layouts(end, sequence, may_have_gaps=True)), complete=True)
+
+
 def _sequences(types: Types) -> Iterator[Types]:
     """The distinct orders of a sorted formation."""
     if len(types) < 2:

@@ -8,7 +8,8 @@ from collections.abc import Hashable, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
-from tusou.circulation.layouts import GAP, End, Layout, Types, list_layouts
+from tusou.circulation.layouts import GAP, End, Layout, Types, layouts_of, list_layouts
+from tusou.circulation.marks import frozen_train, marked_outs
 from tusou.network import Network
 from tusou.network.circulation import Circulation, Neighbours
 from tusou.ordering.agreement import Agreement, TooHard, choose
@@ -49,7 +50,7 @@ def arcs_in(circulation: Circulation, trip: int) -> BoundArcs:
 
 
 def arcs_out(circulation: Circulation, trip: int) -> BoundArcs:
-    network, units = circulation.network, circulation.outs[trip]
+    network, units = circulation.network, marked_outs(circulation, trip)
     rules = rules_of(network.trips)
     heads = {head for head, _ in units if network.turns.is_bound(trip, head)}
     return _bound_arcs(units, sorted(heads, key=lambda head: rules.decoupling_rank(trip, head)))
@@ -87,14 +88,15 @@ def group_of(circulation: Circulation, trip: int) -> list[int]:
 
 
 def _shares_order_with(circulation: Circulation, here: TripEnd) -> list[TripEnd]:
-    """The far ends of the bound arcs that carry two units or more."""
+    """The far ends of the bound arcs that carry two units or more, but for those between frozen trips."""
     is_bound = circulation.network.turns.is_bound
+    first_open = circulation.network.past.trip_count
     units = circulation.outs[here.trip] if here.is_arrival else circulation.ins[here.trip]
     others = [other for other, _ in units]
     coupled = [other for other in set(others) if others.count(other) > 1]
     if here.is_arrival:
-        return [TripEnd(head, False) for head in coupled if is_bound(here.trip, head)]
-    return [TripEnd(tail, True) for tail in coupled if is_bound(tail, here.trip)]
+        return [TripEnd(head, False) for head in coupled if head >= first_open and is_bound(here.trip, head)]
+    return [TripEnd(tail, True) for tail in coupled if here.trip >= first_open and is_bound(tail, here.trip)]
 
 
 def order_groups(circulation: Circulation) -> list[Group]:
@@ -110,8 +112,10 @@ def order_groups(circulation: Circulation) -> list[Group]:
 
 def order_group(circulation: Circulation, trips: list[int]) -> Group:
     """Choose layouts for one result of `group_of`."""
-    ins, outs, hints = circulation.ins, circulation.outs, circulation.hints
-    moves = tuple([(trip, hints.get(trip), *sorted(ins[trip]), *sorted(outs[trip])) for trip in trips])
+    ins, outs, hints, past = circulation.ins, circulation.outs, circulation.hints, circulation.past_orders
+    moves = tuple(
+        [(trip, hints.get(trip), past.get(trip), *sorted(ins[trip]), *sorted(outs[trip])) for trip in trips]
+    )
     known = _known_groups(circulation.network)
     group = known.get(moves)
     if group is None:
@@ -134,13 +138,16 @@ class _GroupOrder:
         self._circulation = circulation
         self._trips = trips
         self._mixed = {trip for trip in trips if circulation.is_mixed(trip)}
-        self._ins = {trip: arcs_in(circulation, trip) for trip in trips}
+        self._frozen = {trip for trip in trips if trip < circulation.network.past.trip_count}
+        self._ins = {trip: arcs_in(circulation, trip) for trip in trips if trip not in self._frozen}
         self._outs = {trip: arcs_out(circulation, trip) for trip in trips}
         self._layouts: dict[TripEnd, Sequence[Layout]] = {}
         self._has_every_layout = True
 
     def choose(self) -> Group:
-        agreements = [self._same_sequence(trip) for trip in sorted(self._mixed)]
+        agreements = [self._same_sequence(trip) for trip in sorted(self._mixed - self._frozen)]
+        for trip in sorted(self._mixed & self._frozen):
+            self._layouts_at(TripEnd(trip, True))
         for tail in self._trips:
             arcs = self._outs[tail]
             for head, types in zip(arcs.trips, arcs.types.bound, strict=True):
@@ -175,7 +182,10 @@ class _GroupOrder:
     def _layouts_at(self, end: TripEnd) -> Sequence[Layout]:
         if end not in self._layouts:
             arcs = self._outs[end.trip] if end.is_arrival else self._ins[end.trip]
-            layouts = list_layouts(arcs.types, self._circulation.hints.get(end.trip))
+            if end.trip in self._frozen:
+                layouts = layouts_of(arcs.types, frozen_train(self._circulation, end.trip).marks)
+            else:
+                layouts = list_layouts(arcs.types, self._circulation.hints.get(end.trip))
             self._has_every_layout &= layouts.complete
             # Two unmixed trips never need a gap on the arc between them, and nothing would match one.
             gapless = [k for k, other in enumerate(arcs.trips) if self._mixed.isdisjoint((end.trip, other))]

@@ -10,7 +10,7 @@ from tusou.network.move_rules import keeps_balance
 
 
 def free_swaps(circulation: Circulation, move: Move, other: Move) -> list[Change]:
-    """The swaps between two moves that leave the cost as it is. `try_change` judges the other rules."""
+    """The swaps between two moves that cost nothing. `try_change` judges the other rules."""
     network = circulation.network
     costs = costs_of(network)
     tail, head = move
@@ -24,7 +24,7 @@ def free_swaps(circulation: Circulation, move: Move, other: Move) -> list[Change
         old = [(*own, unit_type) for unit_type in types for own in (move, other)]
         new = [(*own, unit_type) for unit_type in types for own in ((tail, other_head), (other_tail, head))]
         swap = Change(old, new)
-        if costs.is_free(swap) and keeps_balance(network, swap):
+        if costs.is_free(circulation, swap) and keeps_balance(network, swap):
             swaps.append(swap)
     return swaps
 

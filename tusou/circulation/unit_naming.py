@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from tusou.circulation.blockages_by_type import crossings
 from tusou.circulation.layouts import Layout
+from tusou.circulation.marks import frozen_train, marked_outs
 from tusou.circulation.sequences import Group, TripEnd, arcs_in, arcs_out, order_groups
 from tusou.network import DEPOT, NO_DEPOT, Network, depot_end
 from tusou.network.assignment import Assignment
@@ -15,6 +16,9 @@ from tusou.network.links import Move
 from tusou.network.stocks import Stock
 from tusou.ordering.requirements import Orders
 from tusou.ordering.rules import rules_of
+
+_Types = list[int] | dict[int, int]
+"""By unit: its type, or its mark."""
 
 
 class Named(NamedTuple):
@@ -34,22 +38,29 @@ def rename(network: Network, assignment: Assignment) -> Named | None:
 def name_units(circulation: Circulation, groups: Iterable[Group] | None = None) -> Named:
     """Units and their orders. In a blocked group the names are arbitrary, and the certifier will say why."""
     naming = _Naming(circulation, order_groups(circulation) if groups is None else groups)
-    for trip in range(len(circulation.ins)):
+    first_open = circulation.network.past.trip_count
+    for trip in range(first_open):
+        naming.run_frozen(trip)
+    for trip in range(first_open, len(circulation.ins)):
         naming.run(trip)
     return naming.result()
 
 
 class _Naming:
-    """Takes the trips in order of departure. A unit gets the next number as it starts its day."""
+    """Takes the trips in order of departure. A unit gets the next number as it starts its day.
+
+    The units of the frozen past come first, under their numbers there.
+    """
 
     def __init__(self, circulation: Circulation, groups: Iterable[Group]) -> None:
         self._circulation = circulation
         self._rules = rules_of(circulation.network.trips)
         self._layouts = {end: layout for group in groups for end, layout in group.layouts.items()}
         self._sources = {end: Stock(circulation, end).sources() for end in circulation.housed}
-        self._types: list[int] = []
-        self._duties: list[list[int]] = []
-        self._depots: list[list[int]] = []
+        self._past = circulation.network.past
+        self._types = self._past.types[:]
+        self._duties: list[list[int]] = [[] for _ in self._types]
+        self._depots: list[list[int]] = [[] for _ in self._types]
         self._orders: Orders = {}
         self._on_move: dict[Move, list[int]] = defaultdict(list)
         """The units that are making each move, from front to rear as they left its tail."""
@@ -67,22 +78,40 @@ class _Naming:
         else:
             order = self._form(trip, self._layouts.get(TripEnd(trip, False)))
             self._orders[trip] = tuple(order)
-            onward = self._part(trip, order, self._layouts.get(TripEnd(trip, True)))
+            onward = self._part(trip, order, self._types)
         for head, unit in onward:
             self._on_move[trip, head].append(unit)
-            self._duties[unit].append(trip)
-            self._depots[unit].append(NO_DEPOT if head >= 0 else depot_end(head))
+            self._note(unit, trip, head)
+
+    def run_frozen(self, trip: int) -> None:
+        """Its units and their order are settled. Those that it releases are sent on as any others."""
+        runners = {runner.unit: runner for runner in self._past.runners[trip]}
+        train = frozen_train(self._circulation, trip)
+        if len(train.units) > 1:
+            self._orders[trip] = train.units
+        for head, unit in self._part(trip, list(train.units), dict(zip(*train, strict=True))):
+            if not self._duties[unit]:
+                self._depots[unit].append(depot_end(runners[unit].way_in))
+            if runners[unit].way_on is None:
+                self._on_move[trip, head].append(unit)
+            self._note(unit, trip, head)
 
     def result(self) -> Named:
         duties = tuple(map(tuple, self._duties))
         depots = tuple(map(tuple, self._depots)) if self._sources else ()
-        return Named(Assignment(tuple(self._types), duties, depots), self._orders)
+        named = self._past.unit_ids
+        names = (*named, *[""] * (len(duties) - len(named))) if named else ()
+        return Named(Assignment(tuple(self._types), duties, depots, names), self._orders)
+
+    def _note(self, unit: int, trip: int, head: int) -> None:
+        self._duties[unit].append(trip)
+        self._depots[unit].append(NO_DEPOT if head >= 0 else depot_end(head))
 
     def _fetch(self, end: int, trip: int, unit_type: int) -> int:
         """The unit that signs on for a trip, or comes for it from a depot."""
         came_on = DEPOT if end == DEPOT else self._sources[end][trip, unit_type].pop()
         if came_on != DEPOT:
-            return self._take(self._on_move[came_on, end], unit_type)
+            return _take(self._on_move[came_on, end], unit_type, self._types)
         self._types.append(unit_type)
         self._duties.append([])
         self._depots.append([depot_end(end)])
@@ -100,12 +129,13 @@ class _Naming:
             return bound + free
         bound_at = dict(zip(chain.from_iterable(layout.places), bound, strict=True))
         return [
-            bound_at[place] if place in bound_at else self._take(free, unit_type)
+            bound_at[place] if place in bound_at else _take(free, unit_type, self._types)
             for place, unit_type in enumerate(layout.sequence)
         ]
 
-    def _part(self, trip: int, order: list[int], layout: Layout | None) -> list[tuple[int, int]]:
+    def _part(self, trip: int, order: list[int], types: _Types) -> list[tuple[int, int]]:
         """(head, unit) for each of the trip's units, each head's from front to rear."""
+        layout = self._layouts.get(TripEnd(trip, True))
         arcs = arcs_out(self._circulation, trip)
         left = order[:]
         onward = []
@@ -114,13 +144,14 @@ class _Naming:
                 units = [order[place] for place in layout.places[arc]]
                 left = [unit for unit in left if unit not in units]
             else:
-                units = [self._take(left, unit_type) for unit_type in arcs.types.bound[arc]]
+                units = [_take(left, unit_type, types) for unit_type in arcs.types.bound[arc]]
             onward += [(head, unit) for unit in units]
-        for head, unit_type in sorted(self._circulation.outs[trip]):
+        for head, unit_type in sorted(marked_outs(self._circulation, trip)):
             if head not in arcs.trips:
-                onward.append((head, self._take(left, unit_type)))
+                onward.append((head, _take(left, unit_type, types)))
         return onward
 
-    def _take(self, units: list[int], unit_type: int) -> int:
-        """Remove and return the first unit of a type."""
-        return units.pop([self._types[unit] for unit in units].index(unit_type))
+
+def _take(units: list[int], unit_type: int, types: _Types) -> int:
+    """Remove and return the first unit of a type."""
+    return units.pop([types[unit] for unit in units].index(unit_type))

@@ -34,6 +34,12 @@ class Settings:
     shortage_weight: float | None = None
     replatform_time: float = 0.0
     replatform_weight: float = 0.0
+    operation_weight: float = 0.0
+    buffer: float = 0.0
+    buffer_weight: float = 0.0
+    change_weight: float = 0.0
+    frozen_until: str | None = None
+    """A clock time, such as `14:00`."""
 
 
 def parse_settings(table: Table, style: Style) -> Settings:

@@ -36,6 +36,7 @@ TABLE_NAMES = (
     "depot_types",
     "platforms",
     "platform_closures",
+    "baseline",
 )
 REQUIRED_TABLES = TABLE_NAMES[:2]
 Grids = tuple[dict[str, Grid], list[Fault]]

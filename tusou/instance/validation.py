@@ -6,6 +6,7 @@ from collections.abc import Mapping
 import polars as pl
 
 from tusou.errors import Fault, InputError
+from tusou.instance.baseline_rows import parse_baseline, warn_of_lost_rows
 from tusou.instance.dates import first_date, warn_of_dates
 from tusou.instance.idle_rows import warn_of_idle_rows
 from tusou.instance.midnight import settle_spans, warn_of_night_departures, warn_of_other_days
@@ -25,7 +26,7 @@ def validated(
     grids: Mapping[str, Grid], faults: list[Fault], known_day: dt.date | None = None
 ) -> tuple[dict[str, Table], Settings]:
     """`known_day` is the trips' first date, where they had dates that an earlier reading took off."""
-    tables = {name: name_columns(grid, schema(name)) for name, grid in grids.items()}
+    tables = {name: name_columns(grid, schema(name)) for name, grid in grids.items() if name != "baseline"}
     marks = {name: shown_marks(table) for name, table in tables.items()}
     settings = Settings()
     first_day = first_date(tables, known_day)
@@ -36,6 +37,11 @@ def validated(
         style = parse_table(table, shown, first_day)
         if name == "settings":
             settings = parse_settings(table, style)
+    if "baseline" in grids:
+        try:
+            tables["baseline"] = parse_baseline(grids["baseline"], tables)
+        except InputError as error:
+            faults += error.faults
     if "trips" in tables:
         warn_of_night_departures(tables["trips"])
     for table in tables.values():
@@ -49,8 +55,9 @@ def validated(
         faults += sorted(table.faults, key=lambda fault: fault.row or float("inf"))
     if faults:
         raise InputError(faults)
-    for table in tables.values():
-        warn_of_extra_columns(table)
+    for name, table in tables.items():
+        # A run's own schedule will do as a baseline, with its stations and times.
+        warn_of_extra_columns(table, schema("plan").columns if name == "baseline" else ())
     if first_day:
         warn_of_dates(tables, first_day, known_day)
     warn_of_other_days(tables)
@@ -58,6 +65,7 @@ def validated(
     warn_of_route_spellings(tables)
     warn_of_unknown_names(tables)
     warn_of_idle_rows(tables)
+    warn_of_lost_rows(tables)
     return tables, settings
 
 

@@ -38,7 +38,7 @@ def setting_named(name: str, place: str) -> str:
 
 def with_setting(instance: Instance, name: str, value: str, place: str) -> Instance:
     """The value is read as a cell of `settings` would be, so an empty one is the default."""
-    return _varied(instance, place, {name: value})
+    return vary_quietly(instance, place, {name: value})
 
 
 def with_fleet_size(instance: Instance, type_id: str, size: str, place: str) -> Instance:
@@ -47,10 +47,10 @@ def with_fleet_size(instance: Instance, type_id: str, size: str, place: str) -> 
         is_varied = pl.col("type_id") == type_id
         return types.with_columns(fleet_size=pl.when(is_varied).then(pl.lit(size)).otherwise(others))
 
-    return _varied(instance, place, {"unit_types": resized})
+    return vary_quietly(instance, place, {"unit_types": resized})
 
 
-def _varied(instance: Instance, place: str, changes: dict[str, Any]) -> Instance:
+def vary_quietly(instance: Instance, place: str, changes: dict[str, Any]) -> Instance:
     """The first reading's warnings stand. A second would repeat them, without their files and rows."""
     try:
         with warnings.catch_warnings(action="ignore"):

@@ -30,6 +30,7 @@ class Terms(NamedTuple):
     """The longest that units may stand before a closure."""
     free_gap: Floats
     """From this gap on the arc is free."""
+    buffer: Floats
     empty: Bools
     distance: Floats
     replatform: Bools
@@ -48,6 +49,8 @@ class Facts(NamedTuple):
     """Whether its units stand at a named platform from arrival to departure."""
     slack: Floats
     """The gap less the least gap: the time that there is for coupling and decoupling."""
+    buffer_short: Floats
+    """The minutes by which that falls short of the buffer; 0 if `connections` gives the arc."""
     required: Bools
 
 
@@ -60,6 +63,7 @@ class Turn(NamedTuple):
     free: bool
     stand: bool
     slack: float
+    buffer_short: float
     required: bool
 
 
@@ -82,6 +86,7 @@ class ArcRules:
     listed_tail: Ints
     listed_head: Ints
     listed_rule: Ints
+    prices_buffers: bool = False
     _terms_by_tail: dict[int, dict[int, list[float]]] = field(default_factory=dict, init=False, repr=False)
 
     def terms(self, tails: Ints, heads: Ints) -> Terms:
@@ -108,6 +113,7 @@ class ArcRules:
             most_gap=stations.max_turnround[there],
             open_gap=np.where(same_platform, self._open_gap[tails], np.inf),
             free_gap=np.where(empty, free_gap_of_run, stations.resequence_after[here]),
+            buffer=stations.buffer[there],
             empty=empty,
             distance=runs.distance[run],
             replatform=replatform,
@@ -129,6 +135,7 @@ class ArcRules:
         avoids_closures = free | (gap <= terms.open_gap)
         is_usual = is_in_time & avoids_closures & (rule != FORBID)
         is_given = rule > FORBID
+        slack = np.round(gap - np.where(is_given, 0, terms.least_gap), DECIMALS)
         return Facts(
             exists=(gap >= 0) & (is_given | is_usual),
             empty=terms.empty,
@@ -136,7 +143,8 @@ class ArcRules:
             replatform=terms.replatform,
             free=free,
             stand=terms.same_platform & ~free,
-            slack=np.round(gap - np.where(is_given, 0, terms.least_gap), DECIMALS),
+            slack=slack,
+            buffer_short=np.where(is_given, 0, (terms.buffer - slack).clip(0, terms.buffer) / 60),
             required=rule == REQUIRE,
         )
 
@@ -148,7 +156,7 @@ class ArcRules:
         terms = self._terms_by_line(tail).get(line[head])
         if terms is None:
             return None
-        least_gap, most_gap, open_gap, free_gap, empty, distance, replatform, same_platform = terms
+        least_gap, most_gap, open_gap, free_gap, buffer, empty, distance, replatform, same_platform = terms
         gap = departure[head] - arrival[tail]
         if not least_gap <= gap <= most_gap:
             return None
@@ -157,8 +165,9 @@ class ArcRules:
             return None
         stand = same_platform > 0 and not free
         slack = gap - least_gap
+        buffer_short = (buffer - slack) / 60 if slack < buffer else 0.0
         required = False
-        return Turn(empty > 0, distance, replatform > 0, free, stand, slack, required)
+        return Turn(empty > 0, distance, replatform > 0, free, stand, slack, buffer_short, required)
 
     def handling_time(
         self, tails: Ints | int, heads: Ints | int, *, decouples: bool = True, couples: bool = True

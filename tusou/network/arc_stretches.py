@@ -44,8 +44,8 @@ class AllArcs(NamedTuple):
     odd: ArcList
     """The arcs that are unlike their neighbours.
 
-    Those are the arcs that `connections` adds or changes, any too brief for coupling, and stands that take
-    no time.
+    Those are the arcs that `connections` adds or changes, any too brief for coupling or for a buffer
+    that has a price, and stands that take no time.
     """
 
 
@@ -95,7 +95,8 @@ def _by_time_alone(rules: ArcRules) -> tuple[Stretches, ArcList]:
     start = places.at_least(terms.least_gap)
     stop = places.beyond(terms.most_gap)
 
-    ample_gap = np.round(terms.least_gap + rules.handling_time(tail, head), DECIMALS)
+    ample_slack = np.maximum(rules.handling_time(tail, head), terms.buffer * rules.prices_buffers)
+    ample_gap = np.round(terms.least_gap + ample_slack, DECIMALS)
     # A stand that takes no time overlaps nothing, so it is odd too.
     ample_gap = np.maximum(ample_gap, np.where(terms.same_platform, 1, 0))
     first_ample = np.maximum(places.at_least(ample_gap), start).clip(max=stop)

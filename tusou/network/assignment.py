@@ -1,8 +1,8 @@
 """Named units and the trips that they run, before any order is chosen."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import chain, pairwise
+from itertools import chain, count, pairwise
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from tusou.arrays import Ints
 from tusou.network.depots import DEPOT, NO_DEPOT, depot_end
 from tusou.network.links import Link, count_operations
 from tusou.network.network import Network
+from tusou.tables.names import fold
 
 
 @dataclass(frozen=True)
@@ -20,6 +21,8 @@ class Assignment:
     duties: tuple[tuple[int, ...], ...]
     depots: tuple[tuple[int, ...], ...] = ()
     """By unit: the depot before each trip, or `NO_DEPOT`, and that after the last. Empty without depots."""
+    names: tuple[str, ...] = ()
+    """By unit: the id that the frozen past gives it, or else "". Empty without a past."""
 
     def depots_of(self, unit: int) -> tuple[int, ...]:
         return self.depots[unit] if self.depots else (NO_DEPOT,) * (len(self.duties[unit]) + 1)
@@ -58,11 +61,20 @@ class Assignment:
     def operations(self) -> int:
         return count_operations((tail, head) for tail, head, _ in self.links())
 
-    def unit_ids(self, network: Network) -> list[str]:
-        """Names such as `E4-2`, counted within each type by first departure. An idle unit has none."""
-        names, counts = [""] * len(self.types), [0] * len(network.fleet)
-        for unit in sorted(range(len(names)), key=self.duties.__getitem__):
-            if self.duties[unit]:
-                counts[self.types[unit]] += 1
-                names[unit] = f"{network.fleet.type_ids[self.types[unit]]}-{counts[self.types[unit]]}"
-        return names
+    def unit_ids(self, network: Network, given: Sequence[str] = (), taken: Iterable[str] = ()) -> list[str]:
+        """By unit: the id in `given`, or else in `names`. An idle unit has none.
+
+        The others get ids such as `E4-2`, counted within each type by first departure, but for any `taken`.
+        """
+        ids = list(given or self.names or [""] * len(self.types))
+        used = {fold(name) for name in (*ids, *taken) if name}
+        new_ids = [_new_ids(type_id, used) for type_id in network.fleet.type_ids]
+        for unit in sorted(range(len(ids)), key=self.duties.__getitem__):
+            if self.duties[unit] and not ids[unit]:
+                ids[unit] = next(new_ids[self.types[unit]])
+        return ids
+
+
+def _new_ids(type_id: str, used: set[str]) -> Iterator[str]:
+    ids = (f"{type_id}-{number}" for number in count(1))
+    return (name for name in ids if not used or fold(name) not in used)

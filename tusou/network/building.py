@@ -1,6 +1,7 @@
 """From an instance to its network."""
 
 import math
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from tusou.arrays import Bools, Floats
 from tusou.instance import Instance
 from tusou.instance.settings import DEFAULT_MAX_UNITS
 from tusou.network.arc_rules import RULES
+from tusou.network.baseline_tracing import trace_baseline
 from tusou.network.depots import Depots
 from tusou.network.network import Fleet, Network
 from tusou.network.timetable import UNKNOWN, EmptyRuns, Platforms, Stations, Trips
@@ -55,14 +57,20 @@ def build_network(instance: Instance) -> Network:
         listed_rule=_index("rule", pl.Series(RULES)),
     ).sort(pl.all())
     allowed, distance = _trip_types(instance, rows, types)
-    return Network(
-        turns=Turns(trips, stations, platforms, **_arrays(listed, pl.all())),
+    settings = instance.settings
+    network = Network(
+        turns=Turns(
+            trips, stations, platforms, **_arrays(listed, pl.all()), prices_buffers=settings.buffer_weight > 0
+        ),
         fleet=_fleet(instance, types),
         depots=_depots(instance, trips, stations, station_ids, types["type_id"]),
         allowed=allowed,
-        run_cost=instance.settings.distance_weight * distance * _array(types["distance_factor"]),
-        settings=instance.settings,
+        run_cost=settings.distance_weight * distance * _array(types["distance_factor"]),
+        settings=settings,
     )
+    if instance.baseline.is_empty():
+        return network
+    return replace(network, baseline=trace_baseline(network, instance.baseline))
 
 
 def _array(column: pl.Series) -> NDArray[Any]:
@@ -91,11 +99,19 @@ def _stations(instance: Instance, station_ids: pl.Series) -> Stations:
     rows = station_ids.to_frame("station_id").join(
         instance.stations, on="station_id", how="left", maintain_order="left"
     )
-    general = ("min_turnround", "max_turnround", "coupling_time", "decoupling_time", "replatform_time")
+    general = (
+        "min_turnround",
+        "max_turnround",
+        "coupling_time",
+        "decoupling_time",
+        "replatform_time",
+        "buffer",
+    )
     durations = [_seconds(name, getattr(instance.settings, name)) for name in general]
+    price = col("operation_weight").cast(pl.Float64).fill_null(instance.settings.operation_weight)
     return Stations(
         station_ids.to_list(),
-        **_arrays(rows, *durations, _seconds("resequence_after"), col("coupling").fill_null(True)),
+        **_arrays(rows, *durations, price, _seconds("resequence_after"), col("coupling").fill_null(True)),
     )
 
 

@@ -31,6 +31,9 @@ class Circulation:
         """By trip: a front-to-rear sequence of types worth trying, where there are too many to try all."""
         self.least_starts: dict[int, Ints] = {}
         """By a depot's end and type: units that start the day there even if fewer would do."""
+        self.past_orders: dict[int, tuple[int, ...]] = {}
+        """By frozen trip: the past's units from front to rear, for whole groups whose order was chosen."""
+        self._frozen_trips = network.past.trip_count
         self._has_places = bool(len(network.depots) or len(network.platforms))
         for link in links:
             self.add(link)
@@ -41,8 +44,11 @@ class Circulation:
     ) -> "Circulation":
         """`orders` give the units of coupled trips from front to rear."""
         circulation = cls(network, assignment.links())
+        in_the_past = network.past.numbers_of(assignment.names)
         for trip, units in (orders or {}).items():
             circulation.hints[trip] = tuple([assignment.types[unit] for unit in units])
+            if trip < network.past.trip_count:
+                circulation.past_orders[trip] = tuple([in_the_past[unit] for unit in units])
         return circulation
 
     def add(self, link: Link) -> None:
@@ -92,8 +98,14 @@ class Circulation:
             return [unit_type for other, unit_type in self.ins[head] if other == tail]
         return [unit_type for other, unit_type in self.outs[tail] if other == head]
 
+    def count(self, link: Link) -> int:
+        tail, head, unit_type = link
+        return self.carried(tail, head).count(unit_type)
+
     def is_mixed(self, trip: int) -> bool:
-        """Whether its formation has unlike types."""
+        """Whether its formation has unlike types, or else names that set its units apart."""
+        if trip < self._frozen_trips:
+            return trip in self.network.past.mixed_trips
         units = self.outs[trip]
         return len(units) > 1 and any(unit_type != units[0][1] for _, unit_type in units)
 
@@ -109,16 +121,19 @@ class Circulation:
 
     def added_operations(self, change: Change) -> int:
         """How a change that has not been made would alter `operations`."""
+        return sum(gain * trip_ends(move) for move, gain in self.gained_moves(change))
+
+    def gained_moves(self, change: Change) -> Iterator[tuple[Move, int]]:
+        """The moves that such a change would bring into use, with 1, and those it would empty, with -1."""
         gains: dict[Move, int] = defaultdict(int)
         for tail, head, _ in change.old:
             gains[tail, head] -= 1
         for tail, head, _ in change.new:
             gains[tail, head] += 1
-        added = 0
         for move, gain in gains.items():
             units = len(self.carried(*move))
-            added += trip_ends(move) * ((units + gain > 0) - (units > 0))
-        return added
+            if (units + gain > 0) != (units > 0):
+                yield move, -1 if units else 1
 
     def _count_at_place(self, link: Link, units: int) -> None:
         tail, head, _ = link

@@ -86,7 +86,18 @@ def list_formations(network: Network) -> Formations:
                 f"the trips have more than {MAX_OPTIONS:,} possible formations in all; "
                 "lower max_units in families, or narrow them with max_cars or trip_types"
             )
-    return Formations(shapes, np.concatenate(trip), np.concatenate(shape))
+    return _as_in_the_past(network, Formations(shapes, np.concatenate(trip), np.concatenate(shape)))
+
+
+def _as_in_the_past(network: Network, options: Formations) -> Formations:
+    """A frozen trip keeps only the baseline's formation."""
+    frozen = np.flatnonzero(options.trip < network.past.trip_count)
+    if not len(frozen):
+        return options
+    counts = network.past.counts(len(network.fleet))
+    is_kept = np.ones(len(options), dtype=np.bool_)
+    is_kept[frozen] = (options.shapes[options.shape[frozen]] == counts[options.trip[frozen]]).all(axis=1)
+    return options.where(is_kept)
 
 
 def _shapes(network: Network, family: int) -> Ints:

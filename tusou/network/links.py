@@ -3,6 +3,7 @@
 An end that is not a trip is negative: `DEPOT` for a sign-on or sign-off, or else a depot's end.
 """
 
+from collections import Counter
 from collections.abc import Iterable
 from typing import NamedTuple
 
@@ -26,6 +27,13 @@ class Change(NamedTuple):
     def trips(self) -> list[int]:
         ends = (end for tail, head, _ in self.old for end in (tail, head))
         return [end for end in dict.fromkeys(ends) if end >= 0]
+
+    @property
+    def gains(self) -> Counter[Link]:
+        """By link: the units that it gains, or loses if negative."""
+        gains = Counter(self.new)
+        gains.subtract(self.old)
+        return gains
 
     @property
     def reverse(self) -> "Change":

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable
+from itertools import compress
 
 import numpy as np
 
@@ -26,6 +27,8 @@ def try_change(circulation: Circulation, change: Change) -> bool:
 
     Its moves must exist, and it must pass `keeps_balance`: a search sifts by those two, as they are quick.
     """
+    if not _keeps_the_past(circulation, change):
+        return False
     ends = {end for tail, head, _ in (*change.old, *change.new) for end in (tail, head)}
     starts_before = {end: Stock(circulation, end).starts for end in ends if end < DEPOT}
     circulation.apply(change)
@@ -57,6 +60,20 @@ def _overnight(network: Network, links: list[Link]) -> Counter[tuple[str, int, i
         if head == DEPOT:
             counts["end", trips.destination[tail], unit_type] += 1
     return counts
+
+
+def _keeps_the_past(circulation: Circulation, change: Change) -> bool:
+    """Of a change that has not been made. A settled move keeps its units; one into a depot may gain more."""
+    past = circulation.network.past
+    if not past:
+        return True
+    gains = {link: gain for link, gain in change.gains.items() if gain}
+    tail, head, _ = np.array(list(gains), dtype=np.int64).reshape(-1, 3).T
+    for link in compress(gains, past.is_settled(tail, head)):
+        is_entry = link[1] < DEPOT
+        if not is_entry or circulation.count(link) + gains[link] < past.link_counts[link]:
+            return False
+    return True
 
 
 def _keeps_depot(stock: Stock, starts_before: Ints) -> bool:

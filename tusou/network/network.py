@@ -1,15 +1,19 @@
 """An instance with its ids turned into indices and its tables into arrays."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
+from tusou import clock
 from tusou.arrays import Bools, Floats, Ints
 from tusou.instance import Settings
 from tusou.network.arcs import Arcs, list_arcs
+from tusou.network.baseline import NO_BASELINE, Baseline
 from tusou.network.depots import DEPOT, Depots, depot_end
+from tusou.network.past import FrozenPast
 from tusou.network.timetable import Platforms, Stations, Trips
 from tusou.network.turns import Turns
 
@@ -18,11 +22,12 @@ TOLERANCE = 1e-9
 
 
 class MoveTerms(NamedTuple):
-    """Whether each move is an empty run, whether it changes platform, and its distance."""
+    """Of some moves, as in `Facts`."""
 
     empty: Bools
     replatform: Bools
     distance: Floats
+    buffer_short: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,6 +67,26 @@ class Network:
     run_cost: Floats
     """By trip and type: the weighted distance of one unit."""
     settings: Settings
+    baseline: Baseline = NO_BASELINE
+
+    @cached_property
+    def past(self) -> FrozenPast:
+        until = self.settings.frozen_until
+        return FrozenPast(self.baseline, self.depots, clock.seconds_of(until) if until else -math.inf)
+
+    @cached_property
+    def guarded_links(self) -> Ints:
+        """The baseline's links, if breaking one has a price."""
+        return self.baseline.links if self.settings.change_weight else NO_BASELINE.links
+
+    @cached_property
+    def prices_operations(self) -> bool:
+        return bool(self.stations.operation_weight.any())
+
+    @cached_property
+    def has_prices(self) -> bool:
+        """Whether operations, buffers or changes cost anything. Then a swap of like units seldom is free."""
+        return self.prices_operations or self.turns.prices_buffers or len(self.guarded_links) > 0
 
     @cached_property
     def trips(self) -> Trips:
@@ -106,10 +131,13 @@ class Network:
             empty=np.zeros(len(tails), dtype=np.bool_),
             replatform=np.zeros(len(tails), dtype=np.bool_),
             distance=np.zeros(len(tails)),
+            buffer_short=np.zeros(len(tails)),
         )
         turning = (tails >= 0) & (heads >= 0)
         terms = self.turns.terms(tails[turning], heads[turning])
         moves.replatform[turning] = terms.replatform
+        if self.turns.prices_buffers:
+            moves.buffer_short[turning] = self.turns.describe(tails[turning], heads[turning]).buffer_short
         entering, leaving = heads < DEPOT, tails < DEPOT
         entries = self.depots.entries(tails[entering], depot_end(heads[entering]))
         exits = self.depots.exits(depot_end(tails[leaving]), heads[leaving])

@@ -1,6 +1,6 @@
 """What a plan by type asks of its depots: how many units start in each, and who leaves on which visit."""
 
-from collections import defaultdict, deque
+from collections import Counter, defaultdict, deque
 
 import numpy as np
 
@@ -17,7 +17,10 @@ class Stock:
         self._network = circulation.network
         self._depot = depot_end(end)
         depots = self._network.depots
-        links = np.array(list(circulation.housed[end].elements()), dtype=np.int64).reshape(-1, 3)
+        # The units of the past's stays are spoken for, so they take room but are no part of the stock.
+        settled = self._network.past.links_of_stays.get(end, [])
+        others = circulation.housed[end] - Counter(settled) if settled else circulation.housed[end]
+        links = np.array([*settled, *others.elements()], dtype=np.int64).reshape(-1, 3)
         tail, head, unit_type = links.T
         self._leaves = tail == end
         trip = np.where(self._leaves, head, tail)
@@ -31,9 +34,13 @@ class Stock:
 
         # A unit that has entered is of use only once it has stayed long enough.
         ready_or_left = np.where(self._leaves, left, depots.ready(entered, depot))
+        is_open = np.arange(len(links)) >= len(settled)
         order = np.lexsort((trip, self._leaves, ready_or_left))
+        order = order[is_open[order]]
         self._in_turn = links[order]
-        for_exits = -np.cumsum(self._gain[order], axis=0).min(axis=0, initial=0)
+        self._settled_starts: Ints = -self._gain[~is_open].sum(axis=0)
+        self._open_exits: Ints = -self._gain[is_open & self._leaves].sum(axis=0)
+        for_exits = self._settled_starts - np.cumsum(self._gain[order], axis=0).min(axis=0, initial=0)
         for_night = depots.min_end[self._depot] - self._gain.sum(axis=0)
         needed = np.maximum(for_exits, for_night)
         self.starts: Ints = np.maximum(needed, circulation.least_starts.get(end, 0))
@@ -43,8 +50,7 @@ class Stock:
         depots, cars = self._network.depots, self._network.fleet.cars
         exits_first = np.lexsort((~self._leaves, self._time))
         most_cars = self.starts @ cars + np.cumsum(self._gain[exits_first] @ cars).max(initial=0)
-        exits = -self._gain[self._leaves].sum(axis=0)
-        most_starts = np.minimum(depots.max_start[self._depot], exits)
+        most_starts = np.minimum(depots.max_start[self._depot], self._settled_starts + self._open_exits)
         return bool(
             most_cars <= depots.max_cars[self._depot] + TOLERANCE and (self.starts <= most_starts).all()
         )
@@ -52,9 +58,9 @@ class Stock:
     def sources(self) -> dict[tuple[int, int], list[int]]:
         """By (head, type): the trip after which each unit came in, or `DEPOT` if it starts here.
 
-        Units leave first in, first out, so that every one that starts here runs.
+        Units leave first in, first out, so that every one that starts here runs. Frozen trips are left out.
         """
-        waiting = [deque([DEPOT] * count) for count in self.starts.tolist()]
+        waiting = [deque([DEPOT] * count) for count in (self.starts - self._settled_starts).tolist()]
         sources = defaultdict(list)
         for tail, head, unit_type in self._in_turn.tolist():
             if head < 0:

@@ -23,6 +23,8 @@ class Stations:
     coupling_time: Floats
     decoupling_time: Floats
     replatform_time: Floats
+    buffer: Floats
+    operation_weight: Floats
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,17 +12,20 @@ from tusou.network import Network
 from tusou.network.assignment import Assignment
 from tusou.ordering.agreement import TooHard
 from tusou.ordering.budget import Budget
-from tusou.ordering.consistency import Pins, Units, find_orders
+from tusou.ordering.consistency import Units, find_orders
 from tusou.ordering.crossings import Crossing, crossings_of
 from tusou.ordering.order_tuning import USUAL_ORDER_TUNING, OrderTuning
 from tusou.ordering.requirements import (
     Continuation,
     Coupled,
     Orders,
+    Pinned,
+    Pins,
     Precedence,
     Requirement,
     coupled_trips,
     list_requirements,
+    split_pins,
     unmet,
 )
 from tusou.ordering.rules import Rules, rules_of
@@ -117,7 +120,8 @@ def certify_group(
     The outcome depends only on the group's shape, with trips and units numbered from 0. Few shapes occur,
     in one schedule or in thousands, so each is decided once.
     """
-    if len(requirements) > MOST_REMEMBERED:
+    events, pins = split_pins(requirements)
+    if pins or len(events) > MOST_REMEMBERED:
         return _decide(units, requirements, budget, may_give_up)
     trips, names = list(units), sorted(set().union(*units.values()))
     trip, unit = trips.index, names.index
@@ -125,14 +129,15 @@ def certify_group(
         (r[0], trip(r[1]), unit(r[2]), unit(r[3]), 0, 0)
         if isinstance(r, Precedence)
         else (trip(r[0]), trip(r[1]), unit(r[2]), unit(r[3]), r[4])
-        for r in requirements
+        for r in events
     ]
     formations = tuple([tuple(map(unit, members)) for members in units.values()])
     outcome = _decide_shape(formations, tuple(needs), budget.tuning)
     if isinstance(outcome, Witness):
         name = names.__getitem__
         return Witness({trips[k]: tuple(map(name, order)) for k, order in outcome.orders.items()})
-    own = tuple([requirements[needs.index(need)] for need in outcome.requirements])
+    blamed, _ = split_pins(outcome.requirements)
+    own = tuple([events[needs.index(need)] for need in blamed])
     return Conflict(own, outcome.irreducible)
 
 
@@ -145,7 +150,7 @@ def _decide_shape(
 
 
 def _decide(
-    units: Units, requirements: list[Requirement], budget: Budget, may_give_up: bool
+    units: Units, requirements: Sequence[Requirement], budget: Budget, may_give_up: bool
 ) -> Witness | Conflict:
     precedences = defaultdict(list)
     for requirement in requirements:
@@ -180,7 +185,7 @@ def _shortest_cycle(units: tuple[int, ...], precedences: list[Precedence]) -> tu
     return tuple(sorted(graph.get_edge_data(nodes[k], nodes[k + 1]) for k in range(len(nodes) - 1)))
 
 
-def _contradicted_pair(requirements: list[Requirement]) -> tuple[Requirement, ...]:
+def _contradicted_pair(requirements: Sequence[Requirement]) -> tuple[Requirement, ...]:
     """The shortest run on which two units couple in one order and must later part in the other.
 
     This is the common blockage, and is irreducible as it stands. Requirements come in trip order.
@@ -188,6 +193,8 @@ def _contradicted_pair(requirements: list[Requirement]) -> tuple[Requirement, ..
     runs: dict[tuple[int, int, int], tuple[int, tuple[Requirement, ...]]] = {}
     found = []
     for need in sorted(requirements, key=lambda r: (r.trip, not _is_coupling(r))):
+        if isinstance(need, Pinned):
+            continue
         if isinstance(need, Continuation):
             if run := runs.get((need.trip, need.first, need.second)):
                 runs[need.onto, need.first, need.second] = (run[0] * need.sign, (*run[1], need))

@@ -8,10 +8,9 @@ from typing import Any
 from tusou import clock
 from tusou.network import Network
 from tusou.ordering.certifier import Conflict
-from tusou.ordering.consistency import Pins
 from tusou.ordering.crossings import Crossing
 from tusou.ordering.events import SIDES, describe_event
-from tusou.ordering.requirements import Precedence, Requirement
+from tusou.ordering.requirements import Event, Pins, Precedence, split_pins
 from tusou.ordering.rules import rules_of
 
 UnitIds = Sequence[str] | Mapping[int, str]
@@ -26,12 +25,14 @@ def conflict_rows(
 ) -> list[_Row]:
     """A row for each link of the chain, in the order of the day.
 
-    The rows have the columns of the `conflicts` table from `step` on; the positions only if `pins` are given.
+    The rows have the columns of the `conflicts` table from `step` on; the positions only if `pins` are given,
+    or if those of the frozen past are part of the conflict.
     """
     if conflict.crossing:
         return [_crossing_row(network, conflict.crossing, unit_ids)]
     rows = []
-    for step, need in enumerate(sorted(conflict.requirements, key=lambda r: _moment(network, r)), start=1):
+    events, pins = split_pins(conflict.requirements, pins)
+    for step, need in enumerate(sorted(events, key=lambda r: _moment(network, r)), start=1):
         if isinstance(need, Precedence):
             units, onto = (need.ahead, need.behind), None
             row = describe_event(network, need.event, need.trip, need.ahead_via, need.behind_via)
@@ -41,7 +42,7 @@ def conflict_rows(
             row = describe_event(network, "continuation", need.trip, onto, onto) | {"first_out": None}
         for side, unit in zip("ab", units, strict=True):
             row[f"unit_{side}"] = unit_ids[unit]
-            if pins is not None:
+            if pins:
                 row[f"position_{side}"] = pins.get(need.trip, {}).get(unit)
                 row[f"next_position_{side}"] = None if onto is None else pins.get(onto, {}).get(unit)
         rows.append({"step": step, "irreducible": conflict.irreducible, **row})
@@ -77,6 +78,8 @@ def _crossing_row(network: Network, crossing: Crossing, unit_ids: UnitIds) -> _R
 
 def explain_rows(network: Network, rows: Sequence[_Row]) -> str:
     """Where and when a platform blocks, who traps whom, and the events that force it."""
+    if "position_a" in rows[0]:
+        return explain_positions(network, rows, "the frozen past")
     rows = [_spoken(network, row) for row in rows]
     first, last = rows[0], rows[-1]
     if first["event"] == "crossing":
@@ -109,8 +112,8 @@ def _crossed(row: _Row) -> str:
     )
 
 
-def explain_positions(network: Network, rows: Sequence[_Row]) -> str:
-    """Why a schedule's own positions fail, from conflict rows that carry those positions."""
+def explain_positions(network: Network, rows: Sequence[_Row], source: str = "the schedule") -> str:
+    """Why the positions that a `source` gives fail, from conflict rows that carry those positions."""
     rows = [_spoken(network, row) for row in rows]
     placed: dict[str, dict[int, str]] = defaultdict(dict)
     for row, side in product(rows, "ab"):
@@ -121,7 +124,7 @@ def explain_positions(network: Network, rows: Sequence[_Row]) -> str:
         f"{listed(f'{units[p]} at position {p}' for p in sorted(units))} on {trip}"
         for trip, units in placed.items()
     )
-    given = f"the schedule has {', then '.join(where)}" if placed else "other units' positions leave no room"
+    given = f"{source} has {', then '.join(where)}" if placed else "other units' positions leave no room"
     last = blocking_row(rows)
     if last["event"] == "decoupling":
         return f"{_trap(last)}; {given}" + (f", and {_chain(rows)}." if len(rows) > 1 else ".")
@@ -140,7 +143,7 @@ def blocking_time(row: _Row) -> str:
     return str(row["time_a"] if row["first_out"] == row["unit_a"] else row["time_b"])
 
 
-def _moment(network: Network, need: Requirement) -> tuple[int, int]:
+def _moment(network: Network, need: Event) -> tuple[int, int]:
     coupling = isinstance(need, Precedence) and need.event == "coupling"
     return int((network.trips.departure if coupling else network.trips.arrival)[need.trip]), need.trip
 

@@ -1,19 +1,15 @@
 """Many schedules as one frame of movements: who runs each trip, coming from where and going where."""
 
 from itertools import chain
-from typing import NamedTuple
 
 import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from tusou.arrays import Bools, Ints
 from tusou.network import DEPOT, NO_DEPOT, Network, depot_end
 from tusou.network.assignment import Assignment
+from tusou.network.depot_choice import trace_depots
 from tusou.ordering.requirements import FREE, Orders
-
-_MOST_CELLS = 2_000_000
-"""Moves times depots that are weighed at once."""
 
 
 def lookup(values: NDArray[np.generic] | pl.Series, index: str | pl.Expr) -> pl.Expr:
@@ -47,19 +43,6 @@ def assignment_rows(network: Network, assignment: Assignment, orders: Orders | N
     )
 
 
-def number_depots(network: Network, rows: pl.DataFrame) -> pl.DataFrame:
-    """A schedule's `from_depot` and `to_depot`, where it has them, as `trace_movements` reads them.
-
-    A name that is no depot's gives null, as an empty cell does.
-    """
-    names = pl.Enum(network.depots.ids)
-    return rows.with_columns(
-        pl.col(given).cast(names, strict=False).to_physical().cast(pl.Int64).alias(number)
-        for given, number in (("from_depot", "depot_before"), ("to_depot", "depot_after"))
-        if given in rows.columns
-    )
-
-
 def name_depots(network: Network, moves: pl.DataFrame) -> pl.DataFrame:
     """Movements with every depot that they use, assumed ones too, in `from_depot` and `to_depot`."""
     # `NO_DEPOT` finds the last.
@@ -74,8 +57,11 @@ def assignment_of(network: Network, moves: pl.DataFrame) -> tuple[Assignment, li
     )
     depots = [(*own, last) for own, last in units["depot_before", "depot_after"].iter_rows()]
     duties = tuple(map(tuple, units["trip"].to_list()))
-    assignment = Assignment(tuple(units["type"]), duties, tuple(depots) if len(network.depots) else ())
-    return assignment, units["unit_id"].to_list()
+    unit_ids = units["unit_id"].to_list()
+    of_the_past = set(network.past.unit_ids)
+    names = tuple([name if name in of_the_past else "" for name in unit_ids]) if of_the_past else ()
+    assignment = Assignment(tuple(units["type"]), duties, tuple(depots) if len(network.depots) else (), names)
+    return assignment, unit_ids
 
 
 def orders_of(moves: pl.DataFrame) -> Orders:
@@ -103,7 +89,8 @@ def trace_movements(network: Network, rows: pl.DataFrame) -> pl.DataFrame:
     - `connected`: whether the arc exists, or else the depot takes its type and is in reach and in time;
     - `disputed`: whether its two trips name different depots; the one that this trip names is used;
     - `stand`, `replatform`: whether it waits at a named platform, or changes platform;
-    - `slack`: the seconds that there are for coupling and decoupling, infinite from a depot.
+    - `slack`: the seconds that there are for coupling and decoupling, infinite from a depot;
+    - `buffer_short`: the minutes by which that falls short of the station's buffer.
 
     `housed` is false only after a unit's last trip, if it has no depot that takes its type and is in reach.
     """
@@ -112,7 +99,7 @@ def trace_movements(network: Network, rows: pl.DataFrame) -> pl.DataFrame:
     follows[:1] = False
     before, last = np.where(follows, np.roll(trip, 1), DEPOT), ~np.roll(follows, -1)
     arc = network.turns.describe(np.roll(trip, 1), trip)
-    depot = _trace_depots(network, rows, before, last, follows & arc.exists)
+    depot = trace_depots(network, rows, before, last, follows & arc.exists)
     turning = follows & (depot.before == NO_DEPOT)
     found = turning & arc.exists
     bound = found & ~arc.free
@@ -133,6 +120,7 @@ def trace_movements(network: Network, rows: pl.DataFrame) -> pl.DataFrame:
         "stand": found & arc.stand,
         "replatform": found & arc.replatform,
         "slack": np.where(found, arc.slack, np.inf),
+        "buffer_short": np.where(found, arc.buffer_short, 0.0),
     }
     empty, empty_after, distance = found & arc.empty, np.zeros_like(found), found * arc.distance
     leaving, entering = depot.before != NO_DEPOT, depot.after != NO_DEPOT
@@ -146,68 +134,3 @@ def trace_movements(network: Network, rows: pl.DataFrame) -> pl.DataFrame:
     cost += distance * network.fleet.distance_cost[types]
     added |= {"empty": empty, "empty_after": empty_after, "empty_distance": distance, "empty_run_cost": cost}
     return rows.drop(*added, strict=False).hstack([pl.Series(name, values) for name, values in added.items()])
-
-
-class _DepotTrace(NamedTuple):
-    before: Ints
-    after: Ints
-    assumed_before: Bools
-    assumed_after: Bools
-    connected: Bools
-    disputed: Bools
-    housed: Bools
-
-
-def _trace_depots(
-    network: Network, rows: pl.DataFrame, tail: Ints, last: Bools, has_arc: Bools
-) -> _DepotTrace:
-    none, no = np.full(len(rows), NO_DEPOT), np.zeros(len(rows), dtype=np.bool_)
-    if not len(network.depots):
-        return _DepotTrace(none, none, no, no, ~no, no, ~no)
-    trip, types = rows["trip"].to_numpy(), rows["type"].to_numpy()
-    before, after = (
-        rows[name].fill_null(NO_DEPOT).to_numpy() if name in rows.columns else none
-        for name in ("depot_before", "depot_after")
-    )
-    sent = np.where(tail == DEPOT, NO_DEPOT, np.roll(after, 1))
-    disputed = (before != NO_DEPOT) & (sent != NO_DEPOT) & (before != sent)
-    named = np.where(before == NO_DEPOT, sent, before)
-    before, connected = _choose(network, tail, trip, types, named, (named != NO_DEPOT) | ~has_arc)
-    final, housed = _choose(network, trip, np.full_like(trip, DEPOT), types, after, last)
-    assumed = (named == NO_DEPOT) & (before != NO_DEPOT)
-    return _DepotTrace(
-        before,
-        np.where(last, final, np.roll(before, -1)),
-        assumed,
-        np.where(last, (after == NO_DEPOT) & (final != NO_DEPOT), np.roll(assumed, -1)),
-        connected,
-        disputed,
-        housed,
-    )
-
-
-def _choose(
-    network: Network, tail: Ints, head: Ints, types: Ints, named: Ints, wanted: Bools
-) -> tuple[Ints, Bools]:
-    """For each wanted pair of trips: the named depot or the cheapest that works, and whether it does."""
-    depots, chosen, works = network.depots, named.copy(), ~wanted
-    every, rows = np.arange(len(depots)), np.flatnonzero(wanted)
-    for some in np.array_split(rows, 1 + len(rows) * len(depots) // _MOST_CELLS):
-        comes, goes = tail[some, None] != DEPOT, head[some, None] != DEPOT
-        entry, leaving = depots.entries(tail[some, None], every), depots.exits(every, head[some, None])
-        ready, due = (
-            np.where(comes, depots.ready(entry.time, every), -1e18),
-            np.where(goes, leaving.time, 1e18),
-        )
-        possible = (ready <= due) & depots.takes.T[types[some]]
-        possible &= (named[some, None] == NO_DEPOT) | (named[some, None] == every)
-        cost = network.settings.empty_run_weight * (1.0 * (comes & entry.empty) + (goes & leaving.empty))
-        cost += (comes * entry.distance + goes * leaving.distance) * network.fleet.distance_cost[
-            types[some], None
-        ]
-        cost = np.where(possible, cost, np.inf)
-        # Sums of decimals that are equal on paper are a tie.
-        first = (cost <= cost.min(axis=1, keepdims=True) * (1 + 1e-12)).argmax(axis=1)
-        works[some] = possible.any(axis=1)
-        chosen[some] = np.where(works[some], first, named[some])
-    return chosen, works

@@ -11,7 +11,7 @@ import rustworkx as rx
 
 from tusou.ordering.agreement import TooHard
 from tusou.ordering.budget import Budget
-from tusou.ordering.requirements import Orders, Precedence, Requirement
+from tusou.ordering.requirements import Event, Orders, Precedence
 
 _Slot = tuple[int, int]
 _Rule = tuple[list[int], Callable[[list[int]], list[int]]]
@@ -20,7 +20,7 @@ _Rule = tuple[list[int], Callable[[list[int]], list[int]]]
 
 def place_units(
     units: Mapping[int, tuple[int, ...]],
-    requirements: Sequence[Requirement],
+    requirements: Sequence[Event],
     pins: Mapping[int, Mapping[int, int]],
     most_dead_ends: int,
     budget: Budget | None = None,
@@ -50,7 +50,7 @@ def place_units(
 
 
 def _rules(
-    units: Mapping[int, tuple[int, ...]], requirements: Sequence[Requirement], slots: dict[_Slot, int]
+    units: Mapping[int, tuple[int, ...]], requirements: Sequence[Event], slots: dict[_Slot, int]
 ) -> Iterator[_Rule]:
     together = defaultdict(list)
     for need in requirements:

@@ -7,6 +7,7 @@ from typing import Literal, NamedTuple
 
 from tusou.network import DEPOT, Network
 from tusou.network.assignment import Assignment
+from tusou.network.baseline import NO_POSITION
 from tusou.ordering.rules import Rules
 
 FREE = DEPOT
@@ -14,6 +15,8 @@ FREE = DEPOT
 
 Orders = dict[int, tuple[int, ...]]
 """By trip: its units from front to rear. A trip with one unit may be left out."""
+Pins = Mapping[int, Mapping[int, int]]
+"""By trip and unit: a position, from 1, that is not to be changed."""
 
 
 class Member(NamedTuple):
@@ -22,6 +25,8 @@ class Member(NamedTuple):
     unit: int
     before: int
     after: int
+    position: int = NO_POSITION
+    """That which the frozen past gives it."""
 
 
 Coupled = Mapping[int, Sequence[Member]]
@@ -49,7 +54,16 @@ class Continuation(NamedTuple):
     sign: int
 
 
-Requirement = Precedence | Continuation
+class Pinned(NamedTuple):
+    """`trip` is frozen, and left with `unit` in this position."""
+
+    trip: int
+    unit: int
+    position: int
+
+
+Event = Precedence | Continuation
+Requirement = Event | Pinned
 
 
 def coupled_trips(network: Network, assignment: Assignment) -> Coupled:
@@ -61,9 +75,15 @@ def coupled_trips(network: Network, assignment: Assignment) -> Coupled:
             stops[tail].append((unit, before, head))
         before = tail
     bound = network.turns.is_bound
+    positions = network.past.positions
     return {
         trip: [
-            Member(unit, before if bound(before, trip) else FREE, after if bound(trip, after) else FREE)
+            Member(
+                unit,
+                before if bound(before, trip) else FREE,
+                after if bound(trip, after) else FREE,
+                positions.get((trip, assignment.names[unit]), NO_POSITION) if positions else NO_POSITION,
+            )
             for unit, before, after in units
         ]
         for trip, units in sorted(stops.items())
@@ -74,6 +94,7 @@ def coupled_trips(network: Network, assignment: Assignment) -> Coupled:
 def list_requirements(rules: Rules, coupled: Coupled) -> list[Requirement]:
     found: list[Requirement] = []
     for trip, members in coupled.items():
+        found += [Pinned(trip, own.unit, own.position) for own in members if own.position != NO_POSITION]
         for one, other in combinations(members, 2):
             if FREE not in (one.before, other.before) and one.before != other.before:
                 leads = rules.coupling_rank(one.before, trip) < rules.coupling_rank(other.before, trip)
@@ -91,6 +112,18 @@ def list_requirements(rules: Rules, coupled: Coupled) -> list[Requirement]:
     return found
 
 
+def split_pins(requirements: Iterable[Requirement], given: Pins | None = None) -> tuple[list[Event], Pins]:
+    """The events, and the positions that are pinned or else `given`."""
+    events = []
+    pins = dict(given or {})
+    for need in requirements:
+        if isinstance(need, Pinned):
+            pins[need.trip] = {**pins.get(need.trip, {}), need.unit: need.position}
+        else:
+            events.append(need)
+    return events, pins
+
+
 def unmet(requirements: Iterable[Requirement], orders: Orders) -> list[Requirement]:
     """The requirements that these orders break."""
     return [requirement for requirement in requirements if not _holds(requirement, orders)]
@@ -100,6 +133,8 @@ def _holds(requirement: Requirement, orders: Orders) -> bool:
     here = orders[requirement.trip].index
     if isinstance(requirement, Precedence):
         return here(requirement.ahead) < here(requirement.behind)
+    if isinstance(requirement, Pinned):
+        return here(requirement.unit) + 1 == requirement.position
     _, onto, first, second, sign = requirement
     there = orders[onto].index
     return there(first) - there(second) == sign * (here(first) - here(second))

@@ -15,7 +15,8 @@ def refuse_other_rules(instance: Instance, user: str) -> None:
     """Raise `InputError`, naming each such rule. `user` is the method or command that lacks them."""
     if faults := [
         Fault(f"{user} has no rule for {rule}; solve with --method auto, which has, or {edit}", table)
-        for table, rule, in_force, edit in (*_operating_rules(instance), *_platform_rules(instance))
+        for rules in (_operating_rules, _platform_rules, _prices)
+        for table, rule, in_force, edit in rules(instance)
         if in_force
     ]:
         raise InputError(faults)
@@ -50,6 +51,15 @@ def _platform_rules(instance: Instance) -> Iterator[_Rule]:
             yield "settings", name, getattr(instance.settings, name) > 0, _delete(name)
     limited = len(arriving) + len(leaving) and instance.platforms["max_cars"].count()
     yield "platforms", "a platform's length (max_cars)", limited, _clear("max_cars")
+
+
+def _prices(instance: Instance) -> Iterator[_Rule]:
+    """A buffer without a price changes nothing, and a baseline without these settings is only a start."""
+    settings = instance.settings
+    priced = (instance.stations["operation_weight"] > 0).any()
+    yield "stations", "operation_weight", priced, _clear("operation_weight")
+    for name in "operation_weight", "buffer_weight", "change_weight", "frozen_until":
+        yield "settings", name, getattr(settings, name), _delete(name)
 
 
 def _clear(*columns: str) -> str:

@@ -9,7 +9,8 @@ from tusou import clock
 from tusou.errors import InputError
 from tusou.instance import Instance
 from tusou.network import NO_DEPOT, Network
-from tusou.ordering.movements import lookup, number_depots, trace_movements
+from tusou.network.numbering import number_rows
+from tusou.ordering.movements import lookup, trace_movements
 
 LABELS = ("origin_platform", "destination_platform", "route", "train_number", "operator")
 """The columns of `trips` that a plan repeats, and that many timetables leave empty."""
@@ -19,16 +20,8 @@ TRAIN = pl.coalesce("train_number", "trip_id")
 
 def trace_schedule(network: Network, schedule: pl.DataFrame) -> pl.DataFrame:
     """The movements of one schedule with positions."""
-
-    def index(column: str, ids: list[str]) -> pl.Expr:
-        return col(column).cast(pl.Enum(ids), strict=False).to_physical().cast(pl.Int64)
-
-    rows = number_depots(network, schedule).select(
-        "unit_id",
-        "position",
-        col("^depot_(before|after)$"),
-        trip=index("trip_id", network.trips.ids),
-        type=index("type_id", network.fleet.type_ids),
+    rows = number_rows(network, schedule).select(
+        "unit_id", "position", col("^depot_(before|after)$"), "trip", "type"
     )
     if any(rows[name].has_nulls() for name in ("unit_id", "position", "trip", "type")):
         raise InputError("the run's schedule has an empty cell, or a trip or type that its instance lacks")

@@ -1,6 +1,7 @@
 """Exchanges of duties between like units of one train. They change names, and no link by type."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from itertools import combinations
 
 from tusou.network import Network
@@ -8,7 +9,7 @@ from tusou.network.assignment import Assignment
 from tusou.ordering.budget import Budget
 from tusou.ordering.certifier import Conflict, list_groups, try_groups
 from tusou.ordering.order_tuning import OrderTuning
-from tusou.ordering.requirements import Coupled, Precedence, coupled_trips
+from tusou.ordering.requirements import Coupled, Precedence, coupled_trips, split_pins
 from tusou.ordering.rules import Rules, rules_of
 
 _Exchange = tuple[int, int, int]
@@ -46,6 +47,7 @@ def select_units(assignment: Assignment, units: Sequence[int]) -> Assignment:
         tuple([assignment.types[unit] for unit in units]),
         tuple([assignment.duties[unit] for unit in units]),
         tuple([assignment.depots[unit] for unit in units if assignment.depots]),
+        tuple([assignment.names[unit] for unit in units if assignment.names]),
     )
 
 
@@ -58,7 +60,7 @@ def exchange_tails(assignment: Assignment, one: tuple[int, int], other: tuple[in
             changed[unit] = days[unit][:cut] + days[partner][start:]
         return tuple(changed)
 
-    return Assignment(assignment.types, crossed(assignment.duties), crossed(assignment.depots))
+    return replace(assignment, duties=crossed(assignment.duties), depots=crossed(assignment.depots))
 
 
 def _fewest_exchanges(
@@ -78,7 +80,8 @@ def _fewest_exchanges(
 
 def _suggested(types: tuple[int, ...], group: Coupled, conflict: Conflict) -> Iterator[_Exchange]:
     """Latest first, as the remaining duties are then the shortest."""
-    for need in reversed(conflict.requirements):
+    events, _ = split_pins(conflict.requirements)
+    for need in reversed(events):
         named = (need.ahead, need.behind) if isinstance(need, Precedence) else (need.first, need.second)
         for a, b in combinations(group[need.trip], 2):
             if types[a.unit] == types[b.unit] and a.after != b.after and {a.unit, b.unit} & set(named):

@@ -74,6 +74,7 @@ def graft(network: Network, original: Assignment, mended: Assignment, blocked: s
     types: list[int] = []
     duties: list[list[int]] = []
     depots: list[list[int]] = []
+    names: list[str] = []
     waiting: dict[tuple[int, int, int, int], dict[int, int]] = defaultdict(dict)
     for trip in sorted(old):
         for unit_type, (before, source), (after, target), unit in (new if trip in taken else old)[trip]:
@@ -82,6 +83,7 @@ def graft(network: Network, original: Assignment, mended: Assignment, blocked: s
                 types.append(unit_type)
                 duties.append([])
                 depots.append([source])
+                names += (mended if trip in taken else original).names[unit : unit + 1]
             else:
                 # An arc from one source to the other carries no order, so any like unit on it will do.
                 coming = waiting[before, source, trip, unit_type]
@@ -90,7 +92,10 @@ def graft(network: Network, original: Assignment, mended: Assignment, blocked: s
             depots[duty].append(target)
             waiting[trip, target, after, unit_type][unit] = duty
     return Assignment(
-        tuple(types), tuple(map(tuple, duties)), tuple(map(tuple, depots)) if original.depots else ()
+        tuple(types),
+        tuple(map(tuple, duties)),
+        tuple(map(tuple, depots)) if original.depots else (),
+        tuple(names),
     )
 
 
@@ -114,5 +119,5 @@ def keep_units(original: Assignment, mended: Assignment) -> Assignment:
 
     Both have as many units of each type, and none is idle.
     """
-    old_unit = match_units(original.types, original.duties, mended.types, mended.duties)
+    old_unit = match_units(original.types, original.duties, original.names, mended)
     return select_units(mended, sorted(old_unit, key=old_unit.__getitem__))

@@ -19,6 +19,7 @@ from tusou.network.costs import costs_of
 from tusou.network.links import Move
 from tusou.ordering.certifier import Conflict, Witness, certify_assignment, certify_groups
 from tusou.ordering.explain import UnitIds, listed
+from tusou.ordering.past_order import order_the_past
 from tusou.ordering.requirements import Orders, coupled_trips
 from tusou.ordering.rules import rules_of
 from tusou.repair.exchanges import exchange_in_groups, groups_of
@@ -39,13 +40,16 @@ class Repair:
     changed_rows: int
     exchanged: bool
     """False if only depot moves change, and `changed_rows` counts the rows that have them."""
+    saving: float
+    """Only under prices can a repair be cheaper."""
 
     def describe(self, unit_ids: UnitIds) -> str:
         rows = sum(map(len, self.assignment.duties))
         names = [unit_ids[unit] for unit in self.changed_units]
         who = listed(names) if len(names) <= 8 else f"{len(names)} units"
         change = f"{who} exchange duties" if self.exchanged else f"the depot moves of {who} change"
-        return f"Repaired at the same cost: {change}, in {self.changed_rows} of {rows} rows."
+        cost = f"for {self.saving:,.10g} less" if self.saving else "at the same cost"
+        return f"Repaired {cost}: {change}, in {self.changed_rows} of {rows} rows."
 
 
 @dataclass(frozen=True)
@@ -65,7 +69,8 @@ class Shunts:
         if (more := len(self.turns) - MOST_SHUNTS_TOLD) > 0:
             places += f", and at {more} more turn-rounds in the table shunts,"
         if self.proven:
-            why = "Cannot be repaired: no exchange of duties between like units clears it at the same cost."
+            cost = "without raising the cost" if network.has_prices else "at the same cost"
+            why = f"Cannot be repaired: no exchange of duties between like units clears it {cost}."
         else:
             why = "Not repaired: no exchange of duties that clears it was found, though one may exist."
         return f"{why} Permitting a shunt {places} would clear it as given, with no exchange."
@@ -80,6 +85,8 @@ def repair(
 ) -> Repair | Shunts:
     """For a valid assignment with no idle unit, and its conflicts. `given` orders stay where they work."""
     blocked = _blocked_groups(network, assignment)
+    if isinstance(order_the_past(network), Conflict):
+        return Shunts(find_shunts(network, assignment, blocked, tuning.order), proven=True)
     exchanged = exchange_in_groups(network, assignment, blocked, tuning.renamings, tuning.order)
     if accepted := _accept(network, assignment, exchanged, given):
         return accepted
@@ -123,12 +130,12 @@ def _swapped(network: Network, assignment: Assignment, tuning: RepairTuning) -> 
 
 
 def _accept(network: Network, original: Assignment, mended: Assignment, given: Orders) -> Repair | None:
-    """The repair, if it passes the audit and the certifier with the same units and cost."""
+    """The repair, if it passes the audit and the certifier with the same units, and costs nothing."""
     if sorted(mended.types) != sorted(original.types) or check_assignment(network, mended):
         return None
-    if not math.isclose(
-        costs_of(network).of_plan(mended), costs_of(network).of_plan(original), rel_tol=1e-12
-    ):
+    cost, given_cost = costs_of(network).of_plan(mended), costs_of(network).of_plan(original)
+    saving = 0.0 if math.isclose(cost, given_cost, rel_tol=1e-12) else given_cost - cost
+    if saving < 0 or (saving and not network.has_prices):
         return None
     named = keep_units(original, mended)
     outcome = certify_assignment(network, named, given)
@@ -138,7 +145,7 @@ def _accept(network: Network, original: Assignment, mended: Assignment, given: O
     units = [unit for unit, (old, new) in enumerate(days) if old != new]
     exchanged = sum(len(new.keys() - old.keys()) for old, new in days)
     rows = exchanged or sum(len(new.items() - old.items()) for old, new in days)
-    return Repair(named, outcome.orders, units, rows, exchanged > 0)
+    return Repair(named, outcome.orders, units, rows, exchanged > 0, saving)
 
 
 def _day(assignment: Assignment, unit: int) -> dict[int, tuple[int, int]]:

@@ -1,5 +1,6 @@
 """Repair by the model by type: the same formations, units and cost, and as many links as can be kept."""
 
+import math
 from collections.abc import Collection
 from dataclasses import replace
 from functools import partial
@@ -85,13 +86,16 @@ def _subproblem(assignment: Assignment, is_open: Bools | None, relaxation: Relax
 
 
 def _at_the_same_cost(relaxation: Relaxation, links: Ints) -> Program:
-    """The program without its costs, but with a row: its moves cost what these links do."""
-    network, program, flows = relaxation.network, relaxation.whole_program, relaxation.model.flows
-    tail, head, unit_type = links.T
-    cost = costs_of(network).of_moves(tail, head, network.fleet.distance_cost[unit_type]).sum()
+    """The program without its costs, but with a row: its moves cost what these links do.
+
+    Under prices they may cost less.
+    """
+    network, program, model = relaxation.network, relaxation.whole_program, relaxation.model
+    flows = np.append(model.flows, model.broken_links)
+    cost = math.fsum(costs_of(network).of_all_moves(links).tolist())
     # The weights may be of any size, and HiGHS's tolerance is not.
     scale = program.cost[flows].max(initial=0) or 1.0
     more = Builder(len(program.cost))
-    row = more.add_rows(1, lower=cost / scale, upper=cost / scale)
+    row = more.add_rows(1, lower=-np.inf if network.has_prices else cost / scale, upper=cost / scale)
     more.add_terms(row, flows, program.cost[flows] / scale)
     return program.without_costs().extended(more.build())

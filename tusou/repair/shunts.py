@@ -11,7 +11,15 @@ from tusou.ordering.budget import Budget
 from tusou.ordering.certifier import Conflict, try_groups
 from tusou.ordering.crossings import find_crossings, stands_of
 from tusou.ordering.order_tuning import OrderTuning
-from tusou.ordering.requirements import FREE, Continuation, Coupled, Member, Requirement, coupled_trips
+from tusou.ordering.requirements import (
+    FREE,
+    Continuation,
+    Coupled,
+    Member,
+    Pinned,
+    Requirement,
+    coupled_trips,
+)
 from tusou.ordering.rules import Rules, rules_of
 
 
@@ -61,6 +69,8 @@ def find_shunts(
 
 
 def _turns(need: Requirement) -> list[Move]:
+    if isinstance(need, Pinned):
+        return []
     if isinstance(need, Continuation):
         return [(need.trip, need.onto)]
     others = (need.ahead_via, need.behind_via)
@@ -70,8 +80,8 @@ def _turns(need: Requirement) -> list[Move]:
 def _conflicts(rules: Rules, group: Coupled, freed: Collection[Move], budget: Budget) -> list[Conflict]:
     shunted = {
         trip: [
-            Member(unit, FREE if (i, trip) in freed else i, FREE if (trip, j) in freed else j)
-            for unit, i, j in members
+            Member(unit, FREE if (i, trip) in freed else i, FREE if (trip, j) in freed else j, position)
+            for unit, i, j, position in members
         ]
         for trip, members in group.items()
     }

@@ -57,7 +57,9 @@ class CostScale:
             for name, value in vars(instance.settings).items()
             if name.endswith("_weight") and value is not None
         }
-        return replace(instance, settings=replace(instance.settings, **weights))  # type: ignore[arg-type]
+        settings = replace(instance.settings, **weights)  # type: ignore[arg-type]
+        stations = instance.stations.with_columns(pl.col("^.*_weight$") * math.ldexp(1, self.exponent))
+        return replace(instance, settings=settings, stations=stations)
 
     def cost(self, inside: float) -> float:
         return math.ldexp(inside, -self.exponent)
@@ -99,6 +101,7 @@ def _single_costs(instance: Instance) -> list[float]:
         instance.trips["distance"], instance.trip_types["distance"], instance.empty_runs["distance"]
     )
     seats = _ends(instance.trips["demand"], instance.trips["demand_first"])
+    buffers = _ends(instance.stations["buffer"], pl.Series([settings.buffer]))
     costs = [
         *(settings.unit_weight * factor for factor in _ends(types["unit_factor"])),
         *(
@@ -109,6 +112,11 @@ def _single_costs(instance: Instance) -> list[float]:
         settings.empty_run_weight if len(instance.empty_runs) or len(instance.connections) else 0.0,
         *((settings.shortage_weight or 0.0) * count for count in (1.0, *seats) if seats),
         settings.replatform_weight,
+        settings.operation_weight,
+        *_ends(instance.stations["operation_weight"]),
+        # A buffer may be missed by as little as a second.
+        *(settings.buffer_weight * minutes for minutes in (1 / 60, *buffers) if buffers),
+        settings.change_weight if len(instance.baseline) else 0.0,
     ]
     return [cost for cost in costs if cost > 0]
 

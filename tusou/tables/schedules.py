@@ -54,16 +54,21 @@ def _parsed(grid: Grid, name: str) -> pl.DataFrame:
         table.reject(frame["schedule_id"].is_null(), "schedule_id", "is empty, but other rows have an id")
     else:
         frame = frame.with_columns(schedule_id=pl.lit(name.encode(errors="replace").decode()))
-    units = frame["unit_id"].drop_nulls().unique().sort().to_list()
-    _check_unit_spellings(table, frame, units)
-    if not table.has("position") and _LISTED.search("".join(units)) and frame["trip_id"].is_unique().all():
-        _check_unit_lists(table, units)
+    check_unit_ids(table, frame)
     if table.faults or frame.is_empty():
         gaps = any(fault.value is None and fault.column in layout.required for fault in table.faults)
         hint = [Fault(EXPECTED, grid.file)] if gaps and len(table.faults) > 2 else []
         raise InputError([*hint, *table.faults] or Fault("has no rows", grid.file))
     warn_of_extra_columns(table, schema("plan").columns)
     return layout.conform(frame)
+
+
+def check_unit_ids(table: Table, frame: pl.DataFrame) -> None:
+    """Record the ids that may not mean one unit each. `frame` is the table's, with a `schedule_id`."""
+    units = frame["unit_id"].drop_nulls().unique().sort().to_list()
+    _check_unit_spellings(table, frame, units)
+    if not table.has("position") and _LISTED.search("".join(units)) and frame["trip_id"].is_unique().all():
+        _check_unit_lists(table, units)
 
 
 def _check_unit_spellings(table: Table, frame: pl.DataFrame, units: list[str]) -> None:

@@ -4,7 +4,7 @@ import tomllib
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
-from typing import Literal
+from typing import Any, Literal
 
 import polars as pl
 
@@ -145,12 +145,22 @@ class Schema:
 
 @cache
 def schema(name: str) -> Schema:
-    """The schema in `parquet_schemas/<name>.toml`."""
-    text = resource_folder("parquet_schemas").joinpath(f"{name}.toml").read_text(encoding="utf-8")
-    entries = tomllib.loads(text)
+    """The schema in `parquet_schemas/<name>.toml`. With `columns_of`, it only amends another's columns."""
+    entries = _entries(name)
+    if parent := entries.pop("columns_of", None):
+        own = entries["columns"]
+        entries["columns"] = {
+            key: entry | own.get(key, {}) for key, entry in _entries(parent)["columns"].items()
+        }
     for section in ("columns", "settings"):
         entries[section] = {key: Column(key, **entry) for key, entry in entries.get(section, {}).items()}
     return Schema(name, **entries)
+
+
+def _entries(name: str) -> dict[str, Any]:
+    return tomllib.loads(
+        resource_folder("parquet_schemas").joinpath(f"{name}.toml").read_text(encoding="utf-8")
+    )
 
 
 @cache

@@ -11,10 +11,11 @@ from tusou.audit.platform_rules import platform_words
 from tusou.auto.infeasibility.dead_ends import dead_ends
 from tusou.auto.infeasibility.easings import has_operating_rules
 from tusou.auto.infeasibility.inquiry import Inquiry
+from tusou.auto.infeasibility.lost_past import faults_of_the_past
 from tusou.auto.infeasibility.remedy import explain_rules
 from tusou.auto.infeasibility.shortage import NO_BALANCE, explain_shortage
 from tusou.auto.infeasibility.strain import Strain, least_strain
-from tusou.auto.model.limit_rows import BALANCE, COVER, FLEET, LENGTH, MAX_START, MIN_END, ROOM
+from tusou.auto.model.limit_rows import BALANCE, COVER, FLEET, FROZEN, LENGTH, MAX_START, MIN_END, ROOM
 from tusou.auto.model.relaxation import Relaxation
 from tusou.auto.model.scope import whole_day
 from tusou.auto.tuning import Tuning
@@ -34,7 +35,9 @@ def diagnose(inquiry: Inquiry, *, seen_blocked: bool) -> Iterator[str]:
 
 
 def is_plainly_infeasible(network: Network, tuning: Tuning) -> bool:
-    """Whether there is a dead end. A search would take many seconds to prove what that shows at once."""
+    """Whether there is a dead end, which a search would be slow to prove, or a past that cannot be kept."""
+    if faults_of_the_past(network):
+        return True
     if not (len(network.depots) or len(network.turns.required[0])):
         return False
     scope = whole_day(network, list_formations(network), tuning.model)
@@ -54,6 +57,9 @@ def _enlarged(network: Network) -> Network:
 
 def _reasons(inquiry: Inquiry, seen_blocked: bool) -> Iterator[str]:
     network = inquiry.clock.network
+    if of_the_past := faults_of_the_past(network):
+        yield from _first_few(of_the_past)
+        return
     formations = list_formations(_enlarged(network))
     unserved = np.setdiff1d(np.arange(len(network.trips)), formations.trip)
     if len(unserved):
@@ -65,11 +71,15 @@ def _reasons(inquiry: Inquiry, seen_blocked: bool) -> Iterator[str]:
         yield f"The fleet has too few units to make up any formation for {_trip(network, trip)}."
     scope = replace(whole_day(network, formations, inquiry.tuning.model), for_cuts=False)
     if obvious := list(dead_ends(network, scope)):
-        yield from obvious[:MOST_TRIPS_NAMED]
-        if len(obvious) > MOST_TRIPS_NAMED:
-            yield f"There are {len(obvious) - MOST_TRIPS_NAMED} more such causes."
+        yield from _first_few(obvious)
         return
     yield from _explain_strain(inquiry, Relaxation(network, scope), seen_blocked)
+
+
+def _first_few(causes: list[str]) -> Iterator[str]:
+    yield from causes[:MOST_TRIPS_NAMED]
+    if len(causes) > MOST_TRIPS_NAMED:
+        yield f"There are {len(causes) - MOST_TRIPS_NAMED} more such causes."
 
 
 def _explain_strain(inquiry: Inquiry, relaxation: Relaxation, seen_blocked: bool) -> Iterator[str]:
@@ -106,6 +116,8 @@ def _strain_words(network: Network, strains: list[Strain]) -> Iterator[str]:
     station, depot = network.station_ids.__getitem__, network.depots.ids.__getitem__
     if trips := names(COVER, partial(_trip, network), -1):
         yield f"No fleet of any size can run every trip. The rest could run without {trips}."
+    if trips := names(FROZEN, partial(_trip, network), -1) or names(FROZEN, partial(_trip, network)):
+        yield f"No fleet of any size can keep the moves that are frozen or have begun at {trips}."
     if spare := names(BALANCE, station):
         missing = names(BALANCE, station, -1)
         yield f"{NO_BALANCE}: the day leaves units over at {spare}, and too few at {missing}."

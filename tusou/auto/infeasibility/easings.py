@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from tusou.arrays import Bools
 from tusou.audit.platform_rules import platform_words
 from tusou.auto.infeasibility.strain import Strain
-from tusou.auto.model.limit_rows import BALANCE, COVER, FLEET, LENGTH, MAX_START, MIN_END, ROOM
+from tusou.auto.model.limit_rows import BALANCE, COVER, FLEET, FROZEN, LENGTH, MAX_START, MIN_END, ROOM
 from tusou.network import Network
 from tusou.network.arc_rules import ALLOW, REQUIRE
 
@@ -40,9 +40,8 @@ class Easing(NamedTuple):
 
 def has_operating_rules(network: Network) -> bool:
     turns = network.turns
-    return bool(
-        len(network.depots) or len(network.platforms) or len(turns.required[0]) or turns.handling_takes_time
-    )
+    has_places = len(network.depots) or len(network.platforms)
+    return bool(has_places or len(turns.required[0]) or turns.handling_takes_time or network.past)
 
 
 def with_spare_depots(network: Network) -> Network:
@@ -65,6 +64,7 @@ def list_easings(network: Network) -> list[Easing]:
     is_spare = np.asarray(~depots.takes.any(axis=1))
     refuses_a_type = ~is_spare & ~depots.takes.all(axis=1)
     return [
+        *_no_frozen_past(network),
         *_larger_fleets(network),
         *_new_depots(network, is_spare),
         *_no_balance(network),
@@ -88,8 +88,8 @@ def list_easings(network: Network) -> list[Easing]:
 def suspects(network: Network, easings: list[Easing], strains: list[Strain]) -> list[Easing]:
     """Those of the strained limits, and any at the stations of a trip that was left out."""
     trips = network.trips
-    # Balance is strained station by station, but is eased by one setting.
-    strained = {(rule, 0 if rule == BALANCE else place) for rule, place, _ in strains}
+    # Balance and the past are strained place by place, but each is eased by one setting.
+    strained = {(rule, 0 if rule in (BALANCE, FROZEN) else place) for rule, place, _ in strains}
     left_out = [place for rule, place in strained if rule == COVER]
     stations = {*trips.origin[left_out].tolist(), *trips.destination[left_out].tolist()}
     return [
@@ -153,6 +153,11 @@ def _new_depots(network: Network, is_spare: Bools) -> Iterator[Easing]:
     names = network.depots.ids
     for depot in _marked(is_spare):
         yield Easing(NEW_DEPOT, f"a depot at {names[depot]}", "depots", "takes", depot, True)
+
+
+def _no_frozen_past(network: Network) -> Iterator[Easing]:
+    if network.past:
+        yield Easing(FROZEN, "frozen_until", "settings", "frozen_until", 0, False)
 
 
 def _no_balance(network: Network) -> Iterator[Easing]:

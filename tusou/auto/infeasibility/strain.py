@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from tusou.arrays import Floats
-from tusou.auto.model.limit_rows import BALANCE, COVER, FLEET, LENGTH, MAX_START, MIN_END, ROOM, Limit
+from tusou.auto.model.limit_rows import BALANCE, COVER, FLEET, FROZEN, LENGTH, MAX_START, MIN_END, ROOM, Limit
 from tusou.auto.model.relaxation import Relaxation
 from tusou.auto.tuning import ModelTuning
 from tusou.milp import Builder, Highs, Program, slack_columns
@@ -24,6 +24,8 @@ PRICES = {
     (MIN_END, UNMET): 50,
     (BALANCE, EXCEEDED): 100,
     (BALANCE, UNMET): 100,
+    (FROZEN, EXCEEDED): 500,
+    (FROZEN, UNMET): 500,
     (COVER, UNMET): 5000,
 }
 """Of one unit of strain, by rule and by the way in which it is broken.
@@ -80,8 +82,8 @@ def _priced_slacks(limits: list[Limit], row_count: int, tuning: ModelTuning) -> 
             continue
         rows = np.concatenate([limit.number for limit in of_rule])
         place = np.concatenate([limit.place for limit in of_rule])
-        # One more car of room serves a place all day, but each type balances by itself.
-        sharing = rows if rule == BALANCE else place
+        # One more car of room serves a place all day, but each type balances, or moves, by itself.
+        sharing = rows if rule in (BALANCE, FROZEN) else place
         _, first_row, column = np.unique(sharing, return_index=True, return_inverse=True)
         # Extra units all cost the same, so that the least strain is the fewest of them.
         spread = 1 if rule == FLEET else tuning.strain_price_spread

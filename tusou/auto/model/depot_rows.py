@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tusou.arrays import Bools, Floats, Ints
+from tusou.arrays import Bools, Floats, Ints, join
 from tusou.auto.model.foundation import Foundation
 from tusou.auto.model.limit_rows import BALANCE, MAX_START, MIN_END, ROOM, Limit
 from tusou.auto.model.moves import OvernightUnits, SigningMoves
-from tusou.network import TOLERANCE, depot_end
+from tusou.network import DEPOT, TOLERANCE, depot_end
 
 _DAWN = -1e18
 """A time before every other."""
@@ -47,6 +47,10 @@ class DepotRows:
 
         self._exits = _traffic(base, leaving, entering=False)
         self._entries = _traffic(base, entering, entering=True)
+        self._stays = _settled_stays(base)
+        is_open = leaving.trip >= base.network.past.trip_count
+        self._open_exits = self._exits.where(np.isin(self._exits.column, leaving.column[is_open]))
+        """Those for trips that are not frozen, which any ready unit can make."""
         self._starts = self._add_starts()
         station = self._depots.station[self._starts.depot]
         self.starting_units = OvernightUnits(self._starts.column, self._starts.type, station)
@@ -69,7 +73,9 @@ class DepotRows:
         """The stock of units that started in a depot, or have had their `min_stay`, is never negative."""
         ready = self._entries._replace(time=self._depots.ready(self._entries.time, self._entries.depot))
         no_limit = np.full(self._depots.takes.shape, np.inf)
-        self._add_stocks(_joined(self._starts, ready, self._exits), no_limit, at_peaks=False)
+        self._add_stocks(
+            _joined(self._starts, ready, self._stays, self._open_exits), no_limit, at_peaks=False
+        )
 
     def _keep_within_room(self) -> None:
         """At each peak, the units of each type fit in the depot, and so do the cars of all types together."""
@@ -102,7 +108,8 @@ class DepotRows:
         """
         may_be_idle = self._base.scope.has_idle_units
         must_run = self._depots.min_end > 0 if may_be_idle else self._depots.takes
-        self._bound_totals(_joined(self._starts, self._exits), must_run, most=0)
+        settled_starts = self._stays.where(self._stays.time == _DAWN)
+        self._bound_totals(_joined(self._starts, settled_starts, self._open_exits), must_run, most=0)
 
     def _balance_overnight(self) -> None:
         """If the settings ask for it, as many units of each type enter a depot as leave it."""
@@ -159,6 +166,16 @@ def _traffic(base: Foundation, moves: SigningMoves, *, entering: bool) -> _Chang
     units = load[move, unit_type]
     way = depots.entries(trip, depot) if entering else depots.exits(depot, trip)
     return _Changes(depot, unit_type, way.time, moves.column[move], units if entering else -units)
+
+
+def _settled_stays(base: Foundation) -> _Changes:
+    """A unit that a frozen trip takes from a depot is spoken for from the moment that it is ready there."""
+    depots, stays = base.network.depots, base.network.past.stays
+    ready = depots.ready(depots.entries(stays.tail, stays.depot).time, stays.depot)
+    time = np.where(stays.tail == DEPOT, _DAWN, ready)
+    # The one option of the frozen trip serves as the constant 1.
+    stay, option = join(stays.head, base.options.trip)
+    return _Changes(stays.depot[stay], stays.type[stay], time[stay], base.choice[option], -np.ones_like(stay))
 
 
 def _up_to_extremes(changes: _Changes, *, at_peaks: bool) -> tuple[_Changes, Ints]:

@@ -54,8 +54,10 @@ class DirectArcs:
         self.moves = self._add_columns(loads)
         self._attach(outward, self.moves.trip, loads.whole_tail)
         self._attach(inward, self.moves.head, loads.whole_head)
-        # A required arc is always used, so it needs no indicator.
-        self._needs_indicator = (loads.whole_tail | loads.whole_head) & ~self._facts.required[loads.arc]
+        # A required arc is always used, so it needs no indicator. Nor does an end whose splits say the same.
+        binds_tail = loads.whole_tail & ~outward.divides[self.moves.trip]
+        binds_head = loads.whole_head & ~inward.divides[self.moves.head]
+        self._needs_indicator = (binds_tail | binds_head) & ~self._facts.required[loads.arc]
 
     def add_indicators(self) -> Indicators:
         """A binary for each brief arc, which is the sum of its columns: whether it carries anything."""
@@ -139,7 +141,7 @@ class DirectArcs:
         ports.connect(self._base.builder, trip, self.moves.parcel, self.moves.column)
         # The ports of a closed end take whole formations anyway.
         self._tie_to_options(trip, whole & ~ports.ends.closed[trip])
-        self._fit_parcels(trip, whole)
+        self._fit_parcels(trip, whole | ports.divides[trip])
 
     def _tie_to_options(self, trip: Ints, whole: Bools) -> None:
         """A row for each option: moves carry it as a trip's whole formation only if the trip runs with it."""
@@ -151,7 +153,10 @@ class DirectArcs:
         builder.add_terms(rows, self._base.choice[options], -1)
 
     def _fit_parcels(self, trip: Ints, whole: Bools) -> None:
-        """A formation of n units has room for n // k parcels of k. The ports alone would allow n / k."""
+        """A formation of n units has room for n // k parcels of k. The ports alone would allow n / k.
+
+        Moves that are marked `whole` need no such row.
+        """
         base = self._base
         size = base.parcel_size[self.moves.parcel]
         for k in np.unique(size[~whole & (size > 1)]).tolist():

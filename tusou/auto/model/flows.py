@@ -18,8 +18,8 @@ from tusou.auto.model.fleet_rows import (
 from tusou.auto.model.foundation import Foundation
 from tusou.auto.model.length_rows import keep_lengths
 from tusou.auto.model.limit_rows import Limit
+from tusou.auto.model.link_rows import keep_settled_moves, price_lost_links
 from tusou.auto.model.moves import Indicators, ListedMoves, OvernightUnits, SigningMoves
-from tusou.auto.model.parcel_ports import open_parcel_ports
 from tusou.auto.model.ports import open_ports
 from tusou.auto.model.queue_rows import QueueRows
 from tusou.auto.model.queues import make_queues
@@ -47,6 +47,7 @@ class FlowModel:
 
         self._add_totals()
         direct_arcs = self._add_flows()
+        self._add_baseline_rules()
         self._add_platform_rules()
         self.indicators = Indicators.joined(direct_arcs.add_indicators(), self.crossing.indicators)
         if len(network.depots):
@@ -79,10 +80,10 @@ class FlowModel:
         """The ports, and every move between them."""
         base = self.base
         required = RequiredArcs(self.network, self.scope)
-        self.queues = make_queues(self.network, required.narrowed_scope())
-        ports_at = open_parcel_ports if self.scope.by_parcels else open_ports
-        self.inward = ports_at(base, required.departures)
-        self.outward = ports_at(base, required.arrivals)
+        of_the_baseline = np.vstack([self.network.guarded_links, self.network.past.links])
+        self.queues = make_queues(self.network, required.narrowed_scope().listing(of_the_baseline))
+        self.inward = open_ports(base, required.departures)
+        self.outward = open_ports(base, required.arrivals)
 
         direct_arcs = DirectArcs(base, self.queues, self.outward, self.inward)
         self.direct = direct_arcs.moves
@@ -98,6 +99,15 @@ class FlowModel:
         self.flows = np.arange(self.lasting_columns, self.builder.column_count)
         """Columns: all that count parcels."""
         return direct_arcs
+
+    def _add_baseline_rules(self) -> None:
+        network = self.network
+        moves = self.listed_moves()
+        price = network.settings.change_weight
+        self.broken_links = price_lost_links(self.builder, moves, network.guarded_links, price)
+        """Columns: the baseline's links that the plan lacks."""
+        if network.past:
+            self.limits.append(keep_settled_moves(self.base, moves))
 
     def _add_platform_rules(self) -> None:
         self.stands = list_stands(self.base, self.queues, self.direct, self.joining, self.taking)

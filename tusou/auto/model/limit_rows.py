@@ -10,6 +10,8 @@ FLEET = "fleet_size"
 """Its places are types."""
 BALANCE = "balance"
 """Its places are stations."""
+FROZEN = "frozen_until"
+"""That settled moves carry what they did. Its places are trips."""
 LENGTH = "length"
 """Its places are platforms."""
 

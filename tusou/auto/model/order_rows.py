@@ -11,6 +11,7 @@ import numpy as np
 from tusou.arrays import Floats, Ints, join
 from tusou.auto.model.flows import FlowModel
 from tusou.auto.model.key_table import KeyTable
+from tusou.auto.model.past_order_rows import PastPositions
 from tusou.auto.model.slot_rows import SlotPairs, SlotRows, Slots
 from tusou.milp import Builder
 from tusou.ordering.rules import rules_of
@@ -52,6 +53,8 @@ class Positions:
         self._limit_rides_without_slot(rides, rides.target, self._arcs.head)
         self._keep_spacing(rides)
         self._forbid_blocking(rides)
+        self.past = PastPositions(self._builder, model.network, self.slots)
+        self.past.tie_rides(rides.column, rides.source, self._arcs.head[rides.arc])
         self.row_count = self._builder.row_count - rows_before
 
     def sequences(self, values: Floats) -> dict[int, tuple[int, ...]]:

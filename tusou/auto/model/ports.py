@@ -1,4 +1,8 @@
-"""Ports: rows at each end of a trip, on which the parcels that moves bring or take are those it runs."""
+"""Ports: rows at each end of a trip, on which the parcels that moves bring or take are those it runs.
+
+Where operations are counted, the whole formation comes to its port, and *splits* divide it. Each split turns
+one parcel into two, and is one operation.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -6,9 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tusou.arrays import Bools, Ints, locate
+from tusou.arrays import Bools, Ints, join, locate
 from tusou.auto.model.foundation import Foundation
 from tusou.auto.model.key_table import KeyTable
+from tusou.auto.model.splits import check_split_count, list_splits
 from tusou.milp import Builder
 
 
@@ -21,6 +26,13 @@ class TripEnds(NamedTuple):
     """Whether all its units take a required arc, as there is a ban or no time to couple or decouple."""
     spare: Ints
     """By trip and type: the most units of that type's family that the required arcs leave for other moves."""
+
+
+class SplitColumns(NamedTuple):
+    """Column `column[k]` counts the splits of one kind at an end of `trip[k]`."""
+
+    column: Ints
+    trip: Ints
 
 
 class _Unpacked(NamedTuple):
@@ -42,9 +54,10 @@ class Ports:
     row: Ints
     unbroken: Bools
     """By trip: whether parcels pass as they are. Elsewhere they pass as their single units."""
+    divides: Bools
+    """By trip: whether splits make those parcels, so that any part of a formation may be one."""
     ends: TripEnds
-    handled: Ints
-    """By port: the column that counts its parcels. Empty where the option decides their number."""
+    splits: SplitColumns
 
     def can_spare(self, trip: Ints, parcel: Ints) -> Bools:
         """Whether each trip may have its parcel on a move that is not required."""
@@ -80,15 +93,48 @@ def open_ports(base: Foundation, ends: TripEnds) -> Ports:
     Moves add their terms by `Ports.connect`.
     """
     options = base.options
-    unbroken = ~base.network.coupling[ends.station] | ends.closed
+    is_whole = ~base.network.coupling[ends.station] | ends.closed
+    divides = base.counts_operations[ends.station] & ~is_whole
+    unbroken = is_whole | divides
     passing = _unpack(base.parcels, base.whole_parcel, unbroken[options.trip])
     option = passing.entry
-    ports = KeyTable(options.trip[option], passing.parcel)
+    part_trip, part = _parts_of_options(base, np.flatnonzero(divides[options.trip]))
+    ports = KeyTable(np.append(options.trip[option], part_trip), np.append(passing.parcel, part))
 
     rows = base.builder.add_rows(len(ports), lower=0, upper=0)
-    base.builder.add_terms(rows[ports.of_entry], base.choice[option], -passing.number)
+    base.builder.add_terms(rows[ports.of_entry[: len(option)]], base.choice[option], -passing.number)
     trip, parcel = ports.parts
-    return Ports(base.parcels, trip, parcel, rows, unbroken, ends, handled=np.zeros(0, dtype=np.int64))
+    splits = _add_splits(base, ports, rows, np.flatnonzero(divides[trip]), ends.station)
+    return Ports(base.parcels, trip, parcel, rows, unbroken, divides, ends, splits)
+
+
+def _parts_of_options(base: Foundation, option: Ints) -> tuple[Ints, Ints]:
+    """(trip, parcel) for each part of each of these options."""
+    shape = base.options.shape[option]
+    splits = list_splits(base.options.shapes, np.unique(shape))
+    check_split_count(np.bincount(splits.whole, minlength=len(base.options.shapes))[shape].sum())
+    index, split = join(shape, splits.whole)
+    return base.options.trip[option[index]], len(base.network.fleet) + splits.part[split]
+
+
+def _add_splits(base: Foundation, ports: KeyTable, rows: Ints, dividing: Ints, station: Ints) -> SplitColumns:
+    """A column for each way to divide the parcel of each `dividing` port, at its station's price."""
+    first_formation = len(base.network.fleet)
+    trip_of_port, parcel_of_port = ports.parts
+    shape = parcel_of_port[dividing] - first_formation
+    splits = list_splits(base.options.shapes, np.unique(shape))
+    one_way_round = np.flatnonzero(splits.part <= splits.rest)
+    index, split = join(shape, splits.whole[one_way_round])
+    port = dividing[index]
+    trip = trip_of_port[port]
+
+    price = base.network.stations.operation_weight[station[trip]]
+    column = base.builder.add_columns(len(port), cost=price, integer=True)
+    base.builder.add_terms(rows[port], column)
+    for result in splits.part, splits.rest:
+        made = first_formation + result[one_way_round[split]]
+        base.builder.add_terms(rows[ports.find(trip, made)], column, -1)
+    return SplitColumns(column, trip)
 
 
 def _unpack(parcels: Ints, parcel: Ints, unbroken: Bools) -> _Unpacked:

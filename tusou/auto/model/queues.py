@@ -14,7 +14,7 @@ from tusou.arrays import Bools, Ints, spread
 from tusou.auto.model.scope import Scope
 from tusou.auto.tuning import ModelTuning
 from tusou.network import Arcs, Network
-from tusou.network.arc_rules import Facts
+from tusou.network.arc_rules import DECIMALS, Facts
 from tusou.network.arc_stretches import ArcList, Stretches
 from tusou.network.costs import costs_of
 
@@ -31,7 +31,7 @@ class Queues:
     head: Ints
     """By place: the trip that may take units there."""
     whole: Bools
-    """By place: whether its queue holds whole formations."""
+    """By place: whether its queue holds formations and parts of them, and not single units."""
     stand: Bools
     """By place: whether its queue's units stand at the trip's platform."""
     tail: Ints
@@ -43,7 +43,7 @@ class _Kind(NamedTuple):
     """Arcs of unlike kinds cannot share a queue."""
 
     whole: bool
-    """Whether they carry whole formations, as there is a ban at one end or the other."""
+    """Whether they carry formations, as one end or the other has a ban or counts its operations."""
     stand: bool
     """Whether they are stands, which take room at their platform."""
 
@@ -117,11 +117,25 @@ def _open_stretches(network: Network, scope: Scope) -> Stretches:
     """Those that leave the scope's open ends, at a cost that it allows."""
     stretches = network.turns.stretches.regular
     is_open_end = scope.ends & scope.trips
-    stretches = stretches.where(is_open_end[stretches.tail])
+    stretches = _not_begun(network, stretches.where(is_open_end[stretches.tail]))
     if scope.priced:
         return stretches
     first_head = network.turns.departures[stretches.start]
     return stretches.where(~costs_of(network).is_priced(stretches.tail, first_head))
+
+
+def _not_begun(network: Network, stretches: Stretches) -> Stretches:
+    """Without the arcs that the frozen past has settled. The baseline's own are listed."""
+    if not network.past:
+        return stretches
+    turns, departure = network.turns, network.trips.departure
+    first_head = turns.departures[stretches.start]
+    earliest = np.ceil(np.round(network.past.until + network.past.lead(stretches.tail, first_head), DECIMALS))
+    # Times are counted through the lines' days in turn, so that one search serves them all.
+    day = max(departure.max(), earliest.max(initial=0)) + 1
+    times = (turns.line * day + departure)[turns.departures]
+    start = np.maximum(stretches.start, np.searchsorted(times, turns.line[first_head] * day + earliest))
+    return stretches._replace(start=start).where(start < stretches.stop)
 
 
 def _are_stands(network: Network, stretches: Stretches) -> Bools:
@@ -168,7 +182,7 @@ def _arcs_that_cannot_queue(
     is_open_start = scope.starts & scope.trips
     is_open_end = scope.ends & scope.trips
     odd = network.turns.stretches.odd
-    is_open_odd = is_open_end[odd.tail] & is_open_start[odd.head]
+    is_open_odd = is_open_end[odd.tail] & is_open_start[odd.head] & ~network.past.is_settled(*odd)
     return [
         scope.listed_arcs,
         ArcList(odd.tail[is_open_odd], odd.head[is_open_odd]),
@@ -187,9 +201,8 @@ def _copy_by_kind(
     has_arcs = spans.start < spans.stop
     spans = spans.where(has_arcs)
     are_stands = are_stands[has_arcs]
-    may_decouple = network.coupling[trips.destination[spans.tail]]
-    may_couple = network.coupling[trips.origin[heads[spans.start]]]
-    are_whole = ~(may_decouple & may_couple)
+    keeps_parcels = ~network.coupling | scope.counts_operations(network)
+    are_whole = keeps_parcels[trips.destination[spans.tail]] | keeps_parcels[trips.origin[heads[spans.start]]]
 
     shift = np.zeros_like(spans.start)
     for copy, kind in enumerate(_KINDS):

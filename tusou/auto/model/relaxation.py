@@ -76,6 +76,7 @@ class Relaxation:
         ceiling = np.full(len(self.program.cost), most_units * max(1.0, fleet.cars.max()))
         ceiling[model.totals] = most_units
         ceiling[model.flows] = most_units
+        ceiling[model.broken_links] = np.inf
         for moves in model.direct, model.joining, model.taking, model.signing_on, model.signing_off:
             ceiling[moves.column] = longest[moves.trip] // model.base.parcel_size[moves.parcel]
         return replace(self.program, upper=np.minimum(ceiling, self.program.upper))
@@ -114,14 +115,14 @@ class Relaxation:
 
     @cached_property
     def has_side_rows(self) -> bool:
-        """Whether rows on brief arcs, stands or room make the flows more than a network, and LPs slower."""
+        """Whether splits, or rows on brief arcs, stands or room, make the flows more than a network."""
         has_indicators = len(self.model.indicators.column) > 0
         limits_room = bool(np.isfinite(self.network.depots.max_cars).any())
-        return has_indicators or limits_room
+        return has_indicators or limits_room or self.network.prices_operations
 
     @property
     def is_plain_flow(self) -> bool:
-        return len(self.network.fleet) == 1 and not self.has_side_rows
+        return len(self.network.fleet) == 1 and not self.has_side_rows and self.positions is None
 
     def with_cuts(self, cuts: Ints) -> "Relaxation":
         """The same model with these cuts as well."""
@@ -173,6 +174,7 @@ class Relaxation:
             circulation.hints.update(like.hints)
         if self.positions:
             circulation.hints.update(self.positions.sequences(values))
+            circulation.past_orders = self.positions.past.orders(values)
         return circulation
 
     def crossing_tails(self, values: Floats, like: Circulation | None = None) -> Ints:

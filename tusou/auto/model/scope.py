@@ -46,7 +46,7 @@ class Scope:
     priced: bool = True
     """Whether units may take stretches of arcs that have a cost, or are empty runs."""
     by_parcels: bool = False
-    """Whether any part of a formation may travel as one parcel, so that operations can be counted."""
+    """Whether operations are counted at every station, and not only where they have a price."""
     ordered: Ints = field(default_factory=_no_rows())
     """The options, sorted, whose positions are modelled. Their trips' arcs get columns of their own."""
     watched: Ints = field(default_factory=_no_rows())
@@ -61,6 +61,10 @@ class Scope:
     def listing(self, moves: Ints) -> "Scope":
         """With these moves `listed` too. Links will do, and repeats do no harm."""
         return replace(self, listed=np.vstack([self.listed, moves[:, :2]]))
+
+    def counts_operations(self, network: Network) -> Bools:
+        """By station: whether any part of a formation may pass there as one parcel."""
+        return (network.stations.operation_weight > 0) | self.by_parcels
 
     @property
     def listed_arcs(self) -> ArcList:
@@ -98,6 +102,10 @@ class Scope:
 
 
 def whole_day(network: Network, formations: Formations, tuning: ModelTuning) -> Scope:
-    """Every arc is open to the trips that have these formations."""
+    """Every arc is open to the trips that have these formations.
+
+    Where the past's names bear on order, it is modelled at once: a frozen formation cannot be mended.
+    """
     everywhere = np.ones(len(network.trips), dtype=np.bool_)
-    return Scope(formations, starts=everywhere, ends=everywhere, tuning=tuning)
+    ordered = np.flatnonzero(np.isin(formations.trip, list(network.past.mixed_trips)))
+    return Scope(formations, starts=everywhere, ends=everywhere, tuning=tuning, ordered=ordered)

@@ -97,8 +97,8 @@ def _add_moves(base: Foundation, ports: Ports, ways: _Ways, *, to_trip: bool) ->
     is_spare = ports.can_spare(ports.trip[ways.port], ports.parcel[ways.port])
     port = ways.port[is_spare]
     far_end = ways.far_end[is_spare]
-    integer = ways.integer[is_spare]
     trip = ports.trip[port]
+    integer = ways.integer[is_spare] | ports.divides[trip]
     parcel = ports.parcel[port]
     if to_trip:
         column = base.add_moves(parcel, far_end, trip, integer=integer)

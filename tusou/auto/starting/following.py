@@ -7,8 +7,9 @@ import numpy as np
 
 from tusou.arrays import Bools, Ints
 from tusou.auto.around.ordered_plans import Limits, solve_with_order
-from tusou.auto.around.subproblem import ANY_TYPE, Near, Subproblem
+from tusou.auto.around.subproblem import Near, Subproblem
 from tusou.auto.judge import Judge
+from tusou.auto.model.link_rows import ANY_TYPE
 from tusou.auto.model.relaxation import Relaxation
 from tusou.auto.model.scope import whole_day
 from tusou.auto.starting.earlier_plan import EarlierPlan

@@ -1,8 +1,8 @@
-"""What repacking minimises: first units, then parcels, and then what makes a plan less plain."""
+"""What repacking minimises: first units, then operations, and then what makes a plan less plain."""
 
 import numpy as np
 
-from tusou.arrays import Bools
+from tusou.arrays import Ints
 from tusou.auto.model.flows import FlowModel
 from tusou.auto.tuning import TidyingTuning
 from tusou.milp import Program
@@ -17,7 +17,7 @@ def program_of_aims(model: FlowModel, tuning: TidyingTuning) -> Program:
     program.integer[model.flows] = True
     program.cost[:] = tuning.unit_cost * program.matrix[model.fleet_rows].sum(axis=0)
     for ports in model.inward, model.outward:
-        program.cost[ports.handled] = tuning.parcel_cost
+        program.cost[ports.splits.column] = tuning.split_cost
 
     leaving = model.signing_off
     lateness = trips.arrival[leaving.trip] / (trips.arrival.max() + 1)
@@ -31,9 +31,9 @@ def program_of_aims(model: FlowModel, tuning: TidyingTuning) -> Program:
     return program
 
 
-def counts_coupled_parcels(model: FlowModel) -> Bools:
-    """By column: whether it counts the parcels of two units or more at a port."""
-    is_coupled = np.zeros(model.builder.column_count, dtype=np.bool_)
-    for ports in model.inward, model.outward:
-        is_coupled[ports.handled] = model.base.parcel_size[ports.parcel] > 1
-    return is_coupled
+def ends_of_splits(model: FlowModel) -> Ints:
+    """By column: a number for the trip's end whose splits it counts, or -1."""
+    end = np.full(model.builder.column_count, -1)
+    for side, ports in enumerate((model.inward, model.outward)):
+        end[ports.splits.column] = 2 * ports.splits.trip + side
+    return end

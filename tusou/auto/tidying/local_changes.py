@@ -136,5 +136,5 @@ def _shortcuts(circulation: Circulation, tail: int, depot: int, head: int) -> It
     for types in shared_parcels(circulation.carried(tail, depot), circulation.carried(depot, head)):
         old = [(*move, unit_type) for unit_type in types for move in ((tail, depot), (depot, head))]
         shortcut = Change(old, [(tail, head, unit_type) for unit_type in types])
-        if costs_of(circulation.network).of_change(shortcut) <= ROUNDING:
+        if costs_of(circulation.network).of_change(circulation, shortcut) <= ROUNDING:
             yield shortcut

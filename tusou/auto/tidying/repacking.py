@@ -14,7 +14,7 @@ from tusou.auto.model.queue_matching import read_circulation
 from tusou.auto.model.queues import busy_platforms
 from tusou.auto.model.relaxation import is_fractional
 from tusou.auto.model.scope import Scope
-from tusou.auto.tidying.aims import counts_coupled_parcels, program_of_aims
+from tusou.auto.tidying.aims import ends_of_splits, program_of_aims
 from tusou.auto.tuning import Tuning
 from tusou.circulation.blockages_by_type import crossings
 from tusou.circulation.sequences import order_groups
@@ -40,9 +40,18 @@ def repack(
 def _open_stations(network: Network, tuning: Tuning) -> Bools:
     departures = np.bincount(network.trips.origin, minlength=len(network.station_ids))
     stations: Bools = departures <= tuning.tidying.busiest_station
+    # Where operations have a price, the search has chosen them already.
+    stations &= network.stations.operation_weight == 0
     # Parcels of different sizes would overtake each other in a platform's queues.
     stations[network.platforms.station[busy_platforms(network, tuning.model)]] = False
     return stations
+
+
+def _is_of_the_baseline(network: Network, links: Ints) -> Bools:
+    """By link: whether its move is settled, or is one that it may cost something to give up."""
+    guarded = set(map(tuple, network.guarded_links[:, :2].tolist()))
+    is_guarded = np.array([(tail, head) in guarded for tail, head, _ in links.tolist()])
+    return np.asarray(is_guarded | network.past.is_settled(links[:, 0], links[:, 1]))
 
 
 class _Repacking:
@@ -71,6 +80,7 @@ class _Repacking:
 
         is_priced = costs_of(network).is_priced
         stays = is_priced(self._links[:, 0], self._links[:, 1]) | ~stations[station_of(network, self._links)]
+        stays |= _is_of_the_baseline(network, self._links)
         may_cross = len(network.platforms) > 0
         may_be_pinned = self._links_of(chain(*self._group_of.values())) | may_cross
         scope = Scope(
@@ -102,6 +112,7 @@ class _Repacking:
                 return None
             circulation = read_circulation(self._model, self._values)
             circulation.hints = self._given.hints
+            circulation.past_orders = self._given.past_orders
             blockages = unblock(circulation, rng, self._tuning.swaps, stop=lambda: self._remaining() <= 0)
             if not blockages:
                 return circulation
@@ -126,13 +137,13 @@ class _Repacking:
 
     def _solve_upset_parts(self) -> bool:
         """Whether each has a solution."""
-        is_coupled = counts_coupled_parcels(self._model)
+        end_of_split = ends_of_splits(self._model)
         batches = [
             Subproblem(self._model, self._program, allowed=columns, held=self._values)
             for columns in self._batches()
         ]
         with ThreadPool(self._workers) as pool:
-            tasks = [(batch.program, is_coupled[batch.allowed]) for batch in batches]
+            tasks = [(batch.program, end_of_split[batch.allowed]) for batch in batches]
             solutions = pool.starmap(self._solve_batch, tasks, chunksize=1)
         for batch, solution in zip(batches, solutions, strict=True):
             if solution is None:
@@ -155,19 +166,22 @@ class _Repacking:
         for number in np.unique(batch[is_upset]):
             yield batch == number
 
-    def _solve_batch(self, program: Program, is_coupled: Bools) -> Floats | None:
-        """A good whole solution. A large batch dives by giving up coupled parcels, which seldom harms."""
+    def _solve_batch(self, program: Program, end_of_split: Ints) -> Floats | None:
+        """A good whole solution. A large batch dives by making splits, which seldom harms."""
         if len(program.cost) > self._tuning.small_columns:
             lp = Highs(program, relax=True)
-            coupled = np.flatnonzero(is_coupled)
+            splits = np.flatnonzero(end_of_split >= 0)
             while (values := lp.solve(self._remaining()).values) is not None:
                 if not is_fractional(values[program.integer]).any():
                     return values
-                fractional = coupled[is_fractional(values[coupled])]
+                fractional = splits[is_fractional(values[splits])]
                 if not len(fractional):
-                    program.upper[coupled] = np.rint(values[coupled])
+                    program.lower[splits] = np.rint(values[splits])
                     break
-                least_first = fractional[np.argsort((values[fractional] % 1).round(6), kind="stable")]
-                given_up = least_first[: len(least_first) // 2 + 1 : self._tuning.rounding_stride]
-                lp.set_bounds(given_up, 0, np.floor(values[given_up]))
+                likeliest_first = fractional[np.argsort(-(values[fractional] % 1).round(6), kind="stable")]
+                made = likeliest_first[: len(fractional) // 2 + 1 : self._tuning.rounding_stride]
+                # Two splits of one formation may exclude each other.
+                _, first_of_end = np.unique(end_of_split[made], return_index=True)
+                made = made[first_of_end]
+                lp.set_bounds(made, np.ceil(values[made]), np.inf)
         return Highs(program, mip_max_nodes=self._tuning.nodes).solve(self._remaining()).values

@@ -43,8 +43,8 @@ class TidyingTuning:
 
     unit_cost: float = 100.0
     """Of a unit. It takes the place of the fleet's rows, which alone would join the stations."""
-    parcel_cost: float = 1.0
-    """Of a parcel at a trip's end, which is an operation."""
+    split_cost: float = 1.0
+    """Of a split at a trip's end, which is an operation."""
     visit_cost: float = 0.05
     """Of a unit that goes to a depot."""
     platform_change_cost: float = 0.03
@@ -62,7 +62,7 @@ class TidyingTuning:
     small_columns: int = 2_500
     """Up to this size HiGHS's own search is quick. A larger batch is rounded from its LP."""
     rounding_stride: int = 5
-    """One in so many fractional parcels is given up in a step: neighbours are rivals, and one should live."""
+    """One in so many fractional splits is made in a step: neighbours are rivals, and one should be spared."""
     nodes: int = 20
     """HiGHS's limit in a batch."""
 
