@@ -58,6 +58,11 @@ GOALS: dict[str, Goal] = {
     "operations/intercity-1-through": Goal("through", 0.015, 60, plan_seconds=15),
     "operations/intercity-2-through": Goal("through", 0.015, 60, plan_seconds=15),
     "operations/intercity-1-operated": Goal("through", 0.03, 180, 2000, plan_seconds=45),
+    "prices/caltrain-depots": Goal("prices", 0.005, 30, 2000),
+    "prices/septa-mixed": Goal("prices", 0.005, 30, 2000),
+    "prices/septa-depots": Goal("prices", 0.01, 120, 2000),
+    "prices/metro-north-buffers": Goal("prices", 0.02, 180, 2000),
+    "prices/septa-late": Goal("prices", 0.001, 20, plan_seconds=5),
 }
 GROUPS = tuple(dict.fromkeys(goal.group for goal in GOALS.values()))
 SUMMED = ("corridors", "tight")

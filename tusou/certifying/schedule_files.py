@@ -12,6 +12,7 @@ from tusou.certifying.plan_files import schedules_of_run
 from tusou.errors import Fault, InputError
 from tusou.instance.instance import REQUIRED_TABLES, TABLE_NAMES
 from tusou.tables import restore_folder
+from tusou.tables.manifest import is_as_written
 from tusou.tables.names import match
 
 SUFFIXES = (".parquet", ".csv", ".tsv", ".xlsx", ".xlsm")
@@ -103,5 +104,11 @@ def _in_folder(folder: Path, *, named: bool = True) -> Iterator[Path | pl.DataFr
     for entry in entries:
         if entry.is_dir():
             yield from () if entry.is_symlink() else _in_folder(entry, named=False)
-        elif entry.suffix.lower() in SUFFIXES and not (is_instance and match(entry.stem, TABLE_NAMES)):
+        elif entry.suffix.lower() in SUFFIXES and not (is_instance and _is_only_a_table(entry)):
             yield entry
+
+
+def _is_only_a_table(path: Path) -> bool:
+    """A baseline that its author put beside the other tables is a schedule too."""
+    name = match(path.stem, TABLE_NAMES)
+    return name is not None and (name != "baseline" or is_as_written(path))

@@ -34,7 +34,7 @@ def parse_baseline(grid: Grid, tables: Tables) -> Table:
         )
     table = name_columns(unfold(grid, day), schema("baseline"))
     parse_table(table, set())
-    if table.has(*table.schema.required):
+    if table.has(*table.schema.required) and len(table.frame):
         check_unit_ids(table, table.frame.with_columns(schedule_id=pl.lit("")))
         _check_one_schedule(table)
         _check_one_type(table, _is_known(table, tables, _TRIP) & _is_known(table, tables, _TYPE))
@@ -61,8 +61,8 @@ def _is_known(table: Table, tables: Tables, place: tuple[str, str]) -> pl.Series
 def _check_one_schedule(table: Table) -> None:
     if table.has("schedule_id"):
         ids = table.frame["schedule_id"]
-        is_further = ids.is_not_null() & ids.is_first_distinct() & (ids != ids.drop_nulls().first())
-        table.reject(is_further.fill_null(False), "schedule_id", "begins another schedule; keep only one")
+        is_new = ids.is_not_null() & ids.is_first_distinct()
+        table.reject(is_new & (is_new.cum_sum() > 1), "schedule_id", "begins another schedule; keep only one")
 
 
 def _check_one_type(table: Table, is_kept: pl.Series) -> None:
