@@ -15,6 +15,7 @@ from tusou.auto.infeasibility.inquiry import Inquiry
 from tusou.auto.search.main_loop import run as run_auto
 from tusou.auto.starting.earlier_plan import EarlierPlan
 from tusou.auto.starting.following import keep_connections, refit
+from tusou.auto.starting.kept_days import keep_days
 from tusou.auto.starting.kept_names import keep_names
 from tusou.auto.tidying.tidy import tidy_plan
 from tusou.auto.tuning import Tuning
@@ -224,6 +225,8 @@ class _Solve:
                 plans.append(tidy_plan(self._network, plan, for_tidying, options.seed, workers, tuning))
             if earlier and not clock.done:
                 plans.append(keep_connections(plans[-1], earlier, clock, options.seed, tuning))
+            if earlier:
+                plans.append(keep_days(plans[-1], earlier, tuning.start.exchange_trials, lambda: clock.done))
 
         watch(work, clock, self._tick)
         return plans[-1]

@@ -1,8 +1,9 @@
 """Named units and the trips that they run, before any order is chosen."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain, count, pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -73,6 +74,25 @@ class Assignment:
             if self.duties[unit] and not ids[unit]:
                 ids[unit] = next(new_ids[self.types[unit]])
         return ids
+
+
+class Cut(NamedTuple):
+    """A point in a unit's day: after so many trips, which it keeps."""
+
+    unit: int
+    kept: int
+
+
+def exchange_tails(assignment: Assignment, one: Cut, other: Cut) -> Assignment:
+    """Two units exchange the rest of their days, depots and all."""
+
+    def crossed(days: tuple[tuple[int, ...], ...]) -> tuple[tuple[int, ...], ...]:
+        changed = list(days)
+        for own, partner in ((one, other), (other, one)) if days else ():
+            changed[own.unit] = days[own.unit][: own.kept] + days[partner.unit][partner.kept :]
+        return tuple(changed)
+
+    return replace(assignment, duties=crossed(assignment.duties), depots=crossed(assignment.depots))
 
 
 def _new_ids(type_id: str, used: set[str]) -> Iterator[str]:

@@ -67,6 +67,14 @@ class Depots:
         """When units that entered at these times may leave again."""
         return np.round(entered + self.min_stay[depots], 6)
 
+    def can_stay(self, tail: int, depot: int, head: int) -> bool:
+        """Whether a unit that enters after one trip is in time for another. One, not both, may be `DEPOT`."""
+        if DEPOT in (tail, head):
+            return tail != head
+        same = np.array([depot])
+        ready = self.ready(self.entries(np.array([tail]), same).time, same)
+        return bool((ready <= self.exits(same, np.array([head])).time).all())
+
     def _way(self, station: Ints, origin: Ints, destination: Ints) -> tuple[Floats, Floats, Bools]:
         runs = self.trips.empty_runs
         run, empty = runs.find(origin, destination), origin != destination

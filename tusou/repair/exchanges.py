@@ -1,11 +1,10 @@
 """Exchanges of duties between like units of one train. They change names, and no link by type."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import replace
 from itertools import combinations
 
 from tusou.network import Network
-from tusou.network.assignment import Assignment
+from tusou.network.assignment import Assignment, Cut, exchange_tails
 from tusou.ordering.budget import Budget
 from tusou.ordering.certifier import Conflict, list_groups, try_groups
 from tusou.ordering.order_tuning import OrderTuning
@@ -37,7 +36,7 @@ def exchange_in_groups(
         part = select_units(assignment, nearby)
         coupled = {trip: units for trip, units in coupled_trips(network, part).items() if trip in trips}
         for trip, *pair in _fewest_exchanges(rules, part.types, coupled, most_tried, tuning):
-            cuts = [(nearby[k], assignment.duties[nearby[k]].index(trip) + 1) for k in pair]
+            cuts = [Cut(nearby[k], assignment.duties[nearby[k]].index(trip) + 1) for k in pair]
             assignment = exchange_tails(assignment, *cuts)
     return assignment
 
@@ -49,18 +48,6 @@ def select_units(assignment: Assignment, units: Sequence[int]) -> Assignment:
         tuple([assignment.depots[unit] for unit in units if assignment.depots]),
         tuple([assignment.names[unit] for unit in units if assignment.names]),
     )
-
-
-def exchange_tails(assignment: Assignment, one: tuple[int, int], other: tuple[int, int]) -> Assignment:
-    """Two (unit, number of trips that it keeps) exchange the rest of their days, depots and all."""
-
-    def crossed(days: tuple[tuple[int, ...], ...]) -> tuple[tuple[int, ...], ...]:
-        changed = list(days)
-        for (unit, cut), (partner, start) in ((one, other), (other, one)) if days else ():
-            changed[unit] = days[unit][:cut] + days[partner][start:]
-        return tuple(changed)
-
-    return replace(assignment, duties=crossed(assignment.duties), depots=crossed(assignment.depots))
 
 
 def _fewest_exchanges(

@@ -5,12 +5,10 @@ from collections.abc import Iterator
 from itertools import pairwise, permutations
 from typing import NamedTuple
 
-import numpy as np
-
 from tusou.circulation.kept_units import match_units
 from tusou.network import DEPOT, NO_DEPOT, Network
-from tusou.network.assignment import Assignment
-from tusou.repair.exchanges import exchange_tails, groups_of, select_units
+from tusou.network.assignment import Assignment, Cut, exchange_tails
+from tusou.repair.exchanges import groups_of, select_units
 
 _Way = tuple[int, int]
 """The trip before or after, or `DEPOT`, and the depot on the way."""
@@ -23,21 +21,11 @@ class _Stay(NamedTuple):
     """The depot and the type."""
     trips: tuple[int, int]
     """Before and after."""
-    cut: tuple[int, int]
-    """The unit, and the number of trips that it has run."""
+    cut: Cut
 
 
 def keep_visits(network: Network, original: Assignment, mended: Assignment) -> Assignment:
     """Like units in one depot may leave for any trip. They go as they did, where that leaves time for all."""
-    depots = network.depots
-
-    def in_time(tail: int, depot: int, head: int) -> bool:
-        if DEPOT in (tail, head):
-            return tail != head
-        same = np.array([depot])
-        ready = depots.ready(depots.entries(np.array([tail]), same).time, same)
-        return bool(ready <= depots.exits(same, np.array([head])).time)
-
     stays = defaultdict(list)
     for stay in _stays(original):
         stays[stay.place].append(stay)
@@ -51,9 +39,9 @@ def keep_visits(network: Network, original: Assignment, mended: Assignment) -> A
                 (one.cut, other.cut)
                 for one, other in permutations([stay for stay in now if stay.trips in extra], 2)
                 if (one.trips[0], other.trips[1]) in missing
-                and in_time(other.trips[0], place[0], one.trips[1])
+                and network.depots.can_stay(other.trips[0], place[0], one.trips[1])
             )
-            if not (pair := next((pair for pair in pairs if pair[0][0] != pair[1][0]), None)):
+            if not (pair := next((pair for pair in pairs if pair[0].unit != pair[1].unit), None)):
                 break
             mended = exchange_tails(mended, *pair)
     return mended
@@ -63,7 +51,7 @@ def _stays(assignment: Assignment) -> Iterator[_Stay]:
     for unit, depots in enumerate(assignment.depots):
         for count, trips in enumerate(pairwise((DEPOT, *assignment.duties[unit], DEPOT))):
             if depots[count] != NO_DEPOT:
-                yield _Stay((depots[count], assignment.types[unit]), trips, (unit, count))
+                yield _Stay((depots[count], assignment.types[unit]), trips, Cut(unit, count))
 
 
 def graft(network: Network, original: Assignment, mended: Assignment, blocked: set[int]) -> Assignment:

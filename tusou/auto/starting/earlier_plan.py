@@ -33,6 +33,8 @@ class EarlierPlan:
     unit_ids: list[str]
     types: list[int]
     duties: list[list[int]]
+    trains: dict[int, list[int]]
+    """By trip: its units, from front to rear as far as they have positions."""
     links: Ints
     """Whether or not each is still possible."""
 
@@ -43,18 +45,25 @@ class EarlierPlan:
         ends = {name: depot_end(depot) for depot, name in enumerate(network.depots.ids)}
         type_of: dict[str, int] = {}
         days: dict[str, list[_Leg]] = defaultdict(list)
-        columns = ("unit_id", "type_id", "trip_id", "from_depot", "to_depot")
-        for unit, type_id, trip_id, before, after in rows.select(columns).iter_rows():
+        positions: dict[int, dict[str, int]] = defaultdict(dict)
+        columns = ("unit_id", "type_id", "trip_id", "position", "from_depot", "to_depot")
+        for unit, type_id, trip_id, position, before, after in rows.select(columns).iter_rows():
             type_of.setdefault(unit, types.get(type_id, NO_TYPE))
             if trip_id in trips:
                 days[unit].append(_Leg(trips[trip_id], ends.get(before, DEPOT), ends.get(after, DEPOT)))
+                positions[trips[trip_id]][unit] = position or 0
         unit_ids = sorted(type_of)
+        number = {name: unit for unit, name in enumerate(unit_ids)}
         links = [(*move, type_of[unit]) for unit in unit_ids for move in _moves(days[unit])]
         return cls(
             network=network,
             unit_ids=unit_ids,
             types=[type_of[unit] for unit in unit_ids],
             duties=[sorted({leg.trip for leg in days[unit]}) for unit in unit_ids],
+            trains={
+                trip: [number[name] for name in sorted(own, key=own.__getitem__)]
+                for trip, own in positions.items()
+            },
             links=np.array(links, dtype=np.int64).reshape(-1, 3),
         )
 

@@ -31,6 +31,8 @@ class StartTuning:
     """HiGHS's limit in each."""
     most_choices: int = 200
     """With more trips whose formation is open, a subproblem is no longer small."""
+    exchange_trials: int = 100
+    """Exchanges on one train that are certified, so that named units keep their trips. Each is slow."""
     time_share: float = 1 / 3
     """Of a time limit, for a first plan near a start that no longer fits."""
     kept_by_lp: float = 0.999
