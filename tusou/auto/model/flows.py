@@ -67,6 +67,28 @@ class FlowModel:
             load=self.parcels[np.concatenate([direct.parcel, on.parcel, off.parcel])],
         )
 
+    def parcel_columns(self) -> list[Ints]:
+        """Where ends divide: the splits, then the moves to and from depots, and then the other moves.
+
+        Once the first two are whole, each kind of parcel is a flow in a network.
+        """
+        departs, arrives = self.inward.divides, self.outward.divides
+        direct, on, off, joining, taking = (
+            self.direct,
+            self.signing_on,
+            self.signing_off,
+            self.joining,
+            self.taking,
+        )
+        splits = [self.inward.splits.column, self.outward.splits.column]
+        signing = [on.column[departs[on.trip]], off.column[arrives[off.trip]]]
+        others = [
+            direct.column[arrives[direct.trip] | departs[direct.head]],
+            joining.column[arrives[joining.trip]],
+            taking.column[departs[taking.trip]],
+        ]
+        return [np.concatenate(columns) for columns in (splits, signing, others)]
+
     def _add_totals(self) -> None:
         self.units = add_unit_columns(self.base)
         """Columns: the units of each type."""

@@ -45,6 +45,21 @@ def about_columns(columns: Ints, values: Floats) -> list[Question]:
     return questions
 
 
+def about_parcels(piece: Piece, values: Floats) -> list[Question]:
+    """For the first kind of parcel column that has any fractional: whether each is rounded up.
+
+    Rounding one down would only move the same half of a parcel to the next column.
+    """
+    questions = []
+    for columns in piece.parcel_columns:
+        for column in columns[is_fractional(values[columns])].tolist():
+            below, fraction = divmod(values[column], 1)
+            questions.append(Question(fraction, at_least(column, below + 1), at_most(column, below)))
+        if questions:
+            break
+    return questions
+
+
 def about_full_rooms(piece: Piece, values: Floats) -> list[Question]:
     """About the counts of units in a depot or platform that is full. The LP fills it with part of a unit."""
     program = piece.program

@@ -11,6 +11,7 @@ from tusou.auto.search.dive_questions import (
     Question,
     about_columns,
     about_full_rooms,
+    about_parcels,
     at_least,
 )
 from tusou.auto.search.pieces import Piece
@@ -30,7 +31,7 @@ def dive(piece: Piece, seed: int, clock: Clock) -> Floats | None:
         return np.flatnonzero(np.isin(reduction.columns, pruning.place[columns]))
 
     diver = _Diver(
-        piece._replace(program=reduction.program),
+        piece._replace(program=reduction.program, parcel_columns=list(map(renumbered, piece.parcel_columns))),
         indicators=renumbered(piece.indicators.column),
         integers=renumbered(piece.program.integer | piece.is_flow),
         seed=seed,
@@ -41,7 +42,7 @@ def dive(piece: Piece, seed: int, clock: Clock) -> Floats | None:
 
 
 class _Diver:
-    """Settles the indicators, full depots, families, counts of types, and whatever else must be whole."""
+    """Settles the indicators, full depots, families, counts of types, parcels, and whatever is left."""
 
     def __init__(self, piece: Piece, indicators: Ints, integers: Ints, seed: int, clock: Clock) -> None:
         self._piece = piece
@@ -92,6 +93,7 @@ class _Diver:
             or formations.about_families()
             or formations.about_counts()
             or formations.about_options(self._upper)
+            or about_parcels(self._piece, values)
             or about_columns(self._integers, values)
         )
 

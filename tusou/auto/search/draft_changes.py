@@ -116,6 +116,7 @@ def _piece_of(draft: Draft, subproblem: Subproblem, options: Bools) -> Piece:
             tail=np.searchsorted(trips, model.indicators.tail[is_open]),
             head=np.searchsorted(trips, model.indicators.head[is_open]),
         ),
+        parcel_columns=[subproblem.place_of(columns[allowed[columns]]) for columns in draft.parcel_columns],
         trip=trip_of_option,
         traits=relaxation.traits[options],
         is_family_trait=relaxation.is_family_trait,

@@ -33,6 +33,8 @@ class Piece(NamedTuple):
     """The column that counts them. Only options and other totals come before it."""
     indicators: Indicators
     """Those that join two of its trips."""
+    parcel_columns: list[Ints]
+    """As in `FlowModel`."""
     trip: Ints
     """By option."""
     traits: Ints
