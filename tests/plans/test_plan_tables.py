@@ -84,6 +84,9 @@ def test_costs_seats_and_places_add_up(result):
         ("empty_runs", 4, pytest.approx(201.2)),
         ("platform_changes", 1, 7),
         ("seats_short", 100, 200),
+        ("operations", 2, 0),
+        ("buffers", 0, 0),
+        ("changes", 0, 0),
     ]
     assert rows(result, "seats_short", "trip_id demand seats short") == [
         ("a", 250, 200, 50),

@@ -40,7 +40,11 @@ def test_the_summary_is_saved_as_it_is_returned(runs):
         "reasons": [],
         "warnings": [],
         "start": None,
-        "costs": {"units": 2000, "distance": 15.5, "empty_runs": 50, "platform_changes": 0, "seats_short": 0},
+        "costs": {"units": 2000, "distance": 15.5, "empty_runs": 50, "platform_changes": 0, "seats_short": 0}
+        | {"operations": 0, "buffers": 0, "changes": 0},
+        "broken_links": None,
+        "changes": [],
+        "reassignments": [],
         "turn_rounds": 4,
         "turn_rounds_checked": 0,
         "seats_short": [],

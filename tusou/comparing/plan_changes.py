@@ -34,10 +34,9 @@ def _figures(plan: PlanTables | None) -> pl.DataFrame:
         return pl.DataFrame(schema=_FIGURE)
     legs, quantity = plan.legs, dict(plan.costs.select("part", "quantity").iter_rows())
     types = legs.filter(col("before") == DEPOT)["type_id"].value_counts().sort("type_id")
-    arcs = legs.group_by("trip").agg(col("way_in").n_unique() + col("way_out").n_unique() - 2)
     rows = [
         ("cost", None, "Cost", plan.costs["cost"].sum()),
-        *(("cost", part, label, cost) for part, label, _, cost in plan.costs.iter_rows()),
+        *(("cost", part, label, cost) for part, label, cost in plan.costs["part", "label", "cost"].rows()),
         ("units", None, "Units", quantity["units"]),
         *(("units", type_id, type_id, count) for type_id, count in types.iter_rows()),
         ("distance", None, "Distance on trips", quantity["distance"]),
@@ -45,7 +44,9 @@ def _figures(plan: PlanTables | None) -> pl.DataFrame:
         ("empty_distance", None, "Empty distance", legs["empty_distance"].sum()),
         ("seats_short", None, "Seats short", quantity["seats_short"]),
         ("platform_changes", None, "Changes of platform", quantity["platform_changes"]),
-        ("operations", None, "Couplings and decouplings", arcs["way_in"].sum()),
+        ("operations", None, "Couplings and decouplings", quantity["operations"]),
+        ("buffer_short", None, "Minutes short of buffers", quantity["buffers"]),
+        ("broken_links", None, "Broken links", quantity["changes"]),
     ]
     return pl.DataFrame(rows, schema=_FIGURE, orient="row")
 

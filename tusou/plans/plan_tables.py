@@ -9,12 +9,17 @@ from polars import col
 from tusou.audit.coverage import count_coverage, list_assumed_moves
 from tusou.instance import Instance
 from tusou.network import Network
-from tusou.plans import occupancy, tallies
+from tusou.plans import notices, occupancy, tallies
+from tusou.plans.changed_moves import list_baseline_legs
 from tusou.plans.diagram_rows import list_diagram_rows
 from tusou.plans.legs import LABELS, clock_text, name_legs
+from tusou.plans.turn_rounds import list_turn_rounds, pick_tightest
 from tusou.tables import schema
 
-STORED = ("diagrams", "stands", "depot_occupancy", "places", "costs", "seats_short", "assumed_moves")
+STORED = (
+    *("diagrams", "stands", "depot_occupancy", "places", "costs", "seats_short", "assumed_moves"),
+    *("turn_rounds", "changes", "reassignments"),
+)
 """The frames that a run keeps beside its schedule, each under a schema of its name."""
 
 
@@ -22,7 +27,7 @@ STORED = ("diagrams", "stands", "depot_occupancy", "places", "costs", "seats_sho
 class PlanTables:
     """`moves` are those of one valid schedule with positions, as `trace_schedule` gives them.
 
-    Ids are text. `start`, `end` and `time` are seconds after midnight. `parquet_schemas/` says what the
+    Ids are text. Clock times are seconds after midnight. `parquet_schemas/` says what the
     other columns mean.
     """
 
@@ -83,13 +88,38 @@ class PlanTables:
     def coverage(self) -> dict[str, int]:
         return count_coverage(self.network, self.moves).drop("schedule").row(0, named=True)
 
+    @cached_property
+    def turn_rounds(self) -> pl.DataFrame:
+        return list_turn_rounds(self.network, self.legs)
+
+    @cached_property
+    def tightest(self) -> pl.DataFrame:
+        return pick_tightest(self.network, self.turn_rounds)
+
+    @property
+    def has_baseline(self) -> bool:
+        return len(self.network.baseline.trip) > 0
+
+    @cached_property
+    def changes(self) -> pl.DataFrame:
+        return notices.list_changes(self.network, self._baseline_legs, self.legs)
+
+    @cached_property
+    def reassignments(self) -> pl.DataFrame:
+        return notices.list_reassignments(self.network, self._baseline_legs, self.legs)
+
+    @cached_property
+    def _baseline_legs(self) -> pl.DataFrame:
+        return list_baseline_legs(self.instance, self.network)
+
     def stored(self, name: str, schedule_id: str | None = None) -> pl.DataFrame:
         """One of `STORED` as its schema has it, with clock times as text."""
         return _as_stored(getattr(self, name).with_columns(schedule_id=pl.lit(schedule_id, pl.String)), name)
 
 
 def _as_stored(rows: pl.DataFrame, name: str) -> pl.DataFrame:
-    layout, sources = schema(name), {"departure": "start", "arrival": "end"}
+    layout = schema(name)
+    sources = {"departure": "start", "arrival": "end"} if "start" in rows.columns else {}
     times = {key: sources.get(key, key) for key, column in layout.columns.items() if column.type == "clock"}
     texts = {key: clock_text(col(source)) for key, source in times.items() if rows[source].dtype.is_integer()}
     return layout.conform(rows.with_columns(**texts))

@@ -5,6 +5,7 @@ import math
 import polars as pl
 from polars import col
 
+from tusou.audit.prices import broken_links, operation_costs
 from tusou.network import DEPOT, Network
 from tusou.ordering.movements import lookup
 from tusou.plans.legs import LABELS
@@ -37,7 +38,10 @@ def list_trains(network: Network, legs: pl.DataFrame) -> pl.DataFrame:
 
 
 def list_costs(network: Network, legs: pl.DataFrame, trains: pl.DataFrame) -> pl.DataFrame:
-    """The five parts of the objective, each with how much there is of what it charges for."""
+    """The parts of the objective, each with how much there is of what it charges for.
+
+    A part `applies` unless it belongs to a rule that the instance does not use.
+    """
     trip, types, before = (legs[name].to_numpy() for name in ("trip", "type", "before"))
     unit_costs, weights = network.fleet.unit_cost[types[before == DEPOT]], network.settings
     empty_runs = int(legs["empty"].sum()) + int(legs["empty_after"].sum())
@@ -49,8 +53,35 @@ def list_costs(network: Network, legs: pl.DataFrame, trains: pl.DataFrame) -> pl
         ("platform_changes", "Changes of platform", changes, weights.replatform_weight * float(changes)),
         ("seats_short", "Seats short", short, (weights.shortage_weight or 0.0) * short),
     ]
+    prices = _list_prices(network, legs)
+    unused = [part for part, applies in _prices_in_use(network).items() if not applies]
     columns = {"part": pl.String, "label": pl.String, "quantity": pl.Float64, "cost": pl.Float64}
-    return pl.DataFrame(rows, schema=columns, orient="row")
+    costs = pl.DataFrame([*rows, *prices], schema=columns, orient="row")
+    return costs.with_columns(applies=~col("part").is_in(unused))
+
+
+def _list_prices(network: Network, legs: pl.DataFrame) -> list[tuple[str, str, float, float]]:
+    weights = network.settings
+    moves = legs.select(pl.struct("trip", way).n_unique().alias(way) for way in ("way_in", "way_out"))
+    operations = sum(moves.row(0)) - 2 * legs["trip"].n_unique()
+    operation_cost = 0.0
+    if network.prices_operations:
+        operation_cost = math.fsum(legs.select(operation_costs(network)).to_series())
+    minutes = math.fsum(legs["buffer_short"])
+    links = float(broken_links(network, legs)["broken"].sum()) if len(network.baseline.links) else 0.0
+    return [
+        ("operations", "Couplings and decouplings", operations, operation_cost),
+        ("buffers", "Minutes short of buffers", minutes, weights.buffer_weight * minutes),
+        ("changes", "Broken links", links, weights.change_weight * links),
+    ]
+
+
+def _prices_in_use(network: Network) -> dict[str, bool]:
+    return {
+        "operations": network.prices_operations,
+        "buffers": bool(network.stations.buffer.any()),
+        "changes": len(network.baseline.trip) > 0,
+    }
 
 
 def list_duties(diagrams: pl.DataFrame) -> pl.DataFrame:

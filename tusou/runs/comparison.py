@@ -39,7 +39,7 @@ class Comparison:
         summary: dict[str, Any] = deepcopy(self._sides)
         for figure, part, _, a, b, change in self.figures.iter_rows():
             values = {"a": a, "b": b, "change": change}
-            if figure in ("units", "empty_runs", "platform_changes", "operations"):
+            if figure in ("units", "empty_runs", "platform_changes", "operations", "broken_links"):
                 values = {key: None if value is None else int(value) for key, value in values.items()}
             if part is None:
                 summary[figure] = values

@@ -1,4 +1,4 @@
-"""A plan's frames for a run that does not store them: a certification, or a solve by release 0.1."""
+"""A plan's frames for a run that does not store them: a certification, or a solve by an earlier release."""
 
 import warnings
 from collections.abc import Mapping

@@ -12,7 +12,7 @@ import polars as pl
 
 from tusou.certifying.plan_files import PLAN_WORKBOOK
 from tusou.instance import Instance, write_instance_tables
-from tusou.instance.instance import TABLE_NAMES
+from tusou.instance.instance import TABLE_NAMES, complete_tables
 from tusou.ordering.events import list_events
 from tusou.ordering.movements import assignment_rows
 from tusou.plans import PlanTables
@@ -52,6 +52,9 @@ _COST_COLUMNS = {
     "empty_runs": "empty_run_cost",
     "platform_changes": "replatform_cost",
     "seats_short": "shortage_cost",
+    "operations": "operation_cost",
+    "buffers": "buffer_cost",
+    "changes": "change_cost",
 }
 _MOST_LEGS_DRAWN = 800
 """A notebook keeps what it shows, and the picture of a larger plan runs to megabytes."""
@@ -100,6 +103,8 @@ class Result:
                 name: plan.coverage[name] if plan else None for name in ("turn_rounds", "turn_rounds_checked")
             },
             **{name: listed(name) for name in ("seats_short", "places", "assumed_moves")},
+            "broken_links": int(plan.changes["broken_links"].sum()) if plan and plan.has_baseline else None,
+            **{name: listed(name) for name in ("changes", "reassignments")},
         }
 
     @property
@@ -120,13 +125,14 @@ class Result:
         return self._tables["candidates"]
 
     def table(self, name: str) -> pl.DataFrame:
-        """Any table that `save` writes, by its file's name: `diagrams`, `stands`, `conflicts` and so on."""
+        """Any table that `save` writes, by its file's name: `diagrams`, `changes`, `baseline` and so on."""
         if name in PLAN_TABLES:
             return self._plan.stored(name) if self._plan else schema(name).empty()
+        if name in TABLE_NAMES:
+            return complete_tables(self.instance)[name]
         if name not in self._tables:
-            raise KeyError(
-                f"a result has no table {name!r}; it has {', '.join([*self._tables, *PLAN_TABLES])}"
-            )
+            names = ", ".join([*self._tables, *PLAN_TABLES, *TABLE_NAMES])
+            raise KeyError(f"a result has no table {name!r}; it has {names}")
         return self._tables[name]
 
     def save(self, folder: str | Path) -> None:

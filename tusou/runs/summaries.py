@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from tusou.audit.coverage import describe_coverage
+from tusou.plans.notices import count_changes, tell_change
 
 Summary = Mapping[str, Any]
 
@@ -31,6 +32,8 @@ def describe_run(summary: Summary, *, tallies: bool = True) -> Iterator[str]:
         if short := summary["seats_short"]:
             yield _describe_seats_short(short)
         yield describe_coverage({**summary, "assumed_moves": len(summary["assumed_moves"])})
+    if summary["broken_links"] is not None:
+        yield from _describe_changes(summary, _MOST_LISTED if tallies else 0)
     if start := summary["start"]:
         yield from _describe_start(start, summary["objective"])
     yield from (f"warning: {warning}" for warning in summary["warnings"])
@@ -65,6 +68,16 @@ def _describe_seats_short(trips: list[Summary]) -> str:
         seats[trip["train_number"] or trip["trip_id"]] += trip["short"] + trip["short_first"]
     worst = [f"{count:,g} on {train}" for train, count in Counter(seats).most_common()]
     return f"seats short {sum(seats.values()):,.10g}: {_some(worst, 'trains')}"
+
+
+def _describe_changes(summary: Summary, most: int) -> Iterator[str]:
+    """The first so many broken links are spelt out."""
+    changes = summary["changes"]
+    yield count_changes(changes, (row["unit_id"] for row in summary["reassignments"]))
+    broken = [change for change in changes if change["broken_links"]]
+    yield from (f"  {tell_change(change)}" for change in broken[:most])
+    if 0 < most < len(broken):
+        yield f"  and {sum(change['broken_links'] for change in broken[most:]):,} more"
 
 
 def _describe_start(start: Summary, objective: float | None) -> Iterator[str]:
