@@ -149,8 +149,10 @@ def _inputs(changes: pl.DataFrame, most: int | None) -> Section:
     lead = "; ".join(
         f"{name}: {markup.counted(count, 'row')} {what}" for name, what, count in tables.iter_rows()
     )
+    # A baseline is a whole plan. The lead counts its rows, and the section on trips says what they mean.
+    listed = changes.filter(col("table") != "baseline")
     # One changed setting must not be lost under a thousand changed demands.
-    changes = changes.sort(pl.len().over("table", "differs", "column"), maintain_order=True)
+    listed = listed.sort(pl.len().over("table", "differs", "column"), maintain_order=True)
     value = {
         side.upper(): pl.when(col("differs") == "changed")
         .then(col(side).fill_null("(empty)"))
@@ -159,7 +161,7 @@ def _inputs(changes: pl.DataFrame, most: int | None) -> Section:
         .otherwise(pl.lit("absent"))
         for side in "ab"
     }
-    rows = changes.select(Table="table", Row="row_name", Column="column", **value)
+    rows = listed.select(Table="table", Row="row_name", Column="column", **value)
     return _section(
         "What changed in the input",
         f"{lead}." if lead else "Nothing: the two instances are the same.",

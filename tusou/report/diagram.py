@@ -6,7 +6,7 @@ from polars import col
 from tusou.plans import PlanTables, clock_text
 from tusou.report.legend import draw_legend
 from tusou.report.markup import asset, escape, escaped, text_width
-from tusou.report.unit_chart import UnitChart, chart_units
+from tusou.report.unit_chart import FLAG, UnitChart, chart_units
 
 _ROW, _LINE = 42, 9
 _TOP, _HEIGHT, _MIDDLE = 11, 16, 19
@@ -16,9 +16,9 @@ _NARROWEST, _WIDEST = 780, 2400
 
 def draw_diagrams(plan: PlanTables, title: str, units: int) -> str:
     """Of the first so many units."""
-    scale, codes, *frames = chart_units(plan)
+    scale, codes, frozen_until, *frames = chart_units(plan)
     shown = (frame.filter(col("unit") < units) for frame in frames)
-    return diagrams_svg(UnitChart(scale, codes, *shown), title)
+    return diagrams_svg(UnitChart(scale, codes, frozen_until, *shown), title)
 
 
 def diagrams_svg(chart: UnitChart, title: str) -> str:
@@ -54,11 +54,17 @@ def diagrams_svg(chart: UnitChart, title: str) -> str:
         _TOP + _HEIGHT + _LINE * (col("line") + 1),
         escaped("text"),
     )
+    flag = pl.format(
+        f'<path class="flag" transform="translate({{}})" d="{FLAG}"><title>{{}}</title></path>',
+        x("time"),
+        escaped("words"),
+    )
     parts = [
         (units, _row_opening(left, top + row * col("unit"))),
         (chart.marks, mark),
         (bars.with_columns(x1=x("start"), x2=x("end")), _bar()),
         (stops, stop),
+        (chart.flags, flag),
         (units, pl.lit("</g>\n")),
     ]
     rows = pl.concat(part.lazy().select("unit", markup=markup) for part, markup in parts)
@@ -72,9 +78,22 @@ def diagrams_svg(chart: UnitChart, title: str) -> str:
         f'<svg xmlns="http://www.w3.org/2000/svg" class="tusou" role="img" viewBox="0 0 {width} {height}" '
         f'width="{width}" height="{height}">\n<title>Unit diagrams: {escape(title)}</title>\n'
         f"<style>\n{asset('diagram.css')}</style>\n"
-        f'<rect class="paper" width="{width}" height="{height}" rx="6"/>\n{hours}\n'
+        f'<rect class="paper" width="{width}" height="{height}" rx="6"/>\n'
+        f"{_frozen_past(chart, left, track, top, bottom)}{hours}\n"
         f"{rows.sort('unit', maintain_order=True).select(col('markup').str.join()).collect().item()}"
         f'<g transform="translate({_MARGIN} {bottom + 10})">{legend.markup}</g>\n</svg>\n'
+    )
+
+
+def _frozen_past(chart: UnitChart, left: int, track: int, top: int, bottom: int) -> str:
+    """A shade up to the frozen time, and a line there."""
+    if chart.frozen_until is None:
+        return ""
+    share = min(max(chart.scale.at(float(chart.frozen_until)), 0), 100)
+    width = round(track * share / 100, 1)
+    return (
+        f'<rect class="past" x="{left}" y="{top}" width="{width}" height="{bottom - top}"/>'
+        f'<path class="frozen" d="M{left + width} {top}V{bottom}"/>'
     )
 
 

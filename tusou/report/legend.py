@@ -2,8 +2,9 @@
 
 from typing import NamedTuple
 
+from tusou import clock
 from tusou.report.markup import escape
-from tusou.report.unit_chart import UnitChart
+from tusou.report.unit_chart import FLAG, UnitChart
 
 _LINE_HEIGHT = 24
 _SHAPE_WIDTH, _LETTER_WIDTH, _SPACE = 31, 6.4, 17
@@ -15,10 +16,15 @@ class Legend(NamedTuple):
     height: int
 
 
+class Key(NamedTuple):
+    words: str
+    shape: str
+
+
 def draw_legend(chart: UnitChart, width: int) -> Legend:
-    """The marks, and under them the colour of each type. Lines wrap at `width` pixels."""
+    """The marks, then those of a re-plan, then the colour of each type. Lines wrap at `width` pixels."""
     entries, top = [], 0
-    for keys in filter(None, (_mark_keys(chart), _type_keys(chart))):
+    for keys in filter(None, (_mark_keys(chart), _change_keys(chart), _type_keys(chart))):
         left = 0
         for words, shape in keys:
             room = _SHAPE_WIDTH + round(_LETTER_WIDTH * len(words)) + _SPACE
@@ -46,6 +52,26 @@ def _mark_keys(chart: UnitChart) -> list[tuple[str, str]]:
         keys.append(("platform change", line.format("replatform")))
     if "depot" in chart.marks["style"]:
         keys.append(("[depot]", line.format("stabled") + '<path class="depot" d="M22 9v8"/>'))
+    return keys
+
+
+def frozen_key(chart: UnitChart) -> Key | None:
+    if chart.frozen_until is None:
+        return None
+    shape = '<rect class="past" y="3" width="22" height="20"/><path class="frozen" d="M22 3v20"/>'
+    return Key(f"frozen until {clock.show(chart.frozen_until)}", shape)
+
+
+def _change_keys(chart: UnitChart) -> list[tuple[str, str]]:
+    keys: list[tuple[str, str]] = []
+    if frozen := frozen_key(chart):
+        keys.append(frozen)
+    if "gained" in chart.marks["style"]:
+        fringe = '<line class="gained" x2="24" y1="13" y2="13"/>'
+        bar = '<rect class="single" y="5" width="24" height="16"/>'
+        keys.append(("trip new to this unit", fringe + bar))
+    if len(chart.flags):
+        keys.append(("changed move", f'<path class="flag" transform="translate(18 9)" d="{FLAG}"/>'))
     return keys
 
 

@@ -6,9 +6,12 @@ import polars as pl
 from polars import col
 
 from tusou.plans import TRAIN, PlanTables, clock_text
-from tusou.report.markup import escaped
+from tusou.plans.notices import name_units
+from tusou.report.markup import cost, escaped
 
 SHOWN = 12
+_CHANGES_SHOWN = 60
+"""Each must be acted on, so none is hidden unless the plan is another altogether."""
 
 
 class Cell(NamedTuple):
@@ -41,7 +44,7 @@ def figure_text(value: pl.Expr) -> pl.Expr:
     return value.cast(pl.String).str.strip_suffix(".0")
 
 
-def listing(frame: pl.DataFrame, cells: dict[str, Cell]) -> Listing:
+def listing(frame: pl.DataFrame, cells: dict[str, Cell], shown: int = SHOWN) -> Listing:
     """A column with nothing in it is left out."""
     columns = frame.select(cell.markup.alias(title) for title, cell in cells.items())
     headings = [(c.name, cells[c.name].style) for c in columns if c.null_count() < len(c) or not len(c)]
@@ -50,7 +53,7 @@ def listing(frame: pl.DataFrame, cells: dict[str, Cell]) -> Listing:
         *(col(title).fill_null("") for title, _ in headings),
     )
     rows = columns.select(row).to_series()
-    first, rest = (part.str.join("\n").item() for part in (rows.head(SHOWN), rows.slice(SHOWN)))
+    first, rest = (part.str.join("\n").item() for part in (rows.head(shown), rows.slice(shown)))
     return Listing(headings, first, rest, frame.height)
 
 
@@ -74,6 +77,68 @@ def list_seats_short(plan: PlanTables) -> Listing:
             "First-class demand": first_class("demand_first"),
             "First-class seats": first_class("seats_first"),
             "First-class short": first_class("short_first"),
+        },
+    )
+
+
+def list_changes(plan: PlanTables) -> Listing:
+    units = pl.Series(map(name_units, plan.changes.iter_rows(named=True)), dtype=pl.String)
+    links = col("broken_links")
+    price = pl.when(links > 0).then(pl.format("<b>{}</b>", links)).otherwise(pl.lit("<i>no price</i>"))
+    return listing(
+        plan.changes.with_columns(names=units),
+        {
+            "Time": Cell(clock_text(col("time")), "time"),
+            "Station": text("station"),
+            "Units": Cell(pl.format("<b>{}</b> {}", escaped("names"), escaped("source"))),
+            "Was": text("was"),
+            "Now": Cell(pl.format("<b>{}</b>", escaped("now"))),
+            "The train that loses them": text("cover"),
+            "Links broken": Cell(price, "n"),
+        },
+        _CHANGES_SHOWN,
+    )
+
+
+def list_reassigned(plan: PlanTables) -> Listing:
+    def trains(change: str) -> pl.Expr:
+        return col("trip_name").filter(col("change") == change).str.join(", ").replace("", "–")
+
+    units = plan.reassignments.group_by("unit_id", maintain_order=True).agg(
+        col("start").min(), loses=trains("loses"), gains=trains("gains")
+    )
+    return listing(
+        units,
+        {
+            "From": Cell(clock_text(col("start")), "time"),
+            "Unit": Cell(escaped("unit_id"), "time"),
+            "No longer works": text("loses"),
+            "Now works": text("gains"),
+        },
+        _CHANGES_SHOWN,
+    )
+
+
+def list_tightest(plan: PlanTables) -> Listing:
+    def if_any(name: str) -> Cell:
+        return figure(pl.when(col(name) > 0).then(col(name).round(2)))
+
+    costs = [cost(value) if value else None for value in plan.tightest["cost"]]
+    return listing(
+        plan.tightest.with_columns(cost=pl.Series(costs, dtype=pl.String)),
+        {
+            "Station": text("station"),
+            "Off train": ident("from_train"),
+            "Arrives": text(clock_text(col("arrival"))),
+            "Empty from": text(pl.when(col("from_station") != col("station")).then("from_station")),
+            "For train": ident("to_train"),
+            "Departs": text(clock_text(col("departure"))),
+            "Units": ident(col("unit_ids").list.join(" + ")),
+            "Connection": text("connection"),
+            "Spare minutes": figure(col("spare").round(2)),
+            "Of which to couple or split": if_any("handling"),
+            "Short of the buffer": if_any("short"),
+            "Cost": Cell(col("cost"), "n"),
         },
     )
 

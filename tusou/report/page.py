@@ -11,8 +11,9 @@ from tusou.audit.coverage import describe_coverage
 from tusou.instance import Instance
 from tusou.network import Network
 from tusou.plans import PlanTables, trace_schedule
+from tusou.plans.notices import count_changes
 from tusou.report import diagram, listings, markup, progress, script_data, standing
-from tusou.report.legend import draw_legend
+from tusou.report.legend import draw_legend, frozen_key
 from tusou.report.scale import Scale
 from tusou.report.unit_chart import UnitChart, chart_units
 from tusou.report.verdicts import ACCEPTED, VERDICTS, listed_verdicts, verdict_entries
@@ -101,10 +102,21 @@ def _plan_context(plan: PlanTables, chart: UnitChart) -> dict[str, Any]:
         "used": Counter(plan.duties["type_id"]),
         "coupled": plan.legs["formation_size"].max() != 1,
         "seats_short": listings.list_seats_short(plan),
+        "frozen_key": frozen_key(chart),
+        "tightest": listings.list_tightest(plan),
+        **(_change_context(plan) if plan.has_baseline else {}),
         "places": listings.list_places(plan),
         "assumed": listings.list_assumed_moves(plan),
         "assumed_kinds": plan.assumed_moves["kind"].value_counts().sort("kind").rows(),
         "depots": standing.list_depots(plan, chart.scale),
         "stations": standing.list_stations(waits, chart.scale),
         "waits": standing.list_longest_waits(waits),
+    }
+
+
+def _change_context(plan: PlanTables) -> dict[str, Any]:
+    return {
+        "change_count": count_changes(plan.changes.to_dicts(), plan.reassignments["unit_id"]),
+        "changes": listings.list_changes(plan),
+        "reassigned": listings.list_reassigned(plan),
     }

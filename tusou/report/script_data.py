@@ -15,7 +15,7 @@ from tusou.ordering.requirements import FREE
 from tusou.ordering.rules import LEFT, rules_of
 from tusou.plans import PlanTables
 from tusou.plans.legs import LABELS, named
-from tusou.report.unit_chart import UnitChart
+from tusou.report.unit_chart import FLAG, UnitChart
 
 
 def trip_data(instance: Instance, network: Network) -> pl.DataFrame:
@@ -67,7 +67,7 @@ def plan_data(plan: PlanTables, chart: UnitChart) -> dict[str, Any]:
     return {
         "scale": chart.scale._asdict(),
         "units": chart.units.select(
-            "unit_id", "type_id", "hue", "type_label", "trips", "distance", "empty_distance"
+            "unit_id", "type_id", "hue", "type_label", "trips", "distance", "empty_distance", "is_changed"
         ),
         "trains": plan.trains.select(
             "trip", "cars", "seats", "demand", "short", "seats_first", "demand_first", "short_first"
@@ -75,6 +75,9 @@ def plan_data(plan: PlanTables, chart: UnitChart) -> dict[str, Any]:
         "legs": legs.hstack(passage_data(plan.network, np.roll(trip, 1), trip)),
         "marks": chart.marks,
         "stops": chart.stops,
+        "flags": chart.flags,
+        "flag_shape": FLAG,
+        "frozen_until": chart.frozen_until,
         # The timetable has the rest of a trip's line.
         "lines": plan.diagrams.select(
             *("unit", "kind", "activity", "trip", "position", "distance", "note", "time"),

@@ -10,6 +10,8 @@ from tusou.plans import TRAIN, PlanTables
 from tusou.report.scale import Scale
 from tusou.report.station_codes import station_codes
 
+FLAG = "M-5 0h10l-5 8z"
+"""The outline of the flag on a changed move, about its time, at the top of a row."""
 HUES = 8
 """`diagram.css` has so many colours for types. Any further types use them again."""
 
@@ -19,14 +21,17 @@ class UnitChart(NamedTuple):
 
     scale: Scale
     codes: dict[str, str]
+    frozen_until: int | None
     units: pl.DataFrame
-    """The duties. Where there are several types, each has a `hue`, and may have a `type_label`."""
+    """The duties, and whether each `is_changed`. Of several types, each has a `hue` and any `type_label`."""
     bars: pl.DataFrame
     """The legs, each with its `name`, and whether its train `joins` before it and `splits` after it."""
     marks: pl.DataFrame
     """Lines of a `style`, from `start` to `end`, drawn in this order. One that has no length has a `rise`."""
     stops: pl.DataFrame
     """Where a unit starts, turns round and ends: a `time`, and a `full` and a `short` label."""
+    flags: pl.DataFrame
+    """Where a unit makes a move that the baseline lacks: a `time`, and the `words` for what it now does."""
 
 
 def chart_units(plan: PlanTables) -> UnitChart:
@@ -41,20 +46,44 @@ def chart_units(plan: PlanTables) -> UnitChart:
         joins=(col("way_in").min() != col("way_in").max()).over("trip"),
         splits=(col("way_out").min() != col("way_out").max()).over("trip"),
     )
-    return UnitChart(scale, codes, _units(plan), bars, _marks(lines), _stops(plan.legs, codes, given))
+    past = plan.network.past
+    return UnitChart(
+        scale=scale,
+        codes=codes,
+        frozen_until=round(past.until) if past else None,
+        units=_units(plan),
+        bars=bars,
+        marks=_marks(lines, _gained_legs(plan)),
+        stops=_stops(plan.legs, codes, given),
+        flags=_flags(plan),
+    )
 
 
 def _units(plan: PlanTables) -> pl.DataFrame:
     is_mixed = col("type_id").n_unique() > 1
     # The label tells the type on paper without colour, unless the unit's own name does.
     is_told = col("unit_id").str.starts_with(col("type_id") + "-")
+    changed = pl.concat([plan.changes["unit_ids"].explode(), plan.reassignments["unit_id"]])
     return plan.duties.with_columns(
+        is_changed=col("unit_id").is_in(changed.implode()),
         hue=pl.when(is_mixed).then(pl.format("hue{}", col("type_id").rle_id() % HUES)),
         type_label=pl.when(is_mixed & ~is_told).then("type_id"),
     )
 
 
-def _marks(lines: pl.DataFrame) -> pl.DataFrame:
+def _gained_legs(plan: PlanTables) -> pl.LazyFrame:
+    gained = plan.reassignments.lazy().filter(change="gains")
+    return plan.legs.lazy().join(gained, on=["unit_id", "trip"], how="semi", maintain_order="left")
+
+
+def _flags(plan: PlanTables) -> pl.DataFrame:
+    words = pl.format("{}: was {}; now {}", "source", "was", "now")
+    flags = plan.changes.select("time", words=words, unit_id="unit_ids").explode("unit_id")
+    units = plan.duties.select("unit", "unit_id")
+    return flags.join(units, on="unit_id", maintain_order="left").select("unit", "time", "words")
+
+
+def _marks(lines: pl.DataFrame, gained: pl.LazyFrame) -> pl.DataFrame:
     kind, rows = col("kind"), lines.lazy().select("unit", "kind", "start", "end", "origin", "destination")
     day = rows.group_by("unit", maintain_order=True).agg(col("start").min(), col("end").max())
     visits = rows.with_columns(start="end", end=col("start").shift(-1)).filter(
@@ -70,6 +99,7 @@ def _marks(lines: pl.DataFrame) -> pl.DataFrame:
         "empty": rows.filter(runs),
         "replatform": rows.filter(kind == "platform_change"),
         "depot": gates,
+        "gained": gained,
     }
     return pl.concat(
         part.select("unit", "start", "end", style=pl.lit(style), rise=4 * (style == "depot"))

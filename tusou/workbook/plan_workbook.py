@@ -1,4 +1,4 @@
-"""The sheets of `plan.xlsx` that list a plan: its diagrams, formations, assumed moves and schedule."""
+"""The sheets of `plan.xlsx` that list a plan: its diagrams, formations, turn-rounds and schedule."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -9,24 +9,32 @@ from polars import col
 
 from tusou.plans import PlanTables, clock_text
 from tusou.workbook.bulk_cells import BulkBook, bulk_workbook
-from tusou.workbook.printed_sheets import Column, Style, add_printed_sheet, heading_letters, letters
+from tusou.workbook.change_sheets import add_change_sheets
+from tusou.workbook.printed_sheets import (
+    CENTRED,
+    HEADING_LOOK,
+    Column,
+    Style,
+    add_printed_sheet,
+    heading_letters,
+    letters,
+)
 from tusou.workbook.summary_sheet import add_summary
 
-_CENTRED: Style = {"align": "center"}
 _INDENTED: Style = {"align": "left", "indent": 1}
 _DISTANCE: Style = {"num_format": "#,##0.0"}
 _JOURNEY = (
     Column("train_number", "Train"),
     Column("origin", "From"),
-    Column("origin_platform", "Plat", _CENTRED),
-    Column("departs", "Dep", _CENTRED),
+    Column("origin_platform", "Plat", CENTRED),
+    Column("departs", "Dep", CENTRED),
     Column("destination", "To"),
-    Column("destination_platform", "Plat", _CENTRED),
-    Column("arrives", "Arr", _CENTRED),
+    Column("destination_platform", "Plat", CENTRED),
+    Column("arrives", "Arr", CENTRED),
 )
 _TIMES = {"departs": clock_text(col("start")), "arrives": clock_text(col("end"))}
 _DIAGRAM_LOOKS: dict[str, Style] = {
-    "unit": {"bold": True, "bg_color": "#D9E5F8", "top": 1},
+    "unit": HEADING_LOOK,
     "move": {"italic": True, "font_color": "#566070"},
     "coupling": {"font_color": "#1F55A8"},
 }
@@ -35,8 +43,11 @@ _DIAGRAM_LOOKS: dict[str, Style] = {
 def write_plan_workbook(path: Path, plan: PlanTables, standing: Sequence[str]) -> None:
     """`standing` is what is proven of the plan, and what is doubtful, in lines."""
     with bulk_workbook(path) as bulk:
+        shown = add_change_sheets(bulk, plan)
         add_summary(bulk.book, plan, standing)
-        shown = [_add_diagrams(bulk, plan), _add_formations(bulk, plan)]
+        shown += [_add_diagrams(bulk, plan), _add_formations(bulk, plan)]
+        if len(plan.tightest):
+            shown.append(_add_tightest(bulk, plan))
         for sheet in shown:
             # With no password. An edit here would be read by nothing, and so pass unchecked.
             sheet.protect(
@@ -44,7 +55,7 @@ def write_plan_workbook(path: Path, plan: PlanTables, standing: Sequence[str]) -
             )
         rows = plan.brief_schedule
         columns = [
-            Column(name, name, {} if rows[name].dtype == pl.String else _CENTRED) for name in rows.columns
+            Column(name, name, {} if rows[name].dtype == pl.String else CENTRED) for name in rows.columns
         ]
         add_printed_sheet(bulk, "schedule", f"{plan.instance.name}: schedule", rows, columns)
 
@@ -79,7 +90,7 @@ def _add_diagrams(bulk: BulkBook, plan: PlanTables) -> Any:
         Column("unit_id", "Unit", width=1.1 * letters(lines["unit_id"])),
         Column("activity", "Activity", width=letters(lines["activity"])),
         *_journey(plan),
-        Column("place", "Position", _CENTRED),
+        Column("place", "Position", CENTRED),
         Column("distance", "Distance", _DISTANCE),
         Column("total_distance", "Total", _DISTANCE),
     ]
@@ -119,6 +130,34 @@ def _add_formations(bulk: BulkBook, plan: PlanTables) -> Any:
     columns = _filled(rows, [*columns, *(Column(name, heading) for name, heading in numbers.items())])
     looks = {"short": {"font_color": "#B42318", "bold": True}}
     return add_printed_sheet(bulk, "formations", f"{plan.instance.name}: formations", rows, columns, looks)
+
+
+def _add_tightest(bulk: BulkBook, plan: PlanTables) -> Any:
+    rows = plan.tightest.with_columns(
+        *(pl.when(col(name) > 0).then(col(name).round(2)) for name in ("handling", "short")),
+        col("spare").round(2),
+        cost=pl.when(col("cost") > 0).then("cost"),
+        arrives=clock_text(col("arrival")),
+        departs=clock_text(col("departure")),
+        empty_from=pl.when(col("from_station") != col("station")).then("from_station"),
+        units=col("unit_ids").list.join(" + "),
+    )
+    columns = [
+        Column("station", "Station"),
+        Column("from_train", "Off train"),
+        Column("arrives", "Arr", CENTRED),
+        Column("empty_from", "Empty from"),
+        Column("to_train", "For train"),
+        Column("departs", "Dep", CENTRED),
+        Column("units", "Units"),
+        Column("connection", "Connection"),
+        Column("spare", "Spare min"),
+        Column("handling", "To couple or split"),
+        Column("short", "Short of buffer"),
+        Column("cost", "Cost", {"num_format": "#,##0.00"}),
+    ]
+    title = f"{plan.instance.name}: tightest turn-rounds"
+    return add_printed_sheet(bulk, "turn-rounds", title, rows, _filled(rows, columns))
 
 
 def _journey(plan: PlanTables) -> list[Column]:

@@ -14,6 +14,10 @@ from tusou.workbook.bulk_cells import BulkBook, Cells
 
 Style = Mapping[str, object]
 
+CENTRED: Style = {"align": "center"}
+HEADING_LOOK: Style = {"bold": True, "bg_color": "#D9E5F8", "top": 1}
+"""Of the row that begins a block."""
+
 _MARGIN, _END_MARGIN = 0.4, 0.55
 """Inches at the sides, and at the top and bottom."""
 _PAPER = {False: (8.27, 11.0), True: (11.0, 8.27)}
@@ -25,7 +29,7 @@ _PADDING = 0.7
 _WIDEST_UPRIGHT = 155
 _WIDEST_COLUMN = 120
 _MOST_BREAKS = 1023
-_BOLD = 1.15
+BOLD = 1.15
 """How much wider bold letters are."""
 _MOST_LEFT_BLANK = 1 / 6
 """The share of a page that may be left empty to keep a block whole."""
@@ -91,7 +95,7 @@ def letters(values: pl.Series) -> float:
 
 
 def heading_letters(heading: str) -> float:
-    return _BOLD * sum(map(_letter_width, heading))
+    return BOLD * sum(map(_letter_width, heading))
 
 
 @cache

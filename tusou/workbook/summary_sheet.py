@@ -1,4 +1,4 @@
-"""The first sheet of `plan.xlsx`: what is proven, and the plan added up."""
+"""The sheet `summary` of `plan.xlsx`: what is proven, and the plan added up."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -59,7 +59,7 @@ def _width(columns: list[pl.Series]) -> float:
 
 
 def _tables(plan: PlanTables) -> Iterator[pl.DataFrame]:
-    costs = plan.costs.filter((col("quantity") > 0) | (col("part") == "units"))
+    costs = plan.costs.filter("applies", (col("quantity") > 0) | (col("part") == "units"))
     total = costs.select(label=pl.lit("Total"), cost=col("cost").sum())
     yield _headed(
         pl.concat([costs, total], how="diagonal"), label="Cost by part", quantity="Quantity", cost="Cost"

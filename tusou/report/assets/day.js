@@ -5,8 +5,9 @@ function readDay(data) {
   );
   for (const trip of trips) trip.legs = [];
   for (const train of unpack(data.trains)) Object.assign(trips[train.trip], train);
-  for (const unit of units) Object.assign(unit, { legs: [], marks: [], stops: [] });
-  for (const name of ["marks", "stops"]) for (const row of unpack(data[name])) units[row.unit][name].push(row);
+  for (const unit of units) Object.assign(unit, { legs: [], marks: [], stops: [], flags: [] });
+  for (const name of ["marks", "stops", "flags"])
+    for (const row of unpack(data[name])) units[row.unit][name].push(row);
   for (const leg of legs) {
     Object.assign(leg, { unit: units[leg.unit], trip: trips[leg.trip] });
     if ((leg.last = leg.unit.legs.at(-1))) leg.last.next = leg;

@@ -17,10 +17,15 @@ function drawHours(sheet, scale, width) {
     sheet.querySelector(".axis svg"),
     times.filter(clear).map((time) => svg("text", { class: "hour", x: percent(scale, time), y: 14 }, clock(time))),
   );
-  refill(
-    sheet.querySelector(".ruled"),
-    times.map((time) => svg("line", { class: "grid", x1: percent(scale, time), x2: percent(scale, time), y2: "100%" })),
-  );
+  const rule = (style, time) =>
+    svg("line", { class: style, x1: percent(scale, time), x2: percent(scale, time), y2: "100%" });
+  const frozen = data.frozen_until,
+    hasPast = frozen !== null && frozen > scale.start;
+  refill(sheet.querySelector(".ruled"), [
+    hasPast && svg("rect", { class: "past", width: percent(scale, frozen), height: "100%" }),
+    times.map((time) => rule("grid", time)),
+    hasPast && rule("frozen", frozen),
+  ]);
 }
 
 // A scroll bar may not show until it is used, so a line under the view counts the rows that are out of sight.

@@ -74,6 +74,14 @@ const search = { wanted: "", matches: () => true, listeners: [] };
     return [bar, joins && joint("joins", trip.departure), splits && joint("splits", trip.arrival)];
   }
 
+  // A path cannot be placed in per cent, but a picture around it can.
+  const drawFlag = ({ time, words }, scale) =>
+    svg(
+      "svg",
+      { x: percent(scale, time), overflow: "visible" },
+      svg("path", { class: "flag", d: data.flag_shape }, svg("title", {}, words)),
+    );
+
   const rows = units.map((unit) => {
     const element = html("div", { class: unit.hue ? `row ${unit.hue}` : "row" });
     function draw(scale, width) {
@@ -101,6 +109,7 @@ const search = { wanted: "", matches: () => true, listeners: [] };
           stops.map(({ text, line, x }) =>
             svg("text", { class: "stop", x, y: TOP + HEIGHT + LINE * (line + 1) }, text),
           ),
+          unit.flags.map((flag) => drawFlag(flag, scale)),
         ),
       ]);
     }
@@ -153,8 +162,9 @@ const search = { wanted: "", matches: () => true, listeners: [] };
   const namesOf = (trip) =>
     [trip.trip_id, trip.origin, trip.destination, trip.train_number, trip.route, trip.operator].filter(Boolean);
   const namesOfUnit = (unit) => [unit.unit_id, unit.type_id];
+  const changedOnly = byId("changed-only");
   let names;
-  byId("find").oninput = () => {
+  function find() {
     names ??= new Set(
       [...units.flatMap(namesOfUnit), ...trips.flatMap(namesOf)].map((name) => name.toLowerCase()),
     );
@@ -162,19 +172,22 @@ const search = { wanted: "", matches: () => true, listeners: [] };
       whole = names.has(wanted);
     search.matches = (name) => (whole ? name.toLowerCase() === wanted : name.toLowerCase().includes(wanted));
     const found = trips.filter((trip) => (trip.found = wanted !== "" && namesOf(trip).some(search.matches)));
+    const onlyChanged = Boolean(changedOnly?.checked);
     units.forEach((unit, k) => {
       const isWanted = namesOfUnit(unit).some(search.matches) || unit.legs.some((leg) => leg.trip.found);
-      rows[k].element.hidden = unit.hidden = !isWanted;
+      rows[k].element.hidden = unit.hidden = !isWanted || (onlyChanged && !unit.is_changed);
       rows[k].width = undefined;
       rows[k].element.replaceChildren();
     });
     const shown = `${number(units.filter((unit) => !unit.hidden).length)} of ${counted(units.length, "unit")}`;
-    byId("found").value = wanted
+    byId("found").value = wanted || onlyChanged
       ? shown + (found.length ? `; ${counted(found.length, "trip")} marked` : "")
       : counted(units.length, "unit");
     chart.redraw();
     if (found.length === 1) chart.scrollTo(found[0].departure);
     for (const listener of search.listeners) listener();
-  };
+  }
+  byId("find").oninput = find;
+  changedOnly?.addEventListener("change", find);
   byId("as-tables").addEventListener("change", chart.redraw);
 })();
