@@ -1,7 +1,10 @@
 """One instance solved for several values of a setting, or of a type's `fleet_size`."""
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple
+
+from polars import col
 
 from tusou.errors import Fault, InputError
 from tusou.instance import Instance
@@ -12,6 +15,20 @@ from tusou.tables.names import listing, match
 from tusou.tables.text import cell_text
 
 FLEET_SIZE = "fleet_size"
+
+
+class Price(NamedTuple):
+    """The `part` of the cost that a setting makes, and the `field` of a sweep's row that it charges for."""
+
+    part: str
+    field: str
+
+
+PRICES = {
+    "operation_weight": Price("operations", "operations"),
+    "buffer_weight": Price("buffers", "buffer_short"),
+    "change_weight": Price("changes", "broken_links"),
+}
 
 
 class Case(NamedTuple):
@@ -65,6 +82,11 @@ def sweep_row(case: Case, result: Result) -> dict[str, Any]:
     """What `sweep --json` prints for one value."""
     short = result.table("seats_short")
     seats_short = None if result.objective is None else float((short["short"] + short["short_first"]).sum())
+    costs = result.table("costs")
+    quantity = dict(costs.select("part", "quantity").iter_rows())
+    cost_without_price = None
+    if case.name in PRICES and result.objective is not None:
+        cost_without_price = math.fsum(costs.filter(col("part") != PRICES[case.name].part)["cost"])
     return {
         "name": case.name,
         "value": case.value,
@@ -76,6 +98,9 @@ def sweep_row(case: Case, result: Result) -> dict[str, Any]:
         "operations": result.operations,
         "seats_short": seats_short,
         "reasons": result.reasons,
+        "buffer_short": quantity.get("buffers"),
+        "broken_links": result.table("runs")["broken_links"].item(),
+        "cost_without_price": cost_without_price,
     }
 
 

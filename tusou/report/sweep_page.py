@@ -1,5 +1,6 @@
 """The page of a sweep: its table, and a chart of what is gained for what."""
 
+import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
@@ -13,6 +14,9 @@ _TITLES = {
     "units": "Units",
     "operations": "Couplings and decouplings",
     "seats_short": "Seats short",
+    "buffer_short": "Minutes short of buffers",
+    "broken_links": "Broken links",
+    "cost_without_price": "Cost without the price",
 }
 
 Rows = Sequence[Mapping[str, Any]]
@@ -32,7 +36,9 @@ class _Axis(NamedTuple):
     def of(cls, rows: Rows, field: str, start: int, end: int) -> "_Axis":
         values = [row[field] for row in rows]
         is_count = isinstance(values[0], int)
-        margin = 0.1 * (max(values) - min(values)) or (1 if is_count else 0.01 * values[0] or 1)
+        # Sums that differ only by rounding must not be drawn far apart.
+        spread = 0 if math.isclose(min(values), max(values)) else max(values) - min(values)
+        margin = 0.1 * spread or (1 if is_count else 0.01 * values[0] or 1)
         return cls(_TITLES[field], min(values) - margin, max(values) + margin, start, end, is_count)
 
     def pixel(self, value: float) -> int:
@@ -51,39 +57,54 @@ class _Chart(NamedTuple):
     """By pixel: the values whose plans lie there."""
 
 
-def sweep_table(rows: Rows) -> tuple[list[str], list[list[str]]]:
-    """The headings and the cells, for the page and the terminal alike."""
-    headings = [rows[0]["name"], "Status", "Cost", "Gap", "Units", "Operations", "Seats short"]
+def sweep_table(rows: Rows, priced: str | None) -> tuple[list[str], list[list[str]]]:
+    """The headings and the cells, for the page and the terminal alike. `priced` is as in `draw_sweep`."""
+    costs = ["cost_without_price"] if priced else []
+    counts = ["units", "operations", "seats_short"]
+    counts += [
+        field
+        for field in ("buffer_short", "broken_links")
+        if field == priced or any(row[field] for row in rows)
+    ]
+    titles = _TITLES | {"operations": "Operations"}
+    headings = [rows[0]["name"], "Status", "Cost", "Gap", *(titles[field] for field in costs + counts)]
     cells = [
         [
             row["value"],
             row["status"],
             markup.cost(row["objective"]),
             markup.percent(row["gap"]),
-            *(markup.number(row[field]) for field in ("units", "operations", "seats_short")),
+            *(markup.cost(row[field]) for field in costs),
+            *(markup.number(row[field]) for field in counts),
         ]
         for row in rows
     ]
     return headings, cells
 
 
-def draw_sweep(title: str, rows: Rows, folders: Sequence[str], *, varies_fleet: bool) -> str:
-    """`folders` hold each row's run, beside the page."""
-    headings, cells = sweep_table(rows)
+def draw_sweep(
+    title: str, rows: Rows, folders: Sequence[str], *, varies_fleet: bool, priced: str | None
+) -> str:
+    """`folders` hold each row's run, beside the page. If a price varies, it is that of the field `priced`."""
+    headings, cells = sweep_table(rows, priced)
     return markup.render(
         "sweep.html.j2",
         title=title,
         headings=headings,
         lines=list(zip(cells, folders, strict=True)),
         without_plan=[row for row in rows if row["reasons"]],
-        chart=_chart([row for row in rows if row["objective"] is not None], varies_fleet),
+        chart=_chart([row for row in rows if row["objective"] is not None], varies_fleet, priced),
+        priced=priced and _TITLES[priced].lower(),
     )
 
 
-def _chart(rows: Rows, varies_fleet: bool) -> _Chart | None:
+def _chart(rows: Rows, varies_fleet: bool, priced: str | None) -> _Chart | None:
     if not rows:
         return None
-    if not varies_fleet:
+    if priced:
+        # The whole cost rises with the price even where the plan stays the same.
+        x, y = "cost_without_price", priced
+    elif not varies_fleet:
         x, y = "objective", "operations"
     elif any(row["seats_short"] for row in rows):
         x, y = "units", "seats_short"
