@@ -9,50 +9,15 @@ from math import inf
 from typing import NamedTuple
 
 from tests.oracle import depots, traffic
+from tests.oracle.baseline import begun_legs
 from tests.oracle.platform import can_disperse, can_form
 from tests.oracle.railway import Railway
+from tests.oracle.states import GONE, Fate, Source, State
 
 
 class Optimum(NamedTuple):
     cost: float
     schedule: list
-
-
-class Source(NamedTuple):
-    """Where a train's unit comes from: a place in an earlier trip or nowhere, and maybe through a depot."""
-
-    type: str
-    trip: str = ""
-    place: int = 0
-    depot: str = ""
-
-    @property
-    def way(self):
-        return ("depot", self.depot) if self.depot else ("trip", self.trip)
-
-
-class Fate(NamedTuple):
-    """What has become of a unit since its trip arrived. It waits while it has no `way`."""
-
-    type: str
-    way: tuple = ()
-    bound: bool = False
-    alone: bool = False  # whether the rest of its train must go the same way
-
-
-GONE = Fate("", ("away", ""))  # where it went no longer matters
-
-
-class State(NamedTuple):
-    """All that the rest of the day depends on."""
-
-    done: int = 0  # trips dispatched
-    standing: tuple = ()  # (trip, its fates front to rear) while one of its units might yet go on
-    used: tuple = ()  # the type of each unit signed on
-    owed: frozenset = frozenset()  # ((place, type), units that started there less those that ended there)
-    stays: tuple = ()  # in depots with limits
-    stands: tuple = ()  # (trip, next trip, cars), while a later stand could meet it
-    lengths: tuple = ()  # (trip, cars), likewise
 
 
 class TooManyStates(Exception):
@@ -101,20 +66,31 @@ class Search:
                 self.last_chance[first] = n
         self.limited = {name for name, depot in railway.depots.items() if depot.max_cars < inf}
         self.counted = {key for key, limits in railway.depot_types.items() if limits != (inf, 0)}
+        self.begun_towards = defaultdict(list)
+        for leg in sorted(railway.baseline.begun.elements()):
+            if leg.kind != "entry":
+                self.begun_towards[leg.end].append(leg)
 
     @staticmethod
     def _stays(railway, name, before, after):
         return {stay.depot: stay for stay in depots.stays(railway, name, before, after)}
 
+    def dawn(self):
+        """The first state, or None if it is plain that there is no plan."""
+        baseline = self.railway.baseline
+        if not all(self.formations) or not baseline.has_possible_past():
+            return None
+        return State(entries=tuple(sorted(leg for leg in baseline.begun.elements() if leg.kind == "entry")))
+
     def run(self, patience):
-        if not all(self.formations):
+        if (dawn := self.dawn()) is None:
             return None
         least = [
             min(self.railway.train_cost(trip.id, names) for names in formations)
             for trip, formations in zip(self.trips, self.formations, strict=True)
         ]
-        tickets, best = count(0, -1), {State(): 0}
-        queue = [(0, 0, 0, State(), ())]
+        tickets, best = count(0, -1), {dawn: 0}
+        queue = [(0, 0, 0, dawn, ())]
         while queue:
             _, _, spent, state, history = heapq.heappop(queue)
             if spent > best[state]:
@@ -135,6 +111,32 @@ class Search:
 
     def trains(self, state):
         """Every list of sources, front to rear, that could run the next trip."""
+        baseline, trip = self.railway.baseline, self.trips[state.done].id
+        trains = self.frozen_train(state) if trip in baseline.frozen else self.open_trains(state)
+        trains = [train for train in trains if self.is_allowed(state, train)]
+        if not self.ordering:
+            return sorted(trains)
+        return sorted(
+            order
+            for order in {order for train in trains for order in permutations(train)}
+            if all(baseline.allows_place(trip, source.unit, place) for place, source in enumerate(order, 1))
+        )
+
+    def frozen_train(self, state):
+        """The baseline's units as the only choice, or no choice if they do not serve the trip."""
+        railway, trip = self.railway, self.trips[state.done].id
+        places = {
+            (previous, fate.unit): place
+            for previous, fates in state.standing
+            for place, fate in enumerate(fates, 1)
+        }
+        train = []
+        for move in railway.baseline.frozen[trip]:
+            place = places[move.first, move.unit] if move.first else 0
+            train.append(Source(move.type, move.first or "", place, move.depot or "", move.unit))
+        return [tuple(train)] if railway.serves(trip, [source.type for source in train]) else []
+
+    def open_trains(self, state):
         railway, trip = self.railway, self.trips[state.done].id
         sources = {
             name: [Source(name, depot=d) for d in (self.stays(name, "", trip) if railway.depots else [""])]
@@ -145,15 +147,11 @@ class Search:
                 if not way:
                     ways = [""] * ((previous, trip) in railway.arcs) + list(self.stays(name, previous, trip))
                     sources[name] += [Source(name, previous, place, depot) for depot in ways]
-        trains = {
+        return {
             tuple(sorted(chosen))
             for names in self.formations[state.done]
             for chosen in product(*(sources[name] for name in names))
         }
-        trains = [train for train in trains if self.is_allowed(state, train)]
-        return sorted(
-            {order for train in trains for order in permutations(train)} if self.ordering else trains
-        )
 
     def is_allowed(self, state, train):
         railway, trip = self.railway, self.trips[state.done]
@@ -170,7 +168,18 @@ class Search:
                 for kind, first in ways
                 if kind == "trip" and first
             )
+            and self.begun(train, trip.id, ("exit", "run")) == self.begun_towards[trip.id]
         )
+
+    def begun(self, sources, trip, kinds):
+        """The begun legs of these kinds on the sources' ways to a trip, or to the end of the day."""
+        if self.railway.frozen_until == -inf:
+            return []
+        legs = []
+        for source in sources:
+            stay = self.stays(source.type, source.trip, trip)[source.depot] if source.depot else None
+            legs += begun_legs(self.railway, source.type, source.trip, trip, stay)
+        return sorted(leg for leg in legs if leg.kind in kinds)
 
     def dispatch(self, state, train):
         """Each state that can follow the train's departure, who ends the day where, and what it all costs."""
@@ -178,10 +187,10 @@ class Search:
         if (standing := self.draw_out(state, train)) is None:
             return
         names = [source.type for source in train]
-        standing[trip.id] = [Fate(name) for name in names]
+        standing[trip.id] = [Fate(source.type, unit=source.unit) for source in train]
         stands, lengths = [*state.stands], [*state.lengths]
-        stays, price = [], railway.train_cost(trip.id, names)
-        for name, previous, _, depot in train:
+        stays, price = [], railway.train_cost(trip.id, names) + self.forming_cost(trip, train)
+        for name, previous, _, depot, _ in train:
             price += 0 if previous else railway.unit_cost(name)
             if depot:
                 stays.append(self.stays(name, previous, trip.id)[depot])
@@ -209,15 +218,49 @@ class Search:
         for parts in product(*(self.ways_to_end(previous, fates) for previous, fates in over.items())):
             ends = [end for part in parts for end in part]
             more = [*stays, *(self.stays(end.type, end.trip, "")[end.depot] for end in ends if end.depot)]
-            if booked := self.book(following, trip, new, ends, more):
-                yield booked, ends, price + sum(depots.stay_cost(railway, stay) for stay in more)
+            booked = self.book(following, trip, new, ends, more)
+            if booked and (booked := self.tick_off_entries(booked, state, train, ends)):
+                moving = sum(depots.stay_cost(railway, stay) for stay in more)
+                yield booked, ends, price + moving + self.parting_cost(state, standing, ends)
+
+    def forming_cost(self, trip, train):
+        """The couplings that make up the train, and the links to it that it breaks."""
+        railway = self.railway
+        price = (len({source.way for source in train}) - 1) * railway.operation_weight(trip.origin)
+        if railway.change_weight:
+            arrivals = [(source.trip, source.type) for source in train if not source.depot]
+            price += railway.change_weight * railway.baseline.broken_links(trip.id, arrivals)
+        return price
+
+    def parting_cost(self, earlier, standing, ends):
+        """Each way out of a trip but the first is paid for as soon as a unit takes it."""
+        railway, before, price = self.railway, dict(earlier.standing), 0
+        for trip, fates in standing.items():
+            if weight := railway.operation_weight(railway.trips[trip].destination):
+                old = {fate.way for fate in before.get(trip, ()) if fate.way}
+                ways = {fate.way for fate in fates if fate.way}
+                ways |= {("depot", end.depot) for end in ends if end.trip == trip}
+                price += weight * (max(len(ways), 1) - max(len(old), 1))
+        return price
+
+    def tick_off_entries(self, state, earlier, train, ends):
+        """The state with the begun entries still to be made, or None if no unit is left to make one."""
+        if not earlier.entries:
+            return state
+        trip = self.trips[earlier.done].id
+        made = self.begun(train, trip, ["entry"]) + self.begun(ends, "", ["entry"])
+        entries = Counter(earlier.entries) - Counter(made)
+        open_trips = {*dict(state.standing), *(later.id for later in self.trips[state.done :])}
+        if any(leg.start not in open_trips for leg in entries):
+            return None
+        return state._replace(entries=tuple(sorted(entries.elements())))
 
     def draw_out(self, state, train):
         """The earlier trains once this one has taken its units, or None if it cannot."""
         railway, trips, trip = self.railway, self.railway.trips, self.trips[state.done]
         standing = {previous: list(fates) for previous, fates in state.standing}
         brought, joins = defaultdict(dict), len({source.way for source in train}) > 1
-        for unit, (name, previous, place, depot) in enumerate(train, 1):
+        for unit, (name, previous, place, depot, _) in enumerate(train, 1):
             if previous:
                 alone = not railway.couples_at(trips[previous].destination)
                 if depot:
@@ -226,7 +269,8 @@ class Search:
                     alone = alone or not railway.time_suffices(previous, trip.id, splits=True, joins=joins)
                     bound = self.ordering and not railway.arcs[previous, trip.id].free
                     fate = Fate(name, ("trip", trip.id), bound, alone)
-                standing[previous][place - 1] = fate if fate.bound or fate.alone else GONE
+                matters = fate.bound or fate.alone or railway.operation_weight(trips[previous].destination)
+                standing[previous][place - 1] = fate if matters else GONE
                 if fate.bound:
                     brought[previous][unit] = place
         for previous in {source.trip for source in train} - {""}:
@@ -305,11 +349,14 @@ class Search:
         return state._replace(owed=owed, stays=tuple(sorted(stays)))
 
     def name_units(self, history):
-        numbers, rows = count(1), {}
+        taken = {move.unit for move in self.railway.baseline.moves}
+        new_names = (name for n in count(1) if (name := f"u{n}") not in taken)
+        rows = {}
         for trip, (train, ends) in zip(self.trips, history, strict=True):
             for place, source in enumerate(train, 1):
+                unit = rows[source.trip, source.place]["unit_id"] if source.trip else source.unit
                 rows[trip.id, place] = {
-                    "unit_id": rows[source[1:3]]["unit_id"] if source.trip else f"u{next(numbers)}",
+                    "unit_id": unit or next(new_names),
                     "type_id": source.type,
                     "trip_id": trip.id,
                     "position": place if self.ordering else None,

@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 
 from tests.oracle import depots, traffic
+from tests.oracle.moves import duties, find_moves
 from tests.oracle.platform import can_disperse, can_form
 
 
@@ -15,40 +16,33 @@ class Movements:
     def __init__(self, railway, schedule):
         self.railway = railway
         self.type_of = {row["unit_id"]: row["type_id"] for row in schedule}
-        rows = defaultdict(list)
-        for row in sorted(schedule, key=lambda row: railway.trips[row["trip_id"]].departure):
-            rows[row["unit_id"]].append(row)
-        self.days = {unit: [row["trip_id"] for row in day] for unit, day in rows.items()}
+        self.days = {unit: [row["trip_id"] for row in day] for unit, day in duties(railway, schedule).items()}
+        self.all = find_moves(railway, schedule)
+        self.taken = [(move.unit, move.first, move.second) for move in self.all if move.by_arc]
+        self.steps = [(first, second) for _, first, second in self.taken]
+        self.stays = [move.stay for move in self.all if move.stay]
+        self.lost = any(move.lost for move in self.all)
         self.before, self.after = ({trip: {} for trip in railway.trips} for _ in range(2))
         self.ways_in, self.ways_out = defaultdict(set), defaultdict(set)
-        self.taken, self.stays, self.lost = [], [], False
-        for unit, day in rows.items():
-            for earlier, later in zip([{}, *day], [*day, {}], strict=True):
-                named = {earlier.get("to_depot"), later.get("from_depot")} - {None}
-                self._move(unit, earlier.get("trip_id"), later.get("trip_id"), named)
-        self.steps = [(first, second) for _, first, second in self.taken]
+        for move in self.all:
+            self._record(move)
 
-    def _move(self, unit, first, second, named):
-        railway, depot = self.railway, None
-        by_arc = not named and (first, second) in railway.arcs
-        if by_arc:
-            self.taken.append((unit, first, second))
-        elif named or railway.depots or (first and second):
-            stays = depots.stays(railway, self.type_of[unit], first, second)
-            if stays := [stay for stay in stays if named <= {stay.depot}]:
-                self.stays.append(stays[0])
-                depot = stays[0].depot
-            else:
-                self.lost = True
-        if first:
-            self.after[first][unit] = second if by_arc else None
-            self.ways_out[first].add((self.after[first][unit], depot))
-        if second:
-            self.before[second][unit] = first if by_arc else None
-            self.ways_in[second].add((self.before[second][unit], depot))
+    def _record(self, move):
+        if move.first:
+            following = move.second if move.by_arc else None
+            self.after[move.first][move.unit] = following
+            self.ways_out[move.first].add((following, move.depot))
+        if move.second:
+            previous = move.first if move.by_arc else None
+            self.before[move.second][move.unit] = previous
+            self.ways_in[move.second].add((previous, move.depot))
 
     def train(self, trip):
         return [self.type_of[unit] for unit in self.before[trip]]
+
+    def arrivals(self, trip):
+        """The earlier trip and the type of each unit that comes by an arc."""
+        return [(first, self.type_of[unit]) for unit, first, second in self.taken if second == trip]
 
     def stands(self):
         trips, types = self.railway.trips, self.railway.types
@@ -87,8 +81,11 @@ class Movements:
         """Every order that works for the trip, built up from the front."""
         if len(places) == len(self.before[trip]):
             yield places
+        place = len(places) + 1
         for unit in self.before[trip]:
-            if unit not in places and self.works(trip, longer := {**places, unit: len(places) + 1}, settled):
+            if unit in places or not self.railway.baseline.allows_place(trip, unit, place):
+                continue
+            if self.works(trip, longer := {**places, unit: place}, settled):
                 yield from self.line_ups(trip, settled, longer)
 
     def rakes(self):
@@ -125,6 +122,8 @@ def breaches(railway, schedule):
         "room": not depots.has_room(railway, moves.stays),
         "counts": not (depots.few_enough_start(railway, starts) and depots.enough_end(railway, ends)),
         "length": not traffic.trains_fit(railway, moves.stands(), trains),
+        "frozen": not railway.baseline.keeps_frozen_trips(moves.all),
+        "begun": not railway.baseline.keeps_begun_moves(moves.all),
     }
     return {kind for kind, found in broken.items() if found}
 
@@ -136,6 +135,17 @@ def cost(railway, schedule):
         + sum(railway.train_cost(trip, moves.train(trip)) for trip in railway.trips)
         + sum(railway.arc_cost(first, second, moves.type_of[unit]) for unit, first, second in moves.taken)
         + sum(depots.stay_cost(railway, stay) for stay in moves.stays)
+        + sum(_operations_cost(railway, moves, trip) for trip in railway.trips.values())
+        + railway.change_weight
+        * sum(railway.baseline.broken_links(t, moves.arrivals(t)) for t in railway.trips)
+    )
+
+
+def _operations_cost(railway, moves, trip):
+    couplings = max(len(moves.ways_in[trip.id]) - 1, 0)
+    decouplings = max(len(moves.ways_out[trip.id]) - 1, 0)
+    return couplings * railway.operation_weight(trip.origin) + decouplings * railway.operation_weight(
+        trip.destination
     )
 
 
@@ -150,11 +160,13 @@ def crosses(railway, schedule):
 
 
 def simulate(railway, schedule):
-    """Whether a valid schedule can be run with its own positions."""
+    """Whether a valid schedule can be run with its own positions, and they keep the frozen ones."""
     moves = Movements(railway, schedule)
     settled = defaultdict(dict)
     for row in schedule:
         settled[row["trip_id"]][row["unit_id"]] = int(row["position"])
+    if any(settled[trip][unit] != place for (trip, unit), place in railway.baseline.positions.items()):
+        return False
     return all(
         sorted(places.values()) == list(range(1, len(places) + 1)) and moves.works(trip, places, settled)
         for trip, places in settled.items()

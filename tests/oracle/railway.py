@@ -7,6 +7,8 @@ from itertools import combinations_with_replacement
 from math import inf
 from typing import NamedTuple
 
+from tests.oracle.baseline import Baseline
+
 RIGHT, LEFT = 1, -1
 DURATIONS = {  # the settings that a station may override, with their defaults
     "min_turnround": 300,
@@ -14,6 +16,7 @@ DURATIONS = {  # the settings that a station may override, with their defaults
     "coupling_time": 0,
     "decoupling_time": 0,
     "replatform_time": 0,
+    "buffer": 0,
 }
 
 
@@ -97,6 +100,10 @@ class Railway:
         self.empty_run_weight = get(settings, "empty_run_weight", float, 50)
         self.shortage_weight = get(settings, "shortage_weight", float, None)
         self.replatform_weight = get(settings, "replatform_weight", float, 0)
+        self.usual_operation_weight = get(settings, "operation_weight", float, 0)
+        self.buffer_weight = get(settings, "buffer_weight", float, 0)
+        self.change_weight = get(settings, "change_weight", float, 0)
+        self.frozen_until = get(settings, "frozen_until", clock, -inf)
         self.durations = {name: get(settings, name, minutes, usual) for name, usual in DURATIONS.items()}
         self.overnight_balance = get(settings, "overnight_balance", flag, False)
         self.stations = {row["station_id"]: row for row in self.rows("stations")}
@@ -148,6 +155,9 @@ class Railway:
 
     def duration(self, station, name):
         return self.station(station, name, minutes, self.durations[name])
+
+    def operation_weight(self, station):
+        return self.station(station, "operation_weight", float, self.usual_operation_weight)
 
     def takes(self, depot, type_id):
         return (depot, type_id) in self.depot_types or all(other != depot for other, _ in self.depot_types)
@@ -230,6 +240,10 @@ class Railway:
         trips = self.trips.values()
         return {(i.id, j.id): arc for i in trips for j in trips if (arc := self._arc(i, j))}
 
+    @cached_property
+    def baseline(self):
+        return Baseline(self)
+
     def serves(self, trip_id, type_ids):
         """Whether units of these types, one entry a unit, make a formation for the trip."""
         trip = self.trips[trip_id]
@@ -277,10 +291,18 @@ class Railway:
     def empty_run_cost(self, distance, type_id):
         return self.empty_run_weight + self.distance_weight * distance * self.types[type_id].distance_factor
 
+    def minutes_short_of_buffer(self, first, second):
+        if (first, second) in self.rules:
+            return 0
+        buffer = self.duration(self.trips[second].origin, "buffer")
+        return max(buffer - self.arcs[first, second].spare, 0) / 60
+
     def arc_cost(self, first, second, type_id):
         arc = self.arcs[first, second]
         return (
-            arc.empty * self.empty_run_cost(arc.distance, type_id) + arc.replatforms * self.replatform_weight
+            arc.empty * self.empty_run_cost(arc.distance, type_id)
+            + arc.replatforms * self.replatform_weight
+            + self.minutes_short_of_buffer(first, second) * self.buffer_weight
         )
 
     def unit_cost(self, type_id):

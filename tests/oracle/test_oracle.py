@@ -15,6 +15,18 @@ def test_search_finds_the_reference_optima(shared):
             assert (best and best.cost) == (row[column] and pytest.approx(float(row[column]))), row
 
 
+def test_search_finds_the_reference_optima_with_prices_and_a_frozen_past(shared):
+    """The other days take the search from many seconds to longer than anyone would wait."""
+    folder = shared / "planning/prices/small"
+    expected = {row["instance"]: row for row in read_rows(folder / "expected.csv")}
+    for name in "03", "06", "09", "11", "14":
+        row, railway = expected[name], Railway(read_folder(folder / name))
+        best = optimum(railway)
+        assert best.cost == pytest.approx(float(row["optimum"])), row
+        assert oracle.verdict(railway, best.schedule) == "certified", row
+        assert oracle.cost(railway, best.schedule) == pytest.approx(best.cost), row
+
+
 def test_verdicts_are_the_reference_verdicts(shared):
     expected = read_rows(shared / "schedules/expected.csv")
     for name in {row["instance"] for row in expected}:
@@ -25,8 +37,8 @@ def test_verdicts_are_the_reference_verdicts(shared):
             assert oracle.verdict(railway, schedule) == case["verdict"], case
 
 
-@pytest.mark.parametrize("kind", ["operations", "platforms"])
-def test_verdicts_and_costs_under_the_operating_rules_are_the_reference_ones(shared, kind):
+@pytest.mark.parametrize("kind", ["operations", "platforms", "planning/prices"])
+def test_verdicts_and_costs_under_the_later_rules_are_the_reference_ones(shared, kind):
     folder = shared / kind / "small"
     for case in read_rows(folder / "schedules/expected.csv"):
         railway = Railway(read_folder(folder / case["instance"]))
