@@ -17,6 +17,13 @@ from tests.oracle.operating_days import (
     operating_instance,
     operating_schedule,
 )
+from tests.oracle.parting_days import parting_instance
+from tests.oracle.priced_days import (
+    frozen_depot_instance,
+    frozen_instance,
+    frozen_run_instance,
+    priced_instance,
+)
 from tests.oracle.railway import Railway
 from tests.oracle.seeding import seeds
 from tests.oracle.tables import read_folder, read_rows, to_frame, to_frames, write_folder, write_rows
@@ -31,6 +38,9 @@ __all__ = [
     "crowded_instance",
     "crowded_schedule",
     "find_positions",
+    "frozen_depot_instance",
+    "frozen_instance",
+    "frozen_run_instance",
     "imported_instance",
     "imported_schedule",
     "mixed_instance",
@@ -39,6 +49,8 @@ __all__ = [
     "operations",
     "optimum",
     "optimum_of",
+    "parting_instance",
+    "priced_instance",
     "random_instance",
     "random_schedule",
     "read_folder",

@@ -82,7 +82,7 @@ def operating_schedule(seed):
     tables, schedule = random_schedule(f"operating {seed}", rng.choice([2, 2, 3]))
     tables["settings"] = []
     with_rules(tables, rng, 0.2, room=2)
-    for add in _depots, _platforms:
+    for add in add_depots, _platforms:
         if rng.random() < 0.5:
             add(tables, rng, room=2)
     for row in tables["unit_types"]:
@@ -133,7 +133,7 @@ def with_rules(tables, rng, chance, room=0):
     for add in _seats, _times, _runs, _required:
         if rng.random() < chance:
             add(tables, rng)
-    for add in _depots, _platforms:
+    for add in add_depots, _platforms:
         if rng.random() < chance:
             add(tables, rng, room)
     return tables
@@ -169,7 +169,7 @@ def _required(tables, rng):
     require(tables, rng.sample(arcs, min(len(arcs), rng.choice([1, 1, 2]))))
 
 
-def _depots(tables, rng, room=0):
+def add_depots(tables, rng, room=0):
     stations = stations_of(tables["trips"])
     places = rng.sample([*stations, "Yard"], rng.choice([1, 2, 2]))
     tables["depots"] = [
