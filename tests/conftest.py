@@ -1,6 +1,8 @@
 import gc
+import signal
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import pytest
@@ -32,3 +34,22 @@ def tusou_cli():
         return subprocess.run(command, capture_output=True, text=True, check=False, timeout=300, **options)
 
     return run
+
+
+@pytest.fixture
+def tusou_in_process(monkeypatch):
+    """As `tusou_cli`, without the second that the program takes to start. Bad input raises `InputError`."""
+    # Imported late, so that the limit on threads comes first.
+    from typer.testing import CliRunner
+
+    from tusou.cli.app import app
+
+    def run(*arguments):
+        monkeypatch.setattr("tusou.cli.solve.STARTED", time.monotonic())
+        done = CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False)
+        return subprocess.CompletedProcess(arguments, done.exit_code, done.stdout, done.stderr)
+
+    handlers = {stop: signal.getsignal(stop) for stop in (signal.SIGINT, signal.SIGTERM)}
+    yield run
+    for stop, handler in handlers.items():
+        signal.signal(stop, handler)

@@ -162,7 +162,9 @@ def test_workers_give_the_same_results_from_a_script_with_no_main_guard(instance
         assert_frame_equal(read_parquet(f"out/{name}.parquet", TABLES[name]), getattr(alone, name))
 
 
-def test_the_command_prints_json_and_writes_a_folder_that_can_be_checked_again(instance, tmp_path, tusou_cli):
+def test_the_command_prints_json_and_writes_a_folder_that_can_be_checked_again(
+    instance, tmp_path, tusou_cli, tusou_in_process
+):
     shuffled_batch(1).sort("schedule_id").write_csv("batch.csv")
     done = tusou_cli("certify", instance, "batch.csv", "--json", "--repair", "--out", "out")
     lines = [json.loads(line) for line in done.stdout.splitlines()]
@@ -174,11 +176,10 @@ def test_the_command_prints_json_and_writes_a_folder_that_can_be_checked_again(i
         ("misordered-0", "misordered", 2006.0, 2, True),
     ]
     assert read_parquet("out/runs.parquet", "runs")["kind", "instance"].row(0) == ("certify", "line")
-    again = tusou_cli("certify", "out/instance", "out")
+    again = tusou_in_process("certify", "out/instance", "out")
     assert (again.returncode, again.stdout.splitlines()[-1]) == (0, "3 certified.")
-    refused = tusou_cli("certify", instance, "out/repaired.parquet", "--out", "out")
-    assert refused.returncode == 2
-    assert "would be replaced by the output" in refused.stderr
+    with pytest.raises(InputError, match="would be replaced by the output"):
+        tusou_in_process("certify", instance, "out/repaired.parquet", "--out", "out")
     certify(instance, "batch.csv").save("out")
     assert not (tmp_path / "out/repaired.parquet").exists()
 

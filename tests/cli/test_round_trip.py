@@ -9,7 +9,7 @@ import tusou
 from tests.runs.junction import frame, junction
 
 
-def test_an_edited_workbook_is_blocked_repaired_and_solved_from(tusou_cli, tmp_path):
+def test_an_edited_workbook_is_blocked_repaired_and_solved_from(tusou_in_process, tmp_path):
     trips = junction().trips.filter(pl.col("trip_id") != "t6").with_columns(pl.col("demand").replace(150, 90))
     fleet = frame("type_id fleet_size capacity", [("U", 2, 100)])
     plan, checked, again = (tmp_path / name for name in ("plan", "checked", "again"))
@@ -23,11 +23,11 @@ def test_an_edited_workbook_is_blocked_repaired_and_solved_from(tusou_cli, tmp_p
     book.save(plan / "plan.xlsx")
 
     arguments = ["certify", plan / "instance", plan, "--repair", "--out", checked, "--json"]
-    verdict = tusou_cli(*arguments)
+    verdict = tusou_in_process(*arguments)
     assert "plan.xlsx: was edited" in verdict.stderr
     assert (verdict.returncode, json.loads(verdict.stdout)["verdict"]) == (1, "blocked")
 
-    run = tusou_cli("solve", plan / "instance", "--start", checked, "--out", again, "--json")
+    run = tusou_in_process("solve", plan / "instance", "--start", checked, "--out", again, "--json")
     summary = json.loads(run.stdout)
     assert summary["start"] == {"verdict": "certified", "cost": first.objective, "reasons": []}
     assert (run.returncode, summary["status"], summary["objective"]) == (0, "optimal", first.objective)

@@ -54,19 +54,20 @@ def test_json_is_alone_on_standard_output_and_is_saved(demo, tusou_cli, tmp_path
     assert (run.returncode, json.loads(run.stdout)["status"]) == (0, "optimal")
 
 
-@pytest.mark.parametrize(
-    ("flags", "words"),
-    [
-        (["--gap", "2"], "gap must be"),
-        (["--time-limit", "nan"], "time limit must"),
-        (["--plain"], "choose shallow"),
-    ],
-)
-def test_a_bad_option_exits_2_and_writes_nothing(demo, tusou_cli, tmp_path, flags, words):
-    run = tusou_cli("solve", demo[0] / "instance", "--out", tmp_path / "plan", *flags)
+def test_a_bad_option_exits_2_and_writes_nothing(demo, tusou_cli, tmp_path):
+    run = tusou_cli("solve", demo[0] / "instance", "--out", tmp_path / "plan", "--gap", "2")
     assert (run.returncode, run.stdout, list(tmp_path.iterdir())) == (2, "", [])
-    assert words in run.stderr
+    assert "gap must be" in run.stderr
     assert "Traceback" not in run.stderr
+
+
+@pytest.mark.parametrize(
+    ("flags", "words"), [(["--time-limit", "nan"], "time limit must"), (["--plain"], "choose shallow")]
+)
+def test_other_bad_options_are_refused_alike(demo, tusou_in_process, tmp_path, flags, words):
+    with pytest.raises(tusou.InputError, match=words):
+        tusou_in_process("solve", demo[0] / "instance", "--out", tmp_path / "plan", *flags)
+    assert not list(tmp_path.iterdir())
 
 
 def test_no_time_claims_nothing(hard, tusou_cli):

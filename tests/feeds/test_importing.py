@@ -14,17 +14,16 @@ from tusou.feeds import import_feed
 from tusou.instance import load_instance
 
 
-def test_from_feed_to_plan_in_two_commands(tmp_path, tusou_cli):
+def test_from_feed_to_plan_in_two_commands(tmp_path, tusou_in_process):
     feed, out = write(tmp_path / "feed.zip", gtfs()), tmp_path / "day"
-    done = tusou_cli("import", feed, "--date", TUESDAY, "--out", out, "--operator", "R", "--json")
+    done = tusou_in_process("import", feed, "--date", TUESDAY, "--out", out, "--operator", "R", "--json")
     assert json.loads(done.stdout) == json.loads((out / "import/report.json").read_text())
     assert "the fleet is a placeholder" in done.stderr
-    assert "2 trips" in tusou_cli("import", feed, "--date", TUESDAY, "--out", out).stdout
-    solved = tusou_cli("solve", out, "--json")
+    assert "2 trips" in tusou_in_process("import", feed, "--date", TUESDAY, "--out", out).stdout
+    solved = tusou_in_process("solve", out, "--json")
     assert (json.loads(solved.stdout)["status"], json.loads(solved.stdout)["units"]) == ("optimal", 1)
-    refused = tusou_cli("import", feed, "--date", "3/3/2026", "--out", out)
-    assert (refused.returncode, refused.stdout) == (2, "")
-    assert "YYYY-MM-DD" in refused.stderr
+    with pytest.raises(InputError, match="YYYY-MM-DD"):
+        tusou_in_process("import", feed, "--date", "3/3/2026", "--out", out)
 
 
 def test_edited_tables_are_never_overwritten(tmp_path):

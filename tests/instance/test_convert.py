@@ -8,6 +8,7 @@ import polars as pl
 import pytest
 
 from tests.tables.samples import EVERY_TABLE, ONE_TRIP, TRIPS, contents, only_fault, write
+from tusou.errors import InputError
 from tusou.instance import load_instance, save_instance, write_instance_tables
 from tusou.instance.table_files import TABLE_NAMES
 from tusou.tables import schema
@@ -96,12 +97,13 @@ def test_a_strangers_table_never_joins_the_saved_instance(tmp_path):
     assert "not written by TUSOU" in only_fault(out, lambda out: save_instance(instance, out)).cause
 
 
-def test_the_command(tmp_path, tusou_cli):
+def test_the_command(tmp_path, tusou_in_process):
     source, out = write(tmp_path / "in", **EVERY_TABLE), tmp_path / "out"
-    assert tusou_cli("convert", source, "--out", tmp_path / "a.xlsx").returncode == 0
-    assert tusou_cli("convert", tmp_path / "a.xlsx", "--out", out, "--format", "csv").returncode == 0
-    assert tusou_cli("convert", out, "--out", out).returncode == 2
-    assert tusou_cli("convert", source, "--out", out).returncode == 0
+    assert tusou_in_process("convert", source, "--out", tmp_path / "a.xlsx").returncode == 0
+    assert tusou_in_process("convert", tmp_path / "a.xlsx", "--out", out, "--format", "csv").returncode == 0
+    with pytest.raises(InputError):
+        tusou_in_process("convert", out, "--out", out)
+    assert tusou_in_process("convert", source, "--out", out).returncode == 0
     assert {path.suffix for path in out.glob("[!.]*")} == {".parquet"}
     assert contents(load_instance(out)) == contents(load_instance(source))
 

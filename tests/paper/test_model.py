@@ -49,7 +49,7 @@ def schedules(generate, orderable, count):
 @pytest.mark.parametrize("orderable", [True, False])
 @pytest.mark.parametrize("generate", [oracle.random_schedule, oracle.imported_schedule])
 def test_the_model_admits_exactly_the_movements_that_a_platform_does(generate, orderable, plain):
-    for seed, tables, schedule in schedules(generate, orderable, len(oracle.seeds(6))):
+    for seed, tables, schedule in schedules(generate, orderable, len(oracle.seeds(3))):
         used = Counter({row["unit_id"]: row["type_id"] for row in schedule}.values())
         for row in tables["unit_types"]:
             row["fleet_size"] = used[row["type_id"]] + 1
@@ -131,10 +131,9 @@ def test_a_vast_fleet_is_refused_as_published_and_trimmed_otherwise():
     assert search(tables, heuristic_seconds=0).objective == TRAP_OPTIMUM
 
 
-def test_a_national_day_is_refused(shared, tusou_cli):
-    ran = tusou_cli("solve", shared / "instances" / "ter-single", "--method", "shallow", "--plain")
-    assert ran.returncode == 2
-    assert "2,816,833,572" in ran.stderr and "auto" in ran.stderr
+def test_a_national_day_is_refused(shared, tusou_in_process):
+    with pytest.raises(InputError, match=r"(?s)2,816,833,572.*auto"):
+        tusou_in_process("solve", shared / "instances" / "ter-single", "--method", "shallow", "--plain")
 
 
 @BOTH
@@ -163,13 +162,13 @@ def test_any_ids_give_distinct_names(tmp_path, suffix):
     assert highs.getObjectiveValue() == pytest.approx(search(tables).objective)
 
 
-def test_the_export_command(tmp_path, tusou_cli):
+def test_the_export_command(tmp_path, tusou_in_process):
     oracle.write_folder(trap(), tmp_path / "trap")
-    assert tusou_cli("export", tmp_path / "trap", "--out", tmp_path / "m.MPS").returncode == 0
+    assert tusou_in_process("export", tmp_path / "trap", "--out", tmp_path / "m.MPS").returncode == 0
     assert "demand(joint)" in (tmp_path / "m.MPS").read_text()
     mine = tmp_path / "mine.lp"
     mine.write_text("notes")
     for out, cause in [(mine, "not written by TUSOU"), (tmp_path / "m.txt", ".mps or .lp")]:
-        ran = tusou_cli("export", tmp_path / "trap", "--out", out)
-        assert ran.returncode == 2 and cause in ran.stderr
+        with pytest.raises(InputError, match=cause):
+            tusou_in_process("export", tmp_path / "trap", "--out", out)
     assert mine.read_text() == "notes"

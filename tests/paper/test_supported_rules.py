@@ -55,12 +55,10 @@ def test_a_rule_that_can_change_nothing_is_no_obstacle(tables):
     assert tusou.solve(oracle.to_frames(tables), method="shallow").objective == 1000
 
 
-def test_export_refuses_too(tusou_cli, tmp_path):
+def test_export_refuses_too(tusou_in_process, tmp_path):
     folder = oracle.write_folder(day(depots=[{"station_id": "A"}]), tmp_path / "day")
-    done = tusou_cli("export", folder, "--out", tmp_path / "day.mps")
-    assert done.returncode == 2
-    assert "depots" in done.stderr
-    assert "auto" in done.stderr
+    with pytest.raises(tusou.InputError, match=r"depots.*auto"):
+        tusou_in_process("export", folder, "--out", tmp_path / "day.mps")
     assert not (tmp_path / "day.mps").exists()
 
 

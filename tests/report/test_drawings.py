@@ -87,11 +87,11 @@ def test_short_forms_tell_stations_apart():
 
 
 @pytest.mark.parametrize("run", ["plan", "checked"])
-def test_report_draws_the_same_page_from_the_stored_tables(request, tmp_path, tusou_cli, run):
+def test_report_draws_the_same_page_from_the_stored_tables(request, tmp_path, tusou_in_process, run):
     original = request.getfixturevalue(run)
     copy = shutil.copytree(original, tmp_path / "copy")
     (copy / "report.html").unlink()
-    done = tusou_cli("report", copy)
+    done = tusou_in_process("report", copy)
     assert (done.returncode, done.stdout.strip()) == (0, str(copy / "report.html"))
     assert (copy / "report.html").read_bytes() == (original / "report.html").read_bytes()
 
