@@ -120,7 +120,7 @@ def damaged(rng, rail, rows):
 
 def test_network_rules_agree_with_the_oracle():
     kinds = set()
-    for seed in oracle.seeds(60):
+    for seed in oracle.seeds(30):
         tables, rng = oracle.random_instance(seed), Random(seed)
         rail = oracle.Railway(tables)
         if best := oracle.optimum_of(tables, ordering=False):

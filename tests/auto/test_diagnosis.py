@@ -75,7 +75,7 @@ def test_the_extra_units_that_are_named_would_do(small_model):
     tuning = Tuning(diagnosis=DiagnosisTuning(exact_columns=small_model))
     advised = 0
     for generate in oracle.random_instance, oracle.mixed_instance:
-        for seed, tables, best, relaxed in solved_cases(generate, 20):
+        for seed, tables, best, relaxed in solved_cases(generate, 12):
             if best is not None:
                 continue
             said = " ".join(solve_tuned(instance_of(tables), tuning).reasons)

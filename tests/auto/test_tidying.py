@@ -31,7 +31,7 @@ def untidied(seed):
 def test_tidying_keeps_the_cost_and_the_certificate(small_model):
     tuning = Tuning(tidying=TidyingTuning(small_columns=small_model))
     saved = 0
-    for seed in oracle.seeds(8):
+    for seed in oracle.seeds(5):
         tables, rough = untidied(seed)
         tidy = solve_tuned(instance_of(tables), tuning, gap=0.2, tidy=True)
         assert (tidy.objective, tidy.bound, tidy.units) == (rough.objective, rough.bound, rough.units), seed

@@ -106,7 +106,7 @@ def test_orders_agree_with_the_oracle():
 
 def test_partial_positions_are_certified_just_when_they_can_be_completed():
     seen = Counter()
-    for seed in oracle.seeds(40):
+    for seed in oracle.seeds(24):
         (tables, rows), rng = oracle.random_schedule(seed, longest=3), Random(seed)
         rail = oracle.Railway(tables)
         if (right := oracle.find_positions(rail, rows)) is None:

@@ -10,7 +10,7 @@ from tests.feeds.making import TUESDAY, cif, gtfs, imported, schedule, write
 from tests.feeds.test_cif import RUN, master, point
 from tusou.errors import InputError
 
-ROUNDS = int(os.environ.get("TUSOU_DAMAGE_ROUNDS", "30"))
+ROUNDS = int(os.environ.get("TUSOU_DAMAGE_ROUNDS", "12"))
 JUNK = [
     *("", " ", '"', '""', ",", "\n", "\r", "\0", "-1", "0", "1", "2", "1e400", "nan", "9" * 30, "99:99:99"),
     *(

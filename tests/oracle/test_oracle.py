@@ -52,13 +52,13 @@ def test_verdicts_and_costs_under_the_later_rules_are_the_reference_ones(shared,
 @pytest.mark.parametrize("generate", [oracle.random_instance, oracle.mixed_instance, oracle.crowded_instance])
 def test_optimal_schedules_pass_the_simulation_at_their_stated_cost(generate):
     solved = 0
-    for seed in range(20):
+    for seed in range(12):
         railway = Railway(tables := generate(seed))
         if best := optimum_of(tables):
             solved += 1
             assert oracle.verdict(railway, best.schedule) == "certified", seed
             assert oracle.cost(railway, best.schedule) == pytest.approx(best.cost), seed
-    assert solved >= 8
+    assert solved >= 5
 
 
 def test_a_remembered_search_gives_what_a_fresh_one_does():

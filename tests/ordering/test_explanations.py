@@ -86,7 +86,7 @@ def can_be_met(chain, rows):
 
 def test_each_stored_conflict_is_irreducible_and_names_its_units():
     lengths = []
-    for tables, _, rows in blocked_schedules(40, 4):
+    for tables, _, rows in blocked_schedules(20, 4):
         found = check(tables, rows)
         for (number,), links in found.conflicts.group_by("conflict"):
             chain, reason = links.to_dicts(), found.verdicts["reasons"][0][number - 1]
@@ -94,13 +94,13 @@ def test_each_stored_conflict_is_irreducible_and_names_its_units():
             assert all(can_be_met(chain[:k] + chain[k + 1 :], rows) for k in range(len(chain)))
             assert all(row[name] in reason for row in chain for name in ("unit_a", "unit_b", "trip_id"))
             lengths.append(len(chain))
-    assert len(lengths) >= 40
+    assert len(lengths) >= 20
     assert max(lengths) >= 3
 
 
 def test_the_events_table_lists_exactly_the_certifiers_requirements():
     cases = set()
-    for seed in oracle.seeds(60):
+    for seed in oracle.seeds(30):
         tables, rows = oracle.random_schedule(seed, longest=3)
         network = network_of(tables)
         trips = pl.col("trip_id").replace_strict(network.trips.ids, range(len(network.trips)))

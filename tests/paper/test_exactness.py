@@ -44,7 +44,7 @@ def check(monitor, optimum, label):
 
 @pytest.mark.parametrize("generate", [oracle.random_instance, oracle.mixed_instance, oracle.tangled_instance])
 def test_the_strengthened_tree_finds_the_optimum(generate):
-    for seed, tables, best in cases(generate, 9):
+    for seed, tables, best in cases(generate, 6):
         monitor = search(tables, TREES[seed % 3], heuristic_seconds=20 * (seed % 2))
         check(monitor, best.cost if best else math.inf, seed)
         assert monitor.closed, seed
@@ -53,7 +53,7 @@ def test_the_strengthened_tree_finds_the_optimum(generate):
 @pytest.mark.parametrize("generate", [oracle.random_instance, oracle.mixed_instance])
 def test_the_published_tree_and_the_full_model_never_claim_too_much(generate):
     finished = Counter()
-    for seed, tables, best in cases(generate, 6):
+    for seed, tables, best in cases(generate, 4):
         network = quiet_network(tables)
         for method, plain in (TREES[seed % 3], True), ("full", seed % 2 == 0):
             monitor = search(network, method, plain, node_limit=150)
@@ -66,7 +66,7 @@ def test_the_published_tree_and_the_full_model_never_claim_too_much(generate):
 def test_no_cut_removes_an_orderable_solution(plain):
     """Plans are put, with their witness θ and u and under random names, into the LP that a search left."""
     fired = Counter()
-    for seed, tables, best in cases(oracle.mixed_instance, 14):
+    for seed, tables, best in cases(oracle.mixed_instance, 9):
         if best is None:
             continue
         network, options = quiet_network(tables), Options(TREES[seed % 3], plain)

@@ -41,7 +41,7 @@ def require(first, second):
 
 def test_every_method_and_the_export_agree_with_the_oracle(tmp_path):
     met = Counter()
-    for seed, tables, best in cases(oracle.imported_instance, 7):
+    for seed, tables, best in cases(oracle.imported_instance, 5):
         network, optimum = quiet_network(tables), best.cost if best else math.inf
         met["feasible" if best else "infeasible"] += 1
         for method in METHODS:

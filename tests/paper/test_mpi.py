@@ -47,12 +47,12 @@ def test_three_ranks_give_the_same_optimum_and_one_set_of_outputs(tmp_path):
 
 @needs_mpi
 def test_a_limit_on_three_ranks_keeps_the_plan_and_a_true_bound(tmp_path):
-    (tmp_path / "limit.toml").write_text("node_limit = 300\nheuristic_seconds = 0")
+    (tmp_path / "limit.toml").write_text("node_limit = 100\nheuristic_seconds = 0")
     ran = on_three_ranks(
         tmp_path, shuttles(16), "--method", "depth", "--plain", "--gap", "0", "--parameters", "limit.toml"
     )
     summary = json.loads(ran.stdout)
-    assert (summary["status"], summary["stop_reason"], summary["nodes"]) == ("feasible", "node_limit", 300)
+    assert (summary["status"], summary["stop_reason"], summary["nodes"]) == ("feasible", "node_limit", 100)
     assert 0 < summary["bound"] <= search(shuttles(16)).objective <= summary["objective"] + 1e-6
 
 

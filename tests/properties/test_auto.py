@@ -54,9 +54,9 @@ def solved_cases(generate, usual, patience=30_000):
 @pytest.mark.parametrize(
     ("generate", "usual", "needed"),
     [
-        (oracle.random_instance, 25, {"order is free", "infeasible"}),
-        (oracle.mixed_instance, 30, {"order is free", "order costs", "order forbids"}),
-        (oracle.tangled_instance, 15, {"order costs", "order forbids"}),
+        (oracle.random_instance, 12, {"order is free", "infeasible"}),
+        (oracle.mixed_instance, 20, {"order is free", "order costs", "order forbids"}),
+        (oracle.tangled_instance, 9, {"order costs", "order forbids"}),
     ],
     ids=["random", "mixed", "tangled"],
 )

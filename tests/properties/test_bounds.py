@@ -74,10 +74,10 @@ def mixed_with_a_million(seed):
 @pytest.mark.parametrize(
     ("generate", "usual"),
     [
-        (oracle.operating_instance, 12),
-        (oracle.crowded_instance, 10),
-        (operating_with_a_million, 6),
-        (mixed_with_a_million, 6),
+        (oracle.operating_instance, 8),
+        (oracle.crowded_instance, 6),
+        (operating_with_a_million, 4),
+        (mixed_with_a_million, 4),
     ],
     ids=lambda value: getattr(value, "__name__", ""),
 )

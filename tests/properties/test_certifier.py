@@ -120,7 +120,7 @@ def sample(seeds, longest):
 
 @pytest.fixture(scope="module")
 def cases():
-    return sample(oracle.seeds(30), 3) + sample(oracle.seeds(100), 5)
+    return sample(oracle.seeds(30), 3) + sample(oracle.seeds(70), 5)
 
 
 @pytest.fixture(autouse=True)

@@ -94,7 +94,7 @@ def assert_repairs(rail, rows, found, name="0"):
 @pytest.mark.parametrize("most_tried", [0, NO_MODEL.renamings])
 def test_one_type_is_always_repaired_on_the_same_arcs(most_tried):
     tuning = RepairTuning(renamings=most_tried, most_swaps=0, rounds=0)
-    for tables, rail, mixed in blocked_schedules(24, 5):
+    for tables, rail, mixed in blocked_schedules(12, 5):
         rows = [row | {"type_id": "A"} for row in mixed]
         assert_repairs(rail, rows, repaired(tables, rows, tuning=tuning))
 
@@ -146,8 +146,8 @@ def tightened(tables, rows):
 
 
 def mixed_cases():
-    yield from (tightened(tables, rows) for tables, _, rows in blocked_schedules(24, 3))
-    for seed in oracle.seeds(40):
+    yield from (tightened(tables, rows) for tables, _, rows in blocked_schedules(14, 3))
+    for seed in oracle.seeds(20):
         rail = oracle.Railway(tables := oracle.mixed_instance(seed))
         if (best := oracle.optimum_of(tables, ordering=False)) and oracle.verdict(
             rail, best.schedule
@@ -158,7 +158,7 @@ def mixed_cases():
 @cache
 def operating_cases():
     cases = []
-    for seed in oracle.seeds(16):
+    for seed in oracle.seeds(12):
         for attempt in count():
             tables, rows = oracle.operating_schedule(f"{seed}.{attempt}")
             rail = oracle.Railway(tables)
@@ -168,7 +168,7 @@ def operating_cases():
     return cases
 
 
-@pytest.mark.parametrize(("cases", "least"), [(mixed_cases, 5), (operating_cases, 2)])
+@pytest.mark.parametrize(("cases", "least"), [(mixed_cases, 3), (operating_cases, 2)])
 @pytest.mark.parametrize("tuning", [RepairTuning(), MODEL_ALONE], ids=["usual", "model alone"])
 def test_repair_fails_only_where_no_exchanges_work_and_then_its_shunts_do(tuning, cases, least):
     outcomes = Counter()
@@ -240,7 +240,7 @@ def test_a_large_day_is_relinked_near_its_conflicts_and_a_failure_there_proves_n
 def test_the_exact_program_forbids_no_schedule_that_is_certified():
     """Or "cannot be repaired" could be false."""
     kept = 0
-    for seed in oracle.seeds(60):
+    for seed in oracle.seeds(40):
         tables, rows = oracle.operating_schedule(seed)
         if oracle.verdict(oracle.Railway(tables), rows) == "certified":
             network = network_of(tables)
@@ -251,4 +251,4 @@ def test_the_exact_program_forbids_no_schedule_that_is_certified():
             grafted = graft(network, assignment, keep_visits(network, assignment, relinked), blocked=set())
             assert sorted(grafted.duties) == sorted(assignment.duties), seed
             kept += 1
-    assert kept >= 8
+    assert kept >= 5

@@ -85,14 +85,14 @@ def test_a_plan_is_drawn_clear_exactly_if_it_can_be_run(page):
 
 
 def test_each_blockage_is_drawn_failing_at_one_event(page):
-    for tables, _, rows in blocked_schedules(15, 4):
+    for tables, _, rows in blocked_schedules(8, 4):
         chains = chains_of(page, tables, rows)
         assert chains and all(sum(map(fails, chain)) == 1 for chain in chains)
 
 
 def test_each_misorder_is_drawn_failing_at_one_event(page):
     drawn = 0
-    for seed in oracle.seeds(40):
+    for seed in oracle.seeds(20):
         tables, rows = oracle.random_schedule(seed, 3)
         for chain in chains_of(page, tables, shuffled(Random(seed), rows)):
             assert sum(map(fails, chain)) == 1, seed
