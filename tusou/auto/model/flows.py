@@ -3,9 +3,11 @@
 docs/model.md writes it down, and defines its words: option, parcel, port, queue and direct arc.
 """
 
+from functools import cached_property
+
 import numpy as np
 
-from tusou.arrays import Ints
+from tusou.arrays import Bools, Ints, join
 from tusou.auto.model.crossing_rows import CrossingRows
 from tusou.auto.model.depot_rows import DepotRows
 from tusou.auto.model.direct_arcs import DirectArcs
@@ -19,7 +21,7 @@ from tusou.auto.model.foundation import Foundation
 from tusou.auto.model.length_rows import keep_lengths
 from tusou.auto.model.limit_rows import Limit
 from tusou.auto.model.link_rows import keep_settled_moves, price_lost_links
-from tusou.auto.model.moves import Indicators, ListedMoves, OvernightUnits, SigningMoves
+from tusou.auto.model.moves import Indicators, ListedMoves, OvernightUnits, SigningMoves, loads_of
 from tusou.auto.model.ports import open_ports
 from tusou.auto.model.queue_rows import QueueRows
 from tusou.auto.model.queues import make_queues
@@ -67,27 +69,43 @@ class FlowModel:
             load=self.parcels[np.concatenate([direct.parcel, on.parcel, off.parcel])],
         )
 
-    def parcel_columns(self) -> list[Ints]:
-        """Where ends divide: the splits, then the moves to and from depots, and then the other moves.
+    @cached_property
+    def splits(self) -> Indicators:
+        """Each has its trip as both its tail and its head."""
+        column, trip = map(np.concatenate, zip(self.inward.splits, self.outward.splits, strict=True))
+        return Indicators(column, trip, trip)
 
-        Once the first two are whole, each kind of parcel is a flow in a network.
+    @cached_property
+    def parcel_moves(self) -> tuple[Ints, Ints]:
+        """The columns at ends that divide: the sign-ons and sign-offs, and the other moves.
+
+        Once the splits and the former are whole, each kind of parcel is a flow in a network.
         """
         departs, arrives = self.inward.divides, self.outward.divides
-        direct, on, off, joining, taking = (
-            self.direct,
-            self.signing_on,
-            self.signing_off,
-            self.joining,
-            self.taking,
-        )
-        splits = [self.inward.splits.column, self.outward.splits.column]
+        on, off, direct = self.signing_on, self.signing_off, self.direct
         signing = [on.column[departs[on.trip]], off.column[arrives[off.trip]]]
         others = [
             direct.column[arrives[direct.trip] | departs[direct.head]],
-            joining.column[arrives[joining.trip]],
-            taking.column[departs[taking.trip]],
+            self.joining.column[arrives[self.joining.trip]],
+            self.taking.column[departs[self.taking.trip]],
         ]
-        return [np.concatenate(columns) for columns in (splits, signing, others)]
+        return np.concatenate(signing), np.concatenate(others)
+
+    def columns_along(self, links: Ints) -> Bools:
+        """By column: whether a solution needs it to make these moves, or others by the same queues."""
+        is_needed = np.ones(self.builder.column_count, dtype=np.bool_)
+        listed = self.listed_moves()
+        is_needed[listed.column] = False
+        _, own = listed.matching(links)
+        is_needed[listed.column[own]] = True
+        # Where parcels are counted, each move has just one.
+        moves, load = loads_of(links, len(self.network.fleet))
+        for passing, end, ports in (self.joining, 0, self.outward), (self.taking, 1, self.inward):
+            entry, move = join(passing.trip, moves[:, end])
+            is_its_load = (self.parcels[passing.parcel[entry]] == load[move]).all(axis=1)
+            is_needed[passing.column[ports.divides[passing.trip]]] = False
+            is_needed[passing.column[entry[is_its_load]]] = True
+        return is_needed
 
     def _add_totals(self) -> None:
         self.units = add_unit_columns(self.base)

@@ -67,13 +67,19 @@ class ListedMoves(NamedTuple):
 
     def carrying(self, links: Ints) -> Ints:
         """For each move of these links, a column whose parcel is all its units, if there is one."""
-        moves, move_of_link = np.unique(links[:, :2], axis=0, return_inverse=True)
-        load = np.zeros((len(moves), self.load.shape[1]), dtype=np.int64)
-        np.add.at(load, (move_of_link.ravel(), links[:, 2]), 1)
+        moves, load = loads_of(links, self.load.shape[1])
         move, entry = self.matching(moves)
         is_whole_load = (self.load[entry] == load[move]).all(axis=1)
         _, first_of_move = np.unique(move[is_whole_load], return_index=True)
         return np.asarray(self.column[entry[is_whole_load][first_of_move]])
+
+
+def loads_of(links: Ints, type_count: int) -> tuple[Ints, Ints]:
+    """The distinct moves of these links, and by move and type their units."""
+    moves, move_of_link = np.unique(links[:, :2], axis=0, return_inverse=True)
+    load = np.zeros((len(moves), type_count), dtype=np.int64)
+    np.add.at(load, (move_of_link.ravel(), links[:, 2]), 1)
+    return moves, load
 
 
 @dataclass(frozen=True, eq=False)

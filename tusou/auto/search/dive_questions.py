@@ -45,13 +45,13 @@ def about_columns(columns: Ints, values: Floats) -> list[Question]:
     return questions
 
 
-def about_parcels(piece: Piece, values: Floats) -> list[Question]:
-    """For the first kind of parcel column that has any fractional: whether each is rounded up.
+def about_parcels(kinds: list[Ints], values: Floats) -> list[Question]:
+    """For the first of these kinds of column that has any fractional: whether each is rounded up.
 
     Rounding one down would only move the same half of a parcel to the next column.
     """
     questions = []
-    for columns in piece.parcel_columns:
+    for columns in kinds:
         for column in columns[is_fractional(values[columns])].tolist():
             below, fraction = divmod(values[column], 1)
             questions.append(Question(fraction, at_least(column, below + 1), at_most(column, below)))

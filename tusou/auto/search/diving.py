@@ -31,8 +31,9 @@ def dive(piece: Piece, seed: int, clock: Clock) -> Floats | None:
         return np.flatnonzero(np.isin(reduction.columns, pruning.place[columns]))
 
     diver = _Diver(
-        piece._replace(program=reduction.program, parcel_columns=list(map(renumbered, piece.parcel_columns))),
+        piece._replace(program=reduction.program),
         indicators=renumbered(piece.indicators.column),
+        parcels=[renumbered(columns) for columns in (piece.splits.column, *piece.parcel_moves)],
         integers=renumbered(piece.program.integer | piece.is_flow),
         seed=seed,
         clock=clock,
@@ -44,9 +45,12 @@ def dive(piece: Piece, seed: int, clock: Clock) -> Floats | None:
 class _Diver:
     """Settles the indicators, full depots, families, counts of types, parcels, and whatever is left."""
 
-    def __init__(self, piece: Piece, indicators: Ints, integers: Ints, seed: int, clock: Clock) -> None:
+    def __init__(
+        self, piece: Piece, indicators: Ints, parcels: list[Ints], integers: Ints, seed: int, clock: Clock
+    ) -> None:
         self._piece = piece
         self._indicators = indicators
+        self._parcels = parcels
         self._integers = integers
         self._clock = clock
         self._tuning = piece.tuning.dive
@@ -93,7 +97,7 @@ class _Diver:
             or formations.about_families()
             or formations.about_counts()
             or formations.about_options(self._upper)
-            or about_parcels(self._piece, values)
+            or about_parcels(self._parcels, values)
             or about_columns(self._integers, values)
         )
 

@@ -73,10 +73,6 @@ class Draft:
     def places(self) -> Places:
         return Places(self.model, self.program, self.relaxation.program.cost == 0)
 
-    @cached_property
-    def parcel_columns(self) -> list[Ints]:
-        return self.model.parcel_columns()
-
     @property
     def cost(self) -> float:
         return math.inf if self.values is None else float(self.program.cost @ self.values)

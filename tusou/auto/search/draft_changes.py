@@ -7,6 +7,7 @@ from tusou.auto.around.subproblem import Subproblem
 from tusou.auto.model.moves import Indicators
 from tusou.auto.search.draft import Draft, rounded
 from tusou.auto.search.pieces import Piece, finish_piece
+from tusou.network.circulation import Circulation
 from tusou.search.monitor import noise
 from tusou.search.worker_pool import Clock
 
@@ -18,11 +19,37 @@ class Opening:
     Without `held`, every trip must have an open option.
     """
 
-    def __init__(self, draft: Draft, options: Bools, held: Floats | None, *, opens_indicators: bool) -> None:
+    def __init__(self, draft: Draft, allowed: Bools, held: Floats | None) -> None:
         self._draft = draft
-        allowed = _allowed_columns(draft, options, held, opens_indicators)
         self._subproblem = Subproblem(draft.model, draft.program, allowed=allowed, held=held)
-        self.piece = _piece_of(draft, self._subproblem, options)
+        self.piece = _piece_of(draft, self._subproblem, self.options)
+
+    @classmethod
+    def of(
+        cls, draft: Draft, options: Bools, held: Floats | None, *, opens_indicators: bool = True
+    ) -> "Opening":
+        return cls(draft, _allowed_columns(draft, options, held, opens_indicators), held)
+
+    @classmethod
+    def as_plain_flow(cls, draft: Draft, options: Bools) -> "Opening":
+        """One option for each trip, without the moves that are hard to choose: units travel singly."""
+        allowed = _allowed_columns(draft, options, held=None, opens_indicators=False)
+        model = draft.model
+        is_of_parcel = np.zeros_like(allowed)
+        is_of_parcel[np.concatenate(model.parcel_moves)] = True
+        for moves in model.direct, model.joining, model.taking, model.signing_on, model.signing_off:
+            is_coupled = model.base.parcel_size[moves.parcel] > 1
+            allowed[moves.column] &= ~(is_coupled & is_of_parcel[moves.column])
+        return cls(draft, allowed, held=None)
+
+    @classmethod
+    def along(cls, draft: Draft, plan: Circulation) -> "Opening":
+        """Little more than a plan's own formations and moves, so that the draft can take it up quickly."""
+        allowed = np.ones(len(draft.program.cost), dtype=np.bool_)
+        along = draft.model.columns_along(plan.link_array())
+        allowed[: len(along)] = along
+        allowed[draft.model.choice] = draft.relaxation.options_in(plan)
+        return cls(draft, allowed, held=None)
 
     @classmethod
     def beside(cls, draft: Draft, options: Bools, held: Floats) -> "Opening":
@@ -30,7 +57,7 @@ class Opening:
         options = options | (held[draft.model.choice] > 0.5) & draft.of_trains(options)
         trips = np.unique(draft.relaxation.formations.trip[options])
         is_small = len(trips) <= draft.tuning.draft.most_trips_with_indicators
-        return cls(draft, options, held, opens_indicators=is_small)
+        return cls.of(draft, options, held, opens_indicators=is_small)
 
     @property
     def options(self) -> Bools:
@@ -104,19 +131,24 @@ def _piece_of(draft: Draft, subproblem: Subproblem, options: Bools) -> Piece:
     trips, trip_of_option = np.unique(relaxation.formations.trip[options], return_inverse=True)
     is_flow = np.zeros_like(allowed)
     is_flow[model.flows] = True
-    is_open = allowed[model.indicators.column]
+
+    def binaries(of_day: Indicators) -> Indicators:
+        is_open = allowed[of_day.column] & np.isin(of_day.tail, trips) & np.isin(of_day.head, trips)
+        return Indicators(
+            column=subproblem.place_of(of_day.column[is_open]),
+            tail=np.searchsorted(trips, of_day.tail[is_open]),
+            head=np.searchsorted(trips, of_day.head[is_open]),
+        )
+
     return Piece(
         program=subproblem.program,
         start=None if subproblem.held is None else subproblem.held[allowed],
         ceiling=np.append(relaxation.boxed.upper, np.full(type_count, np.inf))[allowed],
         is_flow=is_flow[allowed],
         all_units=int(subproblem.place_of(np.array([model.all_units]))[0]),
-        indicators=Indicators(
-            column=subproblem.place_of(model.indicators.column[is_open]),
-            tail=np.searchsorted(trips, model.indicators.tail[is_open]),
-            head=np.searchsorted(trips, model.indicators.head[is_open]),
-        ),
-        parcel_columns=[subproblem.place_of(columns[allowed[columns]]) for columns in draft.parcel_columns],
+        indicators=binaries(model.indicators),
+        splits=binaries(model.splits),
+        parcel_moves=tuple([subproblem.place_of(own[allowed[own]]) for own in model.parcel_moves]),
         trip=trip_of_option,
         traits=relaxation.traits[options],
         is_family_trait=relaxation.is_family_trait,

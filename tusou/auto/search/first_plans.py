@@ -1,7 +1,7 @@
 """Plans made afresh under any mix of rules: a pump settles most of the outline, and a dive the rest."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 
 import numpy as np
@@ -17,6 +17,7 @@ from tusou.auto.search.root_lp import RootLp
 from tusou.search.monitor import noise
 from tusou.search.worker_pool import Clock, Job
 
+_Planner = Callable[[Piece, int, Clock], Floats | None]
 _Steps = Iterator[Job | None]
 """A job for each time that the operator is asked, or None while it has something to wait for."""
 
@@ -68,7 +69,7 @@ class FirstPlans:
         draft = self._draft
         if draft.judge.best and self._is_behind:
             self._followed_cost = draft.monitor.objective
-            return self._job("following", draft.relaxation.options_in(draft.judge.best), held=None)
+            return self._job("following", Opening.along(draft, draft.judge.best), dive)
         return next(self._steps, None)
 
     @property
@@ -84,7 +85,7 @@ class FirstPlans:
         while relaxation.is_plain_flow and draft.lp is None:
             yield None
         if columns > tuning.plainest_from_columns and draft.judge.best is None:
-            yield self._job("simple", self._plainest(), held=None, opens_indicators=False)
+            yield self._job("simple", Opening.as_plain_flow(draft, self._plainest()), dive)
 
         region = divide(relaxation.network, tuning.region_trips, draft.tuning.regions)
         region = region[relaxation.formations.trip]
@@ -137,7 +138,8 @@ class FirstPlans:
                 yield None
                 continue
             waiting.remove(number)
-            yield self._job("diving", region == number, held=self._draft.values if region.any() else None)
+            held = self._draft.values if region.any() else None
+            yield self._job("diving", Opening.of(self._draft, region == number, held), plan_piece)
 
     def _wait_for_jobs(self) -> _Steps:
         while self._running:
@@ -163,21 +165,19 @@ class FirstPlans:
         is_first_of_trip = np.diff(options.trip[order], prepend=-1) != 0
         return np.isin(np.arange(len(options)), order[is_first_of_trip])
 
-    def _job(self, source: str, options: Bools, held: Floats | None, *, opens_indicators: bool = True) -> Job:
-        """Plan these options' trips, with the others as they are in `held`."""
-        opening = Opening(self._draft, options, held, opens_indicators=opens_indicators)
-        stations = self._stations(options)
+    def _job(self, source: str, opening: Opening, planner: _Planner) -> Job:
+        stations = self._stations(opening.options)
         self._running.append(stations)
 
         def then(solution: Floats | None) -> None:
             self._running.remove(stations)
             opening.take_back(solution, source)
 
-        work = partial(plan_piece, opening.piece, int(self._rng.integers(2**31)))
-        return Job(source, self._effort(opening.piece), work, then)
+        work = partial(planner, opening.piece, int(self._rng.integers(2**31)))
+        return Job(source, self._effort(opening.piece, planner), work, then)
 
-    def _effort(self, piece: Piece) -> float:
-        if Outline(piece).is_open:
+    def _effort(self, piece: Piece, planner: _Planner) -> float:
+        if planner is plan_piece and Outline(piece).is_open:
             for_each_column = self._tuning.pump_effort
         elif piece.option_count > piece.trip_count:
             for_each_column = self._tuning.dive_effort

@@ -33,7 +33,9 @@ class Piece(NamedTuple):
     """The column that counts them. Only options and other totals come before it."""
     indicators: Indicators
     """Those that join two of its trips."""
-    parcel_columns: list[Ints]
+    splits: Indicators
+    """Those at its trips."""
+    parcel_moves: tuple[Ints, ...]
     """As in `FlowModel`."""
     trip: Ints
     """By option."""

@@ -12,6 +12,8 @@ import numpy as np
 from scipy import sparse
 
 from tusou.arrays import Bools, Floats, Ints
+from tusou.auto.model.key_table import KeyTable
+from tusou.auto.model.moves import Indicators
 from tusou.auto.search.pieces import Piece
 from tusou.auto.tuning import PumpTuning
 from tusou.milp.first_order import FirstOrder
@@ -19,35 +21,42 @@ from tusou.search.worker_pool import Clock
 
 
 class Outline:
-    """A piece's *shares*, each from 0 to 1: of each family on each train, and then of each indicator."""
+    """A piece's *shares*, each from 0 to 1: of each family on each train, and then of each of `binaries`.
+
+    Where operations are counted, a formation is as hard to round as a family is, and has a share of its own.
+    """
 
     def __init__(self, piece: Piece) -> None:
         self._piece = piece
-        indicators = piece.indicators.column
-        train = piece.train[piece.trip]
-        families = piece.traits[:, piece.is_family_trait]
-        train_and_family = train * families.shape[1] + families.argmax(axis=1)
-        family_shares, share_of_option = np.unique(train_and_family, return_inverse=True)
-        self.is_open = bool(len(family_shares) > len(np.unique(train)) or len(indicators))
+        self.binaries = Indicators.joined(piece.indicators, piece.splits)
+        binaries = self.binaries.column
+        if len(piece.splits.column):
+            train, kind = piece.trip, np.arange(piece.option_count)
+            legs = np.ones(piece.option_count)
+        else:
+            train, kind = piece.train[piece.trip], piece.traits[:, piece.is_family_trait].argmax(axis=1)
+            legs = np.bincount(piece.train)[train]
+        kinds = KeyTable(train, kind)
+        self.is_open = bool(len(kinds) > len(np.unique(train)) or len(binaries))
         """Whether there is anything to settle."""
-        self.columns: Ints = np.append(np.arange(piece.option_count), indicators)
-        self.share: Ints = np.append(share_of_option, len(family_shares) + np.arange(len(indicators)))
+        self.columns: Ints = np.append(np.arange(piece.option_count), binaries)
+        self.share: Ints = np.append(kinds.of_entry, len(kinds) + np.arange(len(binaries)))
         """For each of `columns`, the share that it is part of."""
-        legs = np.append(np.bincount(piece.train)[train], np.ones(len(indicators)))
-        shape = len(family_shares) + len(indicators), len(piece.program.cost)
-        self._means = sparse.csr_array((1 / legs, (self.share, self.columns)), shape=shape)
+        weight = np.append(1 / legs, np.ones(len(binaries)))
+        shape = len(kinds) + len(binaries), len(piece.program.cost)
+        self._means = sparse.csr_array((weight, (self.share, self.columns)), shape=shape)
 
     def shares(self, values: Floats) -> Floats:
         return np.asarray(self._means @ values)
 
     def undecided(self, shares: Floats) -> Bools:
-        """By trip: whether its family is, or an indicator that it has."""
+        """By trip: whether its family or formation is, or a binary that it has."""
         piece = self._piece
         is_between = (np.abs(shares - shares.round()) > piece.tuning.pump.error)[self.share]
-        of_options, of_indicators = np.split(is_between, [piece.option_count])
+        of_options, of_binaries = np.split(is_between, [piece.option_count])
         undecided = np.bincount(piece.trip, of_options) > 0
-        undecided[piece.indicators.tail[of_indicators]] = True
-        undecided[piece.indicators.head[of_indicators]] = True
+        undecided[self.binaries.tail[of_binaries]] = True
+        undecided[self.binaries.head[of_binaries]] = True
         return undecided
 
 
@@ -128,10 +137,12 @@ def core(piece: Piece, outline: Outline, leaning: Leaning, width: float) -> Piec
     program, indicators = piece.program, piece.indicators
     is_open = _open_trips(piece, leaning, width)
     is_held = ~np.append(is_open[piece.trip], is_open[indicators.tail] | is_open[indicators.head])
-    is_taken = leaning.shares[outline.share] > piece.tuning.pump.error
+    # Splits are left open, for the dive to make up whatever the formations need.
+    columns = outline.columns[: len(is_held)]
+    is_taken = leaning.shares[outline.share[: len(is_held)]] > piece.tuning.pump.error
 
     is_wanted = leaning.was_used | (leaning.reduced_costs < width * _dearest(piece, outline, is_open))
-    is_wanted[outline.columns] &= is_taken | ~is_held
+    is_wanted[columns] &= is_taken | ~is_held
     lower = program.lower.copy()
     lower[indicators.column] = (is_held & is_taken)[piece.option_count :]
     upper = np.where(is_wanted, program.upper, 0)
@@ -152,5 +163,7 @@ def _dearest(piece: Piece, outline: Outline, is_open: Bools) -> Floats:
     dearest = np.where(piece.is_flow & (program.cost > 0), tuning.dear_move, np.inf)
     rows_of_open_trips = abs(program.by_column[:, np.flatnonzero(is_open[piece.trip])]).sum(axis=1)
     dearest[abs(program.matrix).T @ rows_of_open_trips > 0] *= tuning.leeway
+    dearest[np.concatenate(piece.parcel_moves)] = tuning.dear_parcel
     dearest[outline.columns] = tuning.dear_choice
+    dearest[piece.splits.column] = np.inf
     return dearest

@@ -106,7 +106,7 @@ class PumpTuning:
 
 @dataclass(frozen=True)
 class CoreTuning:
-    """Of the narrowest core. A wider one multiplies the first three."""
+    """Of the narrowest core. A wider one multiplies all but `leeway`."""
 
     open_trips: float = 1.5
     """For each undecided trip, so many keep an open outline, so that the dive has a way out."""
@@ -114,6 +114,8 @@ class CoreTuning:
     """Unit costs. Options and indicators of a higher reduced cost are left out."""
     dear_move: float = 0.005
     """Unit costs. So are priced moves of a higher reduced cost."""
+    dear_parcel: float = 0.06
+    """Unit costs. Likewise any move at an end that divides, whose rough reduced cost says less."""
     leeway: float = 40
     """The moves of open trips may be so many times dearer. Without them a full depot is a dead end."""
 
