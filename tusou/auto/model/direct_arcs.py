@@ -127,12 +127,16 @@ class DirectArcs:
         head = self._arcs.head[loads.arc]
         is_ordered = base.scope.ordered_trips[tail] | base.scope.ordered_trips[head]
         is_in_other_rows = is_ordered | self._facts.stand[loads.arc] | self._facts.required[loads.arc]
+        # At an end that divides, two parcels on one arc would be dearer than the two as one.
+        is_single = (
+            loads.whole_tail | loads.whole_head | self._outward.divides[tail] | self._inward.divides[head]
+        )
         column = base.add_moves(
             loads.parcel,
             tail,
             head,
             integer=is_in_other_rows | base.is_formation(loads.parcel),
-            most=np.where(loads.whole_tail | loads.whole_head, 1, np.inf),
+            most=np.where(is_single, 1, np.inf),
         )
         return ArcMoves(column, loads.parcel, trip=tail, head=head, arc=loads.arc)
 
@@ -142,6 +146,9 @@ class DirectArcs:
         # The ports of a closed end take whole formations anyway.
         self._tie_to_options(trip, whole & ~ports.ends.closed[trip])
         self._fit_parcels(trip, whole | ports.divides[trip])
+        # An empty run is seldom used in part, and its rows would be most of these.
+        some = ~self._facts.empty[self.moves.arc] & self._base.scope.for_cuts
+        ports.take_one_each(self._base.builder, trip[some], self.moves.parcel[some], self.moves.column[some])
 
     def _tie_to_options(self, trip: Ints, whole: Bools) -> None:
         """A row for each option: moves carry it as a trip's whole formation only if the trip runs with it."""

@@ -72,8 +72,8 @@ class FlowModel:
     @cached_property
     def splits(self) -> Indicators:
         """Each has its trip as both its tail and its head."""
-        column, trip = map(np.concatenate, zip(self.inward.splits, self.outward.splits, strict=True))
-        return Indicators(column, trip, trip)
+        ends = self.inward.splits, self.outward.splits
+        return Indicators.joined(*(Indicators(splits.column, splits.trip, splits.trip) for splits in ends))
 
     @cached_property
     def parcel_moves(self) -> tuple[Ints, Ints]:

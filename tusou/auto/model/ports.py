@@ -33,6 +33,8 @@ class SplitColumns(NamedTuple):
 
     column: Ints
     trip: Ints
+    made: Ints
+    """Two lines: the ports of the two parcels that it makes."""
 
 
 class _Unpacked(NamedTuple):
@@ -58,6 +60,8 @@ class Ports:
     """By trip: whether splits make those parcels, so that any part of a formation may be one."""
     ends: TripEnds
     splits: SplitColumns
+    choice: Ints
+    """By port: the column of the option that is its parcel, or -1. Only for trips that `divides` marks."""
 
     def can_spare(self, trip: Ints, parcel: Ints) -> Bools:
         """Whether each trip may have its parcel on a move that is not required."""
@@ -77,6 +81,23 @@ class Ports:
         passing = _unpack(self.parcels, parcel, self.unbroken[trip])
         port = self._port_of(trip, passing)
         builder.add_terms(self.row[port], column[passing.entry], passing.number)
+
+    def take_one_each(self, builder: Builder, trip: Ints, parcel: Ints, column: Ints) -> None:
+        """A row for each of these columns whose parcel a split can make twice: it carries only one of the two.
+
+        A plan has one parcel on a move. Without the row, the LP would bring a whole unit by half a split.
+        """
+        part, rest = self.splits.made
+        port = locate(self._keys, trip * len(self.parcels) + parcel)
+        is_limited = np.isin(port, part[part == rest])
+        port = port[is_limited]
+        rows = builder.add_rows(len(port), upper=0)
+        builder.add_terms(rows, column[is_limited])
+        is_option = self.choice[port] >= 0
+        builder.add_terms(rows[is_option], self.choice[port[is_option]], -1)
+        for made, counts in (part, 1), (rest, part != rest):
+            row, split = join(port, np.where(counts, made, -1))
+            builder.add_terms(rows[row], self.splits.column[split], -1)
 
     def _port_of(self, trip: Ints, passing: _Unpacked) -> Ints:
         """-1 where there is none."""
@@ -105,7 +126,9 @@ def open_ports(base: Foundation, ends: TripEnds) -> Ports:
     base.builder.add_terms(rows[ports.of_entry[: len(option)]], base.choice[option], -passing.number)
     trip, parcel = ports.parts
     splits = _add_splits(base, ports, rows, np.flatnonzero(divides[trip]), ends.station)
-    return Ports(base.parcels, trip, parcel, rows, unbroken, divides, ends, splits)
+    choice = np.full(len(ports), -1)
+    choice[ports.of_entry[: len(option)]] = base.choice[option]
+    return Ports(base.parcels, trip, parcel, rows, unbroken, divides, ends, splits, choice)
 
 
 def _parts_of_options(base: Foundation, option: Ints) -> tuple[Ints, Ints]:
@@ -131,10 +154,10 @@ def _add_splits(base: Foundation, ports: KeyTable, rows: Ints, dividing: Ints, s
     price = base.network.stations.operation_weight[station[trip]]
     column = base.builder.add_columns(len(port), cost=price, integer=True)
     base.builder.add_terms(rows[port], column)
-    for result in splits.part, splits.rest:
-        made = first_formation + result[one_way_round[split]]
-        base.builder.add_terms(rows[ports.find(trip, made)], column, -1)
-    return SplitColumns(column, trip)
+    split = one_way_round[split]
+    made = np.array([ports.find(trip, first_formation + own[split]) for own in (splits.part, splits.rest)])
+    base.builder.add_terms(rows[made], column, -1)
+    return SplitColumns(column, trip, made)
 
 
 def _unpack(parcels: Ints, parcel: Ints, unbroken: Bools) -> _Unpacked:

@@ -100,9 +100,9 @@ def _add_moves(base: Foundation, ports: Ports, ways: _Ways, *, to_trip: bool) ->
     trip = ports.trip[port]
     integer = ways.integer[is_spare] | ports.divides[trip]
     parcel = ports.parcel[port]
-    if to_trip:
-        column = base.add_moves(parcel, far_end, trip, integer=integer)
-    else:
-        column = base.add_moves(parcel, trip, far_end, integer=integer)
+    tail, head = (far_end, trip) if to_trip else (trip, far_end)
+    column = base.add_moves(
+        parcel, tail, head, integer=integer, most=np.where(ports.divides[trip], 1, np.inf)
+    )
     base.builder.add_terms(ports.row[port], column)
     return SigningMoves(column, parcel, trip, far_end)

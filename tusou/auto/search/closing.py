@@ -109,7 +109,8 @@ class Closing:
     def propose(self, now: float) -> Job | None:
         relaxation, tuning, seed = self._relaxation, self._tuning, self._draft.judge.seed
         columns = len(relaxation.program.cost)
-        effort = self._effort or tuning.first_effort * columns**tuning.effort_exponent
+        factor = tuning.parcel_effort if relaxation.network.prices_operations else tuning.first_effort
+        effort = self._effort or factor * columns**tuning.effort_exponent
         largeness = max(1, columns / relaxation.scope.tuning.large_columns)
         if self._is_busy or now < (tuning.delay + effort) * largeness:
             return None

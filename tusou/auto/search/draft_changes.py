@@ -31,18 +31,6 @@ class Opening:
         return cls(draft, _allowed_columns(draft, options, held, opens_indicators), held)
 
     @classmethod
-    def as_plain_flow(cls, draft: Draft, options: Bools) -> "Opening":
-        """One option for each trip, without the moves that are hard to choose: units travel singly."""
-        allowed = _allowed_columns(draft, options, held=None, opens_indicators=False)
-        model = draft.model
-        is_of_parcel = np.zeros_like(allowed)
-        is_of_parcel[np.concatenate(model.parcel_moves)] = True
-        for moves in model.direct, model.joining, model.taking, model.signing_on, model.signing_off:
-            is_coupled = model.base.parcel_size[moves.parcel] > 1
-            allowed[moves.column] &= ~(is_coupled & is_of_parcel[moves.column])
-        return cls(draft, allowed, held=None)
-
-    @classmethod
     def along(cls, draft: Draft, plan: Circulation) -> "Opening":
         """Little more than a plan's own formations and moves, so that the draft can take it up quickly."""
         allowed = np.ones(len(draft.program.cost), dtype=np.bool_)
@@ -115,14 +103,22 @@ def _moves_near(draft: Draft, options: Bools, held: Floats) -> Bools:
     opened = np.zeros(len(held), dtype=np.bool_)
     opened[draft.model.choice] = options
     near = draft.places.beside(opened)
-    # A penalty is worth any move, but a large day that has a plan mends far sooner without the dear ones.
-    is_hurried = draft.relaxation.is_large and draft.judge.best and not held[draft.extra_units].any()
-    if draft.lp and (is_hurried or not held[draft.is_penalised].any()):
-        is_cheap = draft.lp.reduced_costs < draft.tuning.draft.dear_move
-        near &= is_cheap | (draft.program.cost == 0) | (held > 0)
+    if draft.lp and not held[draft.extra_units].any():
+        near &= (draft.lp.reduced_costs < _dearest_moves(draft, held)) | (held > 0)
     near[draft.model.choice] = False
     # A move to a station or depot beyond is of no use unless the stocks there can take it up.
     return near | draft.places.is_stock & draft.places.beside(near)
+
+
+def _dearest_moves(draft: Draft, held: Floats) -> Floats:
+    """By column: the reduced cost from which it is left out."""
+    tuning = draft.tuning.draft
+    # A penalty is worth any move, but a large day that has a plan mends far sooner without the dear ones.
+    is_hurried = draft.relaxation.is_large and draft.judge.best
+    is_wide = held[draft.is_penalised].any() and not is_hurried
+    dearest = np.where((draft.program.cost == 0) | is_wide, np.inf, tuning.dear_move)
+    dearest[np.concatenate(draft.model.parcel_moves)] = tuning.dear_move if is_wide else tuning.dear_parcel
+    return dearest
 
 
 def _piece_of(draft: Draft, subproblem: Subproblem, options: Bools) -> Piece:

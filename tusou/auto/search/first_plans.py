@@ -85,7 +85,9 @@ class FirstPlans:
         while relaxation.is_plain_flow and draft.lp is None:
             yield None
         if columns > tuning.plainest_from_columns and draft.judge.best is None:
-            yield self._job("simple", Opening.as_plain_flow(draft, self._plainest()), dive)
+            yield self._job(
+                "simple", Opening.of(draft, self._plainest(), held=None, opens_indicators=False), dive
+            )
 
         region = divide(relaxation.network, tuning.region_trips, draft.tuning.regions)
         region = region[relaxation.formations.trip]

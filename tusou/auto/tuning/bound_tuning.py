@@ -75,6 +75,8 @@ class ClosingTuning:
     """Of the first pass, times the columns to the power `effort_exponent`."""
     effort_exponent: float = 1.5
     """Fitted to the benchmark's days."""
+    parcel_effort: float = 1e-5
+    """In place of `first_effort` where operations have a price, as nearly every column is then an integer."""
     least_effort: float = 0.05
     """Of any later pass, beside that of its iterations."""
     node_growth: int = 10

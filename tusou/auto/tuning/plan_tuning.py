@@ -13,6 +13,8 @@ class DraftTuning:
     """Unit costs, for a unit beyond the fleet or a column that blocked. No saving outweighs it."""
     dear_move: float = 0.03
     """Unit costs. A subproblem leaves out the priced moves of a higher reduced cost, as they seldom pay."""
+    dear_parcel: float = 0.01
+    """Unit costs. Likewise any move at an end that divides. HiGHS slows sharply with more of those."""
     most_trips_with_indicators: int = 80
     """A subproblem of more trips holds its indicators. With them open, HiGHS would find nothing."""
     nodes_without_start: int = 50
