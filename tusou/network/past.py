@@ -91,6 +91,19 @@ class FrozenPast:
             return np.zeros(len(tails), dtype=np.bool_)
         return self.begins(tails, heads) < self.until
 
+    def may_gain(self, tails: Ints, heads: Ints) -> Bools:
+        """Whether each move can have more units than `links` gives it."""
+        has_units_left = (tails < 0) | self.releases[tails.clip(0)]
+        return np.asarray(has_units_left & (~self.is_settled(tails, heads) | (heads < DEPOT)))
+
+    @cached_property
+    def releases(self) -> Bools:
+        """By trip: whether any of its units is left to the new plan."""
+        releases = np.ones(len(self._trips), dtype=np.bool_)
+        for trip, runners in self.runners.items():
+            releases[trip] = any(runner.way_on is None for runner in runners)
+        return releases
+
     @cached_property
     def links(self) -> Ints:
         """The baseline's (tail, head, type) for each unit on a settled move."""

@@ -11,11 +11,12 @@ from tusou.milp import Highs
 
 
 class Limits(NamedTuple):
-    """`deadline` is in the monitor's seconds. `nodes` are HiGHS's in each of the `rounds`."""
+    """`deadline` is in the monitor's seconds. `nodes` and `gap` are HiGHS's in each of the `rounds`."""
 
     deadline: float
     rounds: int
     nodes: int
+    gap: float = 0.0
 
 
 def solve_with_order(
@@ -31,7 +32,7 @@ def solve_with_order(
         subproblem = subproblem_of(relaxation)
         highs = Highs(subproblem.program, seed=judge.seed, mip_max_nodes=limits.nodes)
         seconds = min(limits.deadline - monitor.seconds, monitor.remaining)
-        answer = highs.solve(seconds, on_progress=lambda _: monitor.remaining <= 0)
+        answer = highs.solve(seconds, gap=limits.gap, on_progress=lambda _: monitor.remaining <= 0)
         if answer.values is None:
             return answer.infeasible
         with_more_order = examine(relaxation, subproblem.restore(answer.values), judge, source)

@@ -61,9 +61,7 @@ class ListedMoves(NamedTuple):
 
     def matching(self, moves: Ints) -> tuple[Ints, Ints]:
         """Every (k, m) such that row k of `moves`, which begins with a tail and a head, is entry m's move."""
-        # Ends may be negative, so a key needs room for the heads on both sides of zero.
-        span = 2 * max(np.abs(moves).max(initial=0), np.abs(self.head).max(initial=0)) + 1
-        return join(moves[:, 0] * span + moves[:, 1], self.tail * span + self.head)
+        return match_moves(moves, self.tail, self.head)
 
     def carrying(self, links: Ints) -> Ints:
         """For each move of these links, a column whose parcel is all its units, if there is one."""
@@ -72,6 +70,13 @@ class ListedMoves(NamedTuple):
         is_whole_load = (self.load[entry] == load[move]).all(axis=1)
         _, first_of_move = np.unique(move[is_whole_load], return_index=True)
         return np.asarray(self.column[entry[is_whole_load][first_of_move]])
+
+
+def match_moves(moves: Ints, tail: Ints, head: Ints) -> tuple[Ints, Ints]:
+    """Every (k, m) such that row k of `moves` begins with `tail[m]` and `head[m]`."""
+    # Ends may be negative, so a key needs room for the heads on both sides of zero.
+    span = 2 * max(np.abs(moves).max(initial=0), np.abs(head).max(initial=0)) + 1
+    return join(moves[:, 0] * span + moves[:, 1], tail * span + head)
 
 
 def loads_of(links: Ints, type_count: int) -> tuple[Ints, Ints]:

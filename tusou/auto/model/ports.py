@@ -83,7 +83,7 @@ class Ports:
         builder.add_terms(self.row[port], column[passing.entry], passing.number)
 
     def take_one_each(self, builder: Builder, trip: Ints, parcel: Ints, column: Ints) -> None:
-        """A row for each of these columns whose parcel a split can make twice: it carries only one of the two.
+        """A row for each of these columns whose parcel a split makes twice: it carries only one of them.
 
         A plan has one parcel on a move. Without the row, the LP would bring a whole unit by half a split.
         """

@@ -125,7 +125,7 @@ def _open_stretches(network: Network, scope: Scope) -> Stretches:
 
 
 def _not_begun(network: Network, stretches: Stretches) -> Stretches:
-    """Without the arcs that the frozen past has settled. The baseline's own are listed."""
+    """Without the arcs that the frozen past has settled, or left no unit for."""
     if not network.past:
         return stretches
     turns, departure = network.turns, network.trips.departure
@@ -135,7 +135,9 @@ def _not_begun(network: Network, stretches: Stretches) -> Stretches:
     day = max(departure.max(), earliest.max(initial=0)) + 1
     times = (turns.line * day + departure)[turns.departures]
     start = np.maximum(stretches.start, np.searchsorted(times, turns.line[first_head] * day + earliest))
-    return stretches._replace(start=start).where(start < stretches.stop)
+    return stretches._replace(start=start).where(
+        (start < stretches.stop) & network.past.releases[stretches.tail]
+    )
 
 
 def _are_stands(network: Network, stretches: Stretches) -> Bools:
@@ -182,7 +184,7 @@ def _arcs_that_cannot_queue(
     is_open_start = scope.starts & scope.trips
     is_open_end = scope.ends & scope.trips
     odd = network.turns.stretches.odd
-    is_open_odd = is_open_end[odd.tail] & is_open_start[odd.head] & ~network.past.is_settled(*odd)
+    is_open_odd = is_open_end[odd.tail] & is_open_start[odd.head] & network.past.may_gain(*odd)
     return [
         scope.listed_arcs,
         ArcList(odd.tail[is_open_odd], odd.head[is_open_odd]),

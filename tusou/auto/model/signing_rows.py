@@ -6,7 +6,7 @@ import numpy as np
 
 from tusou.arrays import Bools, Ints, join
 from tusou.auto.model.foundation import Foundation
-from tusou.auto.model.moves import QueueMoves, SigningMoves
+from tusou.auto.model.moves import QueueMoves, SigningMoves, match_moves
 from tusou.auto.model.ports import Ports
 from tusou.auto.model.queue_rows import may_end_in_queues
 from tusou.auto.model.queues import Queues
@@ -92,15 +92,24 @@ def _signs_off_by_queue(base: Foundation, outward: Ports, queues: Queues, joinin
     return np.isin(port_keys, joining_keys[will_do])
 
 
+def _past_allows(base: Foundation, tail: Ints, head: Ints) -> Bools:
+    past = base.network.past
+    allows = past.may_gain(tail, head)
+    _, settled = match_moves(past.links, tail, head)
+    allows[settled] = True
+    return allows
+
+
 def _add_moves(base: Foundation, ports: Ports, ways: _Ways, *, to_trip: bool) -> SigningMoves:
-    """A column, in its port's row, for each way whose parcel the trip's required arcs can spare."""
-    is_spare = ports.can_spare(ports.trip[ways.port], ports.parcel[ways.port])
+    """A column, in its port's row, for each way whose parcel the required arcs and the past can spare."""
+    ends = (ways.far_end, ports.trip[ways.port]) if to_trip else (ports.trip[ways.port], ways.far_end)
+    is_spare = ports.can_spare(ports.trip[ways.port], ports.parcel[ways.port]) & _past_allows(base, *ends)
     port = ways.port[is_spare]
     far_end = ways.far_end[is_spare]
     trip = ports.trip[port]
     integer = ways.integer[is_spare] | ports.divides[trip]
     parcel = ports.parcel[port]
-    tail, head = (far_end, trip) if to_trip else (trip, far_end)
+    tail, head = (end[is_spare] for end in ends)
     column = base.add_moves(
         parcel, tail, head, integer=integer, most=np.where(ports.divides[trip], 1, np.inf)
     )

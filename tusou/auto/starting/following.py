@@ -1,6 +1,7 @@
 """Plans that follow an earlier one: the model by type on a few formations, with rewards for kept moves."""
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -12,7 +13,7 @@ from tusou.auto.judge import Judge
 from tusou.auto.model.link_rows import ANY_TYPE
 from tusou.auto.model.relaxation import Relaxation
 from tusou.auto.model.scope import whole_day
-from tusou.auto.starting.earlier_plan import EarlierPlan
+from tusou.auto.starting.earlier_plan import NO_TYPE, EarlierPlan
 from tusou.auto.tuning import Tuning
 from tusou.milp import Highs
 from tusou.network.formations import Formations, list_formations
@@ -25,12 +26,16 @@ def refit(monitor: Monitor, earlier: EarlierPlan, seed: int, tuning: Tuning) -> 
     network = monitor.network
     options = list_formations(network)
     is_earlier = options.having(earlier.counts)
-    if not is_earlier.any() or not options.cover(network):
+    # With a price on operations, HiGHS would take longer than the search does for a good plan of its own.
+    if not is_earlier.any() or not options.cover(network) or network.prices_operations:
         return
     deadline = monitor.seconds + tuning.start.time_share * monitor.remaining
     judge = Judge(monitor, seed, tuning.swaps)
     near = [_moves_of(earlier.links, tuning.start.reward)]
-    _follow(judge, _holding(options, is_earlier), near, deadline, tuning)
+    # Where changes have a price, that keeps the plan near, and the tiny rewards are not worth waiting for.
+    gap = tuning.start.priced_gap if len(network.guarded_links) else 0.0
+    limits = Limits(deadline, tuning.start.rounds, tuning.start.nodes, gap)
+    _follow(judge, _holding(options, is_earlier), near, limits, tuning)
     if monitor.plan or monitor.seconds >= deadline or monitor.done:
         return
     # Some formations that would serve their trips cannot be kept. An LP that pays for each change finds them.
@@ -41,7 +46,7 @@ def refit(monitor: Monitor, earlier: EarlierPlan, seed: int, tuning: Tuning) -> 
     values = highs.solve(deadline - monitor.seconds).values
     if values is not None:
         can_stay = is_earlier & (values[day.model.choice] > tuning.start.kept_by_lp)
-        _follow(judge, _holding(options, can_stay), near, deadline, tuning)
+        _follow(judge, _holding(options, can_stay), near, limits, tuning)
 
 
 def keep_connections(plan: Plan, earlier: EarlierPlan, clock: Monitor, seed: int, tuning: Tuning) -> Plan:
@@ -54,10 +59,12 @@ def keep_connections(plan: Plan, earlier: EarlierPlan, clock: Monitor, seed: int
     choices = (is_earlier & ~is_own).sum()
     attempts = [is_own | is_earlier, is_own] if 0 < choices <= tuning.start.most_choices else [is_own]
     near = [_moves_of(earlier.links, tuning.start.reward), _moves_of(links, tuning.start.second_reward)]
+    # With a price on operations, HiGHS would be slow to find the plan's cost again among all the moves.
+    along = [earlier.links[earlier.links[:, 2] != NO_TYPE], links] if network.prices_operations else []
     for allowed in attempts:
         trial = Monitor(network, time_limit=clock.time_limit, started=clock.started)
-        deadline = clock.seconds + clock.remaining
-        _follow(Judge(trial, seed, tuning.swaps), options.where(allowed), near, deadline, tuning)
+        limits = Limits(clock.seconds + clock.remaining, tuning.start.rounds, tuning.start.nodes)
+        _follow(Judge(trial, seed, tuning.swaps), options.where(allowed), near, limits, tuning, along)
         found = trial.plan
         is_no_dearer = found is not None and found.cost <= plan.cost + noise(0)
         if found and is_no_dearer and _kept_moves(found, earlier) >= _kept_moves(plan, earlier):
@@ -81,13 +88,24 @@ def _kept_moves(plan: Plan, earlier: EarlierPlan) -> int:
     return (new & old).total()
 
 
-def _follow(judge: Judge, options: Formations, near: list[Near], deadline: float, tuning: Tuning) -> None:
-    """Offer the cheapest plan with these formations, and of equals the nearest."""
+def _follow(
+    judge: Judge,
+    options: Formations,
+    near: list[Near],
+    limits: Limits,
+    tuning: Tuning,
+    along: Sequence[Ints] = (),
+) -> None:
+    """Offer the cheapest plan with these formations, and of equals the nearest.
+
+    If `along` has the links of some plans, it takes little more than their moves.
+    """
 
     def subproblem_of(relaxation: Relaxation) -> Subproblem:
-        return Subproblem(relaxation.model, relaxation.whole_program, near=near)
+        model = relaxation.model
+        allowed = np.any([model.columns_along(links) for links in along], axis=0) if along else None
+        return Subproblem(model, relaxation.whole_program, allowed=allowed, near=near)
 
     network = judge.monitor.network
     scope = whole_day(network, options, tuning.model).listing(np.vstack([own.links for own in near]))
-    limits = Limits(deadline, tuning.start.rounds, tuning.start.nodes)
     solve_with_order(judge, Relaxation(network, scope), subproblem_of, limits, "start")

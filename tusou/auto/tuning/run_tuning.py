@@ -29,6 +29,8 @@ class StartTuning:
     """A subproblem is solved so often at most, as blockages bring in rows on order."""
     nodes: int = 100
     """HiGHS's limit in each."""
+    priced_gap: float = 0.003
+    """Where changes have a price: the gap of a first plan near the baseline, which a controller waits for."""
     most_choices: int = 200
     """With more trips whose formation is open, a subproblem is no longer small."""
     exchange_trials: int = 100
