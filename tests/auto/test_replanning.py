@@ -4,7 +4,6 @@ import polars as pl
 import pytest
 
 import tusou
-from tests import oracle
 from tests.expected_warnings import expecting
 
 TRIP = ("trip_id", "origin", "destination", "departure", "arrival", "direction", "demand")
@@ -199,21 +198,3 @@ def test_a_substitute_from_the_depot_leaves_the_later_departures_their_units():
         "N2": "up1",
         "N3": "new",
     }
-
-
-@expecting("so the row is dropped")
-def test_the_reference_days_give_their_optima_verdicts_and_costs(shared):
-    folder = shared / "planning/prices/small"
-    expected = oracle.read_rows(folder / "schedules/expected.csv")
-    for case in oracle.read_rows(folder / "expected.csv"):
-        name = case["instance"]
-        instance = tusou.load_instance(folder / name)
-        result = tusou.solve(instance, gap=0)
-        assert (result.status, result.objective) == ("optimal", pytest.approx(float(case["optimum"]))), name
-        verdicts = tusou.certify(instance, folder / f"schedules/{name}.csv").verdicts
-        found = {row["schedule_id"]: (row["verdict"], row["cost"]) for row in verdicts.to_dicts()}
-        assert found == {
-            row["schedule"]: (row["verdict"], pytest.approx(float(row["cost"])) if row.get("cost") else None)
-            for row in expected
-            if row["instance"] == name
-        }

@@ -3,6 +3,7 @@
 from collections import Counter
 from typing import NamedTuple
 
+from tests.oracle import depots
 from tests.oracle.moves import find_moves
 
 
@@ -43,6 +44,16 @@ def count_begun(railway, moves):
     )
 
 
+def halves(railway, move):
+    """The entry and the exit of a named visit that no unit can make any more. Each may have begun alone."""
+    if not (move.lost and move.first and move.second):
+        return
+    if stay := depots.stay(railway, move.sent_to or move.fetched_from, move.type, move.first, None):
+        yield move._replace(second=None, stay=stay, lost=False)
+    if stay := depots.stay(railway, move.fetched_from or move.sent_to, move.type, None, move.second):
+        yield move._replace(first=None, stay=stay, lost=False)
+
+
 class Baseline:
     def __init__(self, railway):
         self.railway = railway
@@ -57,7 +68,8 @@ class Baseline:
             for move in self.moves
             if move.first and move.second and not move.named
         )
-        self.begun = count_begun(railway, self.moves)
+        half_visits = [half for move in self.moves for half in halves(railway, move)]
+        self.begun = count_begun(railway, [*self.moves, *half_visits])
         # Each frozen trip, with the moves that bring its units.
         self.frozen = {
             trip.id: [move for move in self.moves if move.second == trip.id]

@@ -11,10 +11,15 @@ class Move(NamedTuple):
     type: str
     first: str | None  # None at the start of the day
     second: str | None  # None at its end
-    named: frozenset  # the depots that the two rows name
+    sent_to: str | None  # the depot that the first row names
+    fetched_from: str | None  # and the second
     by_arc: bool = False
     stay: depots.Stay | None = None
     lost: bool = False  # the unit has no way to make it
+
+    @property
+    def named(self):
+        return {self.sent_to, self.fetched_from} - {None}
 
     @property
     def depot(self):
@@ -34,8 +39,8 @@ def find_moves(railway, schedule):
     moves = []
     for unit, duty in duties(railway, schedule).items():
         for earlier, later in zip([{}, *duty], [*duty, {}], strict=True):
-            named = frozenset({earlier.get("to_depot"), later.get("from_depot")} - {None})
-            move = Move(unit, duty[0]["type_id"], earlier.get("trip_id"), later.get("trip_id"), named)
+            named = earlier.get("to_depot"), later.get("from_depot")
+            move = Move(unit, duty[0]["type_id"], earlier.get("trip_id"), later.get("trip_id"), *named)
             moves.append(_routed(railway, move))
     return moves
 

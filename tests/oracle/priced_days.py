@@ -6,7 +6,6 @@ from itertools import count
 from math import inf
 from random import Random
 
-from tests.oracle import depots
 from tests.oracle.baseline import timed_legs
 from tests.oracle.disruptions import as_recorded, disrupt
 from tests.oracle.exhaustive import TooManyStates, optimum
@@ -147,27 +146,9 @@ def _moment(railway, plan, rng):
 
 def replanned(planned, plan, now, rng):
     """The planned day after some mishaps, with the plan as its baseline and frozen until `now`."""
-    while True:
-        tables = deepcopy(planned)
-        disrupt(tables, now, rng)
-        add_prices(tables, rng, 0.3)
-        tables["baseline"] = as_recorded(plan, rng)
-        change_settings(tables, frozen_until=clock_text(now), change_weight=maybe(rng, 0.5, 0, 5, 60, 1500))
-        if not _has_half_a_visit(Railway(tables)):
-            return tables
-
-
-def _has_half_a_visit(railway):
-    """Whether a baseline visit is no longer possible, though its entry or its exit alone would have begun.
-
-    The rules do not say whether that half binds the plan, so no test should.
-    """
-    for move in railway.baseline.moves:
-        for depot in move.named if move.lost and move.first and move.second else ():
-            entering = depots.stay(railway, depot, move.type, move.first, None)
-            leaving = depots.stay(railway, depot, move.type, None, move.second)
-            if entering and entering.enters < railway.frozen_until:
-                return True
-            if leaving and leaving.leaves < railway.frozen_until:
-                return True
-    return False
+    tables = deepcopy(planned)
+    disrupt(tables, now, rng)
+    add_prices(tables, rng, 0.3)
+    tables["baseline"] = as_recorded(plan, rng)
+    change_settings(tables, frozen_until=clock_text(now), change_weight=maybe(rng, 0.5, 0, 5, 60, 1500))
+    return tables

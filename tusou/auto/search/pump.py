@@ -32,7 +32,7 @@ class Outline:
         binaries = self.binaries.column
         if len(piece.splits.column):
             train, kind = piece.trip, np.arange(piece.option_count)
-            legs = np.ones(piece.option_count)
+            legs = np.ones_like(kind)
         else:
             train, kind = piece.train[piece.trip], piece.traits[:, piece.is_family_trait].argmax(axis=1)
             legs = np.bincount(piece.train)[train]

@@ -177,6 +177,7 @@ class _Repacking:
                 fractional = splits[is_fractional(values[splits])]
                 if not len(fractional):
                     program.lower[splits] = np.rint(values[splits])
+                    program.upper[splits] = program.lower[splits]
                     break
                 likeliest_first = fractional[np.argsort(-(values[fractional] % 1).round(6), kind="stable")]
                 made = likeliest_first[: len(fractional) // 2 + 1 : self._tuning.rounding_stride]

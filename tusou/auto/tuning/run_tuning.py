@@ -65,7 +65,7 @@ class TidyingTuning:
     """Stations are solved apart, in batches of about this size."""
     small_columns: int = 2_500
     """Up to this size HiGHS's own search is quick. A larger batch is rounded from its LP."""
-    rounding_stride: int = 5
+    rounding_stride: int = 3
     """One in so many fractional splits is made in a step: neighbours are rivals, and one should be spared."""
     nodes: int = 20
     """HiGHS's limit in a batch."""
