@@ -60,7 +60,7 @@ def test_one_schedule_gets_a_plan_workbook_that_certifies(tmp_path, duties, open
     found = check(railway(), schedule(duties), repair=True)
     found.save(tmp_path)
     book = load_workbook(tmp_path / "plan.xlsx")
-    assert book.sheetnames == ["summary", "diagrams", "formations", "schedule"]
+    assert book.sheetnames == ["summary", "diagrams", "formations", "schedule", "turn-rounds"]
     assert opening in book["summary"]["A3"].value
     for source in (tmp_path / "plan.xlsx", tmp_path / "verdicts.xlsx", tmp_path):
         assert tusou.certify(found.instance, source).verdicts["verdict", "cost"].rows() == [

@@ -28,8 +28,8 @@ def test_every_table_with_its_defaults(tmp_path):
     assert instance.families.rows() == [("E", 3)]
     assert instance.trip_types.rows() == [("007", "E4", 0.1 + 0.2), ("NA", "E4", None)]
     assert instance.stations.rows() == [
-        ("Süd", 2.5, None, False, *[None] * 6),
-        ("Château", None, 0, True, *[None] * 6),
+        ("Süd", 2.5, None, False, *[None] * 8),
+        ("Château", None, 0, True, *[None] * 8),
     ]
     assert instance.empty_runs.rows() == [("Nord End", "Château", 20, True, 0, None, None, False)]
     assert instance.connections.rows() == [("007", "NA", "forbid")]

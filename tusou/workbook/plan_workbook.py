@@ -46,6 +46,7 @@ def write_plan_workbook(path: Path, plan: PlanTables, standing: Sequence[str]) -
         shown = add_change_sheets(bulk, plan)
         add_summary(bulk.book, plan, standing)
         shown += [_add_diagrams(bulk, plan), _add_formations(bulk, plan)]
+        _add_schedule(bulk, plan)
         if len(plan.tightest):
             shown.append(_add_tightest(bulk, plan))
         for sheet in shown:
@@ -53,11 +54,12 @@ def write_plan_workbook(path: Path, plan: PlanTables, standing: Sequence[str]) -
             sheet.protect(
                 "", dict.fromkeys(("format_cells", "format_columns", "format_rows", "autofilter"), True)
             )
-        rows = plan.brief_schedule
-        columns = [
-            Column(name, name, {} if rows[name].dtype == pl.String else CENTRED) for name in rows.columns
-        ]
-        add_printed_sheet(bulk, "schedule", f"{plan.instance.name}: schedule", rows, columns)
+
+
+def _add_schedule(bulk: BulkBook, plan: PlanTables) -> None:
+    rows = plan.brief_schedule
+    columns = [Column(name, name, {} if rows[name].dtype == pl.String else CENTRED) for name in rows.columns]
+    add_printed_sheet(bulk, "schedule", f"{plan.instance.name}: schedule", rows, columns)
 
 
 def _add_diagrams(bulk: BulkBook, plan: PlanTables) -> Any:
