@@ -21,7 +21,14 @@ from tusou.auto.model.foundation import Foundation
 from tusou.auto.model.length_rows import keep_lengths
 from tusou.auto.model.limit_rows import Limit
 from tusou.auto.model.link_rows import keep_settled_moves, price_lost_links
-from tusou.auto.model.moves import Indicators, ListedMoves, OvernightUnits, SigningMoves, loads_of
+from tusou.auto.model.moves import (
+    Indicators,
+    ListedMoves,
+    OvernightUnits,
+    SigningMoves,
+    loads_of,
+    match_moves,
+)
 from tusou.auto.model.ports import open_ports
 from tusou.auto.model.queue_rows import QueueRows
 from tusou.auto.model.queues import make_queues
@@ -90,6 +97,12 @@ class FlowModel:
             self.taking.column[departs[self.taking.trip]],
         ]
         return np.concatenate(signing), np.concatenate(others)
+
+    def hard_moves(self) -> Ints:
+        """The columns that make the flows more than a network: of parcels, and of arcs with indicators."""
+        with_indicators = np.column_stack([self.indicators.tail, self.indicators.head])
+        _, move = match_moves(with_indicators, self.direct.trip, self.direct.head)
+        return np.concatenate([*self.parcel_moves, self.direct.column[move]])
 
     def columns_along(self, links: Ints) -> Bools:
         """By column: whether a solution needs it to make these moves, or others by the same queues."""

@@ -68,9 +68,14 @@ class EarlierPlan:
         )
 
     @cached_property
+    def typed_links(self) -> Ints:
+        """Those of the types that still exist."""
+        return np.asarray(self.links[self.links[:, 2] != NO_TYPE])
+
+    @cached_property
     def counts(self) -> Ints:
         """Units by trip and type."""
-        return count_units(self.network, self.links[self.links[:, 2] != NO_TYPE])
+        return count_units(self.network, self.typed_links)
 
 
 def _moves(day: list[_Leg]) -> Iterator[Move]:

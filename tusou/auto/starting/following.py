@@ -13,7 +13,7 @@ from tusou.auto.judge import Judge
 from tusou.auto.model.link_rows import ANY_TYPE
 from tusou.auto.model.relaxation import Relaxation
 from tusou.auto.model.scope import whole_day
-from tusou.auto.starting.earlier_plan import NO_TYPE, EarlierPlan
+from tusou.auto.starting.earlier_plan import EarlierPlan
 from tusou.auto.tuning import Tuning
 from tusou.milp import Highs
 from tusou.network.formations import Formations, list_formations
@@ -35,7 +35,8 @@ def refit(monitor: Monitor, earlier: EarlierPlan, seed: int, tuning: Tuning) -> 
     # Where changes have a price, that keeps the plan near, and the tiny rewards are not worth waiting for.
     gap = tuning.start.priced_gap if len(network.guarded_links) else 0.0
     limits = Limits(deadline, tuning.start.rounds, tuning.start.nodes, gap)
-    _follow(judge, _holding(options, is_earlier), near, limits, tuning)
+    along = [earlier.typed_links] if network.has_prices else []
+    _follow(judge, _holding(options, is_earlier), near, limits, tuning, along)
     if monitor.plan or monitor.seconds >= deadline or monitor.done:
         return
     # Some formations that would serve their trips cannot be kept. An LP that pays for each change finds them.
@@ -59,8 +60,7 @@ def keep_connections(plan: Plan, earlier: EarlierPlan, clock: Monitor, seed: int
     choices = (is_earlier & ~is_own).sum()
     attempts = [is_own | is_earlier, is_own] if 0 < choices <= tuning.start.most_choices else [is_own]
     near = [_moves_of(earlier.links, tuning.start.reward), _moves_of(links, tuning.start.second_reward)]
-    # With a price on operations, HiGHS would be slow to find the plan's cost again among all the moves.
-    along = [earlier.links[earlier.links[:, 2] != NO_TYPE], links] if network.prices_operations else []
+    along = [earlier.typed_links, links] if network.has_prices else []
     for allowed in attempts:
         trial = Monitor(network, time_limit=clock.time_limit, started=clock.started)
         limits = Limits(clock.seconds + clock.remaining, tuning.start.rounds, tuning.start.nodes)
@@ -98,12 +98,17 @@ def _follow(
 ) -> None:
     """Offer the cheapest plan with these formations, and of equals the nearest.
 
-    If `along` has the links of some plans, it takes little more than their moves.
+    If `along` has the links of some plans, it takes only theirs of the moves that are hard to choose. Under
+    prices, HiGHS would take seconds over the others.
     """
 
     def subproblem_of(relaxation: Relaxation) -> Subproblem:
         model = relaxation.model
-        allowed = np.any([model.columns_along(links) for links in along], axis=0) if along else None
+        allowed = None
+        if along:
+            allowed = np.ones(len(relaxation.program.cost), dtype=np.bool_)
+            hard = model.hard_moves()
+            allowed[hard] = np.any([model.columns_along(links)[hard] for links in along], axis=0)
         return Subproblem(model, relaxation.whole_program, allowed=allowed, near=near)
 
     network = judge.monitor.network
