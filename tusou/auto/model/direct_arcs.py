@@ -128,15 +128,13 @@ class DirectArcs:
         is_ordered = base.scope.ordered_trips[tail] | base.scope.ordered_trips[head]
         is_in_other_rows = is_ordered | self._facts.stand[loads.arc] | self._facts.required[loads.arc]
         # At an end that divides, two parcels on one arc would be dearer than the two as one.
-        is_single = (
-            loads.whole_tail | loads.whole_head | self._outward.divides[tail] | self._inward.divides[head]
-        )
+        has_splits = self._outward.divides[tail] | self._inward.divides[head]
         column = base.add_moves(
             loads.parcel,
             tail,
             head,
             integer=is_in_other_rows | base.is_formation(loads.parcel),
-            most=np.where(is_single, 1, np.inf),
+            most=np.where(loads.whole_tail | loads.whole_head | has_splits, 1, np.inf),
         )
         return ArcMoves(column, loads.parcel, trip=tail, head=head, arc=loads.arc)
 
@@ -145,7 +143,7 @@ class DirectArcs:
         ports.connect(self._base.builder, trip, self.moves.parcel, self.moves.column)
         # The ports of a closed end take whole formations anyway.
         self._tie_to_options(trip, whole & ~ports.ends.closed[trip])
-        self._fit_parcels(trip, whole | ports.divides[trip])
+        self._fit_parcels(trip, needs_row=~whole & ~ports.divides[trip])
         # An empty run is seldom used in part, and its rows would be most of these.
         some = ~self._facts.empty[self.moves.arc] & self._base.scope.for_cuts
         ports.take_one_each(self._base.builder, trip[some], self.moves.parcel[some], self.moves.column[some])
@@ -159,15 +157,12 @@ class DirectArcs:
         builder.add_terms(rows[row_of_move], self.moves.column[whole])
         builder.add_terms(rows, self._base.choice[options], -1)
 
-    def _fit_parcels(self, trip: Ints, whole: Bools) -> None:
-        """A formation of n units has room for n // k parcels of k. The ports alone would allow n / k.
-
-        Moves that are marked `whole` need no such row.
-        """
+    def _fit_parcels(self, trip: Ints, needs_row: Bools) -> None:
+        """A formation of n units has room for n // k parcels of k. The ports alone would allow n / k."""
         base = self._base
         size = base.parcel_size[self.moves.parcel]
-        for k in np.unique(size[~whole & (size > 1)]).tolist():
-            trips = np.unique(trip[~whole & (size == k)])
+        for k in np.unique(size[needs_row & (size > 1)]).tolist():
+            trips = np.unique(trip[needs_row & (size == k)])
             rows = base.builder.add_rows(len(trips), upper=0)
             row, move = join(trips, trip)
             base.builder.add_terms(rows[row], self.moves.column[move], size[move] // k)

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from tusou.arrays import Bools, Ints, join
+from tusou.arrays import Ints
 from tusou.auto.model.crossing_rows import CrossingRows
 from tusou.auto.model.depot_rows import DepotRows
 from tusou.auto.model.direct_arcs import DirectArcs
@@ -26,8 +26,6 @@ from tusou.auto.model.moves import (
     ListedMoves,
     OvernightUnits,
     SigningMoves,
-    loads_of,
-    match_moves,
 )
 from tusou.auto.model.ports import open_ports
 from tusou.auto.model.queue_rows import QueueRows
@@ -97,28 +95,6 @@ class FlowModel:
             self.taking.column[departs[self.taking.trip]],
         ]
         return np.concatenate(signing), np.concatenate(others)
-
-    def hard_moves(self) -> Ints:
-        """The columns that make the flows more than a network: of parcels, and of arcs with indicators."""
-        with_indicators = np.column_stack([self.indicators.tail, self.indicators.head])
-        _, move = match_moves(with_indicators, self.direct.trip, self.direct.head)
-        return np.concatenate([*self.parcel_moves, self.direct.column[move]])
-
-    def columns_along(self, links: Ints) -> Bools:
-        """By column: whether a solution needs it to make these moves, or others by the same queues."""
-        is_needed = np.ones(self.builder.column_count, dtype=np.bool_)
-        listed = self.listed_moves()
-        is_needed[listed.column] = False
-        _, own = listed.matching(links)
-        is_needed[listed.column[own]] = True
-        # Where parcels are counted, each move has just one.
-        moves, load = loads_of(links, len(self.network.fleet))
-        for passing, end, ports in (self.joining, 0, self.outward), (self.taking, 1, self.inward):
-            entry, move = join(passing.trip, moves[:, end])
-            is_its_load = (self.parcels[passing.parcel[entry]] == load[move]).all(axis=1)
-            is_needed[passing.column[ports.divides[passing.trip]]] = False
-            is_needed[passing.column[entry[is_its_load]]] = True
-        return is_needed
 
     def _add_totals(self) -> None:
         self.units = add_unit_columns(self.base)

@@ -95,8 +95,8 @@ class Ports:
         builder.add_terms(rows, column[is_limited])
         is_option = self.choice[port] >= 0
         builder.add_terms(rows[is_option], self.choice[port[is_option]], -1)
-        for made, counts in (part, 1), (rest, part != rest):
-            row, split = join(port, np.where(counts, made, -1))
+        for made in part, np.where(rest == part, -1, rest):
+            row, split = join(port, made)
             builder.add_terms(rows[row], self.splits.column[split], -1)
 
     def _port_of(self, trip: Ints, passing: _Unpacked) -> Ints:

@@ -135,9 +135,8 @@ def _not_begun(network: Network, stretches: Stretches) -> Stretches:
     day = max(departure.max(), earliest.max(initial=0)) + 1
     times = (turns.line * day + departure)[turns.departures]
     start = np.maximum(stretches.start, np.searchsorted(times, turns.line[first_head] * day + earliest))
-    return stretches._replace(start=start).where(
-        (start < stretches.stop) & network.past.releases[stretches.tail]
-    )
+    is_left = (start < stretches.stop) & network.past.releases[stretches.tail]
+    return stretches._replace(start=start).where(is_left)
 
 
 def _are_stands(network: Network, stretches: Stretches) -> Bools:

@@ -110,8 +110,7 @@ def _add_moves(base: Foundation, ports: Ports, ways: _Ways, *, to_trip: bool) ->
     integer = ways.integer[is_spare] | ports.divides[trip]
     parcel = ports.parcel[port]
     tail, head = (end[is_spare] for end in ends)
-    column = base.add_moves(
-        parcel, tail, head, integer=integer, most=np.where(ports.divides[trip], 1, np.inf)
-    )
+    most = np.where(ports.divides[trip], 1, np.inf)
+    column = base.add_moves(parcel, tail, head, integer=integer, most=most)
     base.builder.add_terms(ports.row[port], column)
     return SigningMoves(column, parcel, trip, far_end)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from tusou.arrays import Bools, Floats
+from tusou.auto.around.plan_columns import columns_along
 from tusou.auto.around.subproblem import Subproblem
 from tusou.auto.model.moves import Indicators
 from tusou.auto.search.draft import Draft, rounded
@@ -13,7 +14,7 @@ from tusou.search.worker_pool import Clock
 
 
 class Opening:
-    """Some options of the draft's model, with the moves at their stations. A worker solves its `piece`.
+    """The `allowed` columns of the draft's model. A worker solves its `piece`.
 
     All else stays as in `held`, a draft's values, whose options must be open wherever their trips have any.
     Without `held`, every trip must have an open option.
@@ -28,13 +29,14 @@ class Opening:
     def of(
         cls, draft: Draft, options: Bools, held: Floats | None, *, opens_indicators: bool = True
     ) -> "Opening":
+        """These options, with the moves at their stations."""
         return cls(draft, _allowed_columns(draft, options, held, opens_indicators), held)
 
     @classmethod
     def along(cls, draft: Draft, plan: Circulation) -> "Opening":
         """Little more than a plan's own formations and moves, so that the draft can take it up quickly."""
         allowed = np.ones(len(draft.program.cost), dtype=np.bool_)
-        along = draft.model.columns_along(plan.link_array())
+        along = columns_along(draft.model, plan.link_array())
         allowed[: len(along)] = along
         allowed[draft.model.choice] = draft.relaxation.options_in(plan)
         return cls(draft, allowed, held=None)

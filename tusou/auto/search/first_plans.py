@@ -85,9 +85,8 @@ class FirstPlans:
         while relaxation.is_plain_flow and draft.lp is None:
             yield None
         if columns > tuning.plainest_from_columns and draft.judge.best is None:
-            yield self._job(
-                "simple", Opening.of(draft, self._plainest(), held=None, opens_indicators=False), dive
-            )
+            plainest = Opening.of(draft, self._plainest(), held=None, opens_indicators=False)
+            yield self._job("simple", plainest, dive)
 
         region = divide(relaxation.network, tuning.region_trips, draft.tuning.regions)
         region = region[relaxation.formations.trip]

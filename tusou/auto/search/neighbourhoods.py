@@ -118,12 +118,9 @@ class Neighbourhoods:
         if self._draft.awaits_dives:
             return False
         # With a price on operations, even a small day's model is too large for the tree to find good plans.
-        is_small = self._trip_count < self._tuning.small_day_trips
-        if (
-            is_small
-            and now < self._tuning.head_start
-            and not self._draft.relaxation.network.prices_operations
-        ):
+        prices_operations = self._draft.relaxation.network.prices_operations
+        is_small = self._trip_count < self._tuning.small_day_trips and not prices_operations
+        if is_small and now < self._tuning.head_start:
             return False
         return self._draft.lp is not None or self._kind not in _NEED_THE_LP
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from tusou.arrays import Bools, Ints
 from tusou.auto.around.ordered_plans import Limits, solve_with_order
+from tusou.auto.around.plan_columns import columns_along, hard_moves
 from tusou.auto.around.subproblem import Near, Subproblem
 from tusou.auto.judge import Judge
 from tusou.auto.model.link_rows import ANY_TYPE
@@ -107,8 +108,8 @@ def _follow(
         allowed = None
         if along:
             allowed = np.ones(len(relaxation.program.cost), dtype=np.bool_)
-            hard = model.hard_moves()
-            allowed[hard] = np.any([model.columns_along(links)[hard] for links in along], axis=0)
+            hard = hard_moves(model)
+            allowed[hard] = np.any([columns_along(model, links)[hard] for links in along], axis=0)
         return Subproblem(model, relaxation.whole_program, allowed=allowed, near=near)
 
     network = judge.monitor.network
