@@ -17,6 +17,7 @@ from tusou.auto.starting.earlier_plan import EarlierPlan
 from tusou.auto.starting.following import keep_connections, refit
 from tusou.auto.starting.kept_days import keep_days
 from tusou.auto.starting.kept_names import keep_names
+from tusou.auto.starting.unpriced import plan_without_price
 from tusou.auto.tidying.tidy import tidy_plan
 from tusou.auto.tuning import Tuning
 from tusou.certifying.one_schedule import Judged, judge_rows, read_one
@@ -199,13 +200,31 @@ class _Solve:
         if is_plainly_infeasible(self._network, self._tuning):
             monitor.raise_bound(math.inf)
             return
-        if self._earlier and not monitor.plan and not monitor.done:
+        if not monitor.plan and not monitor.done and (self._earlier or self._network.prices_operations):
             with monitor.phase("start"):
-                refit(monitor, self._earlier, options.seed, self._tuning)
+                self._find_first_plan()
         if self._paper_search:
             self._paper_search(monitor, options, self._parameters)
         else:
             run_auto(monitor, options.seed, options.workers, self._tuning, shared=ranks.share("auto"))
+
+    def _find_first_plan(self) -> None:
+        """Where there is a quicker way to one than the search's own."""
+        monitor, options, tuning = self._monitor, self._options, self._tuning
+
+        def near_the_start(own: Monitor) -> None:
+            if self._earlier:
+                refit(own, self._earlier, options.seed, tuning)
+
+        def anywhere(own: Monitor) -> None:
+            near_the_start(own)
+            if not own.plan:
+                run_auto(own, options.seed, options.workers, tuning)
+
+        if not self._network.prices_operations:
+            near_the_start(monitor)
+        elif len(self._network.trips) >= tuning.start.unpriced_from_trips:
+            plan_without_price(monitor, anywhere, options.seed, options.workers or cores(), tuning)
 
     def _finish(self, plan: Plan) -> Plan:
         """Tidy the plan, and then bring back what it can have of the start."""

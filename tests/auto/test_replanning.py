@@ -4,7 +4,9 @@ import polars as pl
 import pytest
 
 import tusou
+from tests.auto.tuned import solve_tuned
 from tests.expected_warnings import expecting
+from tusou.auto.tuning import StartTuning, Tuning
 
 TRIP = ("trip_id", "origin", "destination", "departure", "arrival", "direction", "demand")
 ROW = ("unit_id", "type_id", "trip_id", "position", "from_depot", "to_depot")
@@ -198,3 +200,10 @@ def test_a_substitute_from_the_depot_leaves_the_later_departures_their_units():
         "N2": "up1",
         "N3": "new",
     }
+
+
+def test_a_day_with_a_price_on_operations_gets_its_first_plan_without_it():
+    instance = day(PARTING, operation_weight=1500)
+    result = solve_tuned(instance, Tuning(start=StartTuning(unpriced_from_trips=0)), gap=0)
+    assert result.candidates.select("source", "cost").row(0) == ("unpriced", 3500)
+    assert (result.status, result.objective, result.operations) == ("optimal", 3000, 0)

@@ -19,6 +19,7 @@ from tusou.auto.tuning import (
     PartsTuning,
     RegionTuning,
     RootTuning,
+    StartTuning,
     Tuning,
 )
 from tusou.search.monitor import Monitor
@@ -32,6 +33,7 @@ AS_IF_LARGE = Tuning(
     dive=DiveTuning(interior_from_rows=0),
     root=RootTuning(from_columns=0),
     parts=PartsTuning(trips=3),
+    start=StartTuning(unpriced_from_trips=0),
 )
 
 

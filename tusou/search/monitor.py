@@ -17,6 +17,8 @@ from tusou.ordering.requirements import Orders
 from tusou.search.log import Candidate, Mark, SearchLog
 
 StopReason = Literal["finished", "time_limit", "node_limit", "interrupted"]
+ANY_PLAN = 0.99
+"""A gap that the first plan closes."""
 
 
 @dataclass(frozen=True)
@@ -43,7 +45,10 @@ class Monitor:
         gap: float = 0.0,
         time_limit: float = math.inf,
         started: float | None = None,
+        parent: "Monitor | None" = None,
     ) -> None:
+        """It has no more time than a `parent` has."""
+        self._parent = parent
         self.network = network
         self.gap = gap
         self.time_limit = time_limit
@@ -62,7 +67,8 @@ class Monitor:
     @property
     def remaining(self) -> float:
         """Seconds left; none after `halt`."""
-        return 0.0 if self.halted else max(0.0, self.time_limit - self.seconds)
+        own = 0.0 if self.halted else max(0.0, self.time_limit - self.seconds)
+        return min(own, self._parent.remaining) if self._parent else own
 
     @property
     def objective(self) -> float:

@@ -5,10 +5,7 @@ from dataclasses import dataclass
 from tusou.auto.search.main_loop import run
 from tusou.auto.tuning import Tuning
 from tusou.network import Network
-from tusou.search.monitor import Monitor
-
-_ANY_PLAN = 0.99
-"""A gap that the first plan closes."""
+from tusou.search.monitor import ANY_PLAN, Monitor
 
 
 @dataclass(frozen=True)
@@ -21,6 +18,6 @@ class Inquiry:
 
     def trial(self, network: Network, seconds: float) -> Monitor:
         """A search that ends at its first plan, at a proof that there is none, or when time runs out."""
-        trial = Monitor(network, gap=_ANY_PLAN, time_limit=seconds)
+        trial = Monitor(network, gap=ANY_PLAN, time_limit=seconds)
         run(trial, 0, self.workers, self.tuning)
         return trial

@@ -1,5 +1,6 @@
-"""Solving from an earlier schedule: a first plan near it, and a last plan that keeps what it can of it.
+"""First plans that the search starts from, and a last plan that keeps what it can of an earlier schedule.
 
 `earlier_plan.EarlierPlan` is the schedule in the network's terms. `following` makes the plans, and
-`kept_names` names their units, and `kept_days` gives each its earlier trips where it can.
+`kept_names` names their units, and `kept_days` gives each its earlier trips where it can. `unpriced`
+needs no schedule.
 """

@@ -27,8 +27,7 @@ def refit(monitor: Monitor, earlier: EarlierPlan, seed: int, tuning: Tuning) -> 
     network = monitor.network
     options = list_formations(network)
     is_earlier = options.having(earlier.counts)
-    # With a price on operations, HiGHS would take longer than the search does for a good plan of its own.
-    if not is_earlier.any() or not options.cover(network) or network.prices_operations:
+    if not is_earlier.any() or not options.cover(network):
         return
     deadline = monitor.seconds + tuning.start.time_share * monitor.remaining
     judge = Judge(monitor, seed, tuning.swaps)

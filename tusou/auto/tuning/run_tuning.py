@@ -29,6 +29,8 @@ class StartTuning:
     """A subproblem is solved so often at most, as blockages bring in rows on order."""
     nodes: int = 100
     """HiGHS's limit in each."""
+    unpriced_from_trips: int = 60
+    """From so many trips, a day with a price on operations gets its first plan as if it had none."""
     priced_gap: float = 0.003
     """Where changes have a price: the gap of a first plan near the baseline, which a controller waits for."""
     most_choices: int = 200
