@@ -22,7 +22,13 @@ from tusou.auto.tidying.tidy import tidy_plan
 from tusou.auto.tuning import Tuning
 from tusou.certifying.one_schedule import Judged, judge_rows, read_one
 from tusou.instance import Instance, load_instance
-from tusou.instance.plan_in_force import check_baseline, known_rows, lacks_baseline, with_baseline
+from tusou.instance.plan_in_force import (
+    check_baseline,
+    check_start,
+    known_rows,
+    lacks_baseline,
+    with_baseline,
+)
 from tusou.network import build_network
 from tusou.paper import Parameters
 from tusou.paper.supported_rules import refuse_other_rules
@@ -111,10 +117,9 @@ def _settle_start(instance: Instance, start: object) -> tuple[Instance, pl.DataF
         rows = known_rows(instance)
         return instance, rows if len(rows) else None, warnings
     rows = read_one(start, instance)
-    if not lacks_baseline(instance):
-        return instance, rows, []
-    instance, warnings = with_baseline(instance, rows.drop("schedule_id"))
-    return instance, rows, warnings
+    if lacks_baseline(instance):
+        return with_baseline(instance, rows), rows, []
+    return instance, rows, check_start(instance, rows)
 
 
 class _Solve:

@@ -60,7 +60,8 @@ def list_cases(instance: Instance, name: str, values: Sequence[str], type_id: st
         seen.add(case.value)
         # Each case starts from the plan before, which must not become its baseline.
         if lacks_baseline(case.instance):
-            raise InputError(Fault("change_weight and frozen_until need the table baseline", "settings"))
+            setting = "frozen_until" if case.instance.settings.frozen_until else "change_weight"
+            raise InputError(Fault(f"{setting} needs the plan in force; add the table baseline", "settings"))
     return cases
 
 

@@ -7,6 +7,7 @@ import tusou
 from tests.auto.tuned import solve_tuned
 from tests.expected_warnings import expecting
 from tusou.auto.tuning import StartTuning, Tuning
+from tusou.instance.what_ifs import with_settings
 
 TRIP = ("trip_id", "origin", "destination", "departure", "arrival", "direction", "demand")
 ROW = ("unit_id", "type_id", "trip_id", "position", "from_depot", "to_depot")
@@ -147,7 +148,7 @@ def test_a_fleet_that_is_short_only_under_the_past_is_named():
     assert result.status == "infeasible" and "1 more unit of type U" in " ".join(result.reasons)
 
 
-@expecting("are dropped")
+@expecting("so the row is dropped")
 def test_the_start_becomes_the_baseline_and_is_saved(tmp_path):
     start = rows(("X", "U", "in"), ("Y", "U", "in"), ("X", "U", "on"), ("Y", "U", "back"), ("Y", "U", "gone"))
     result = tusou.solve(day(PARTING, change_weight=7), start=start)
@@ -207,3 +208,32 @@ def test_a_day_with_a_price_on_operations_gets_its_first_plan_without_it():
     result = solve_tuned(instance, Tuning(start=StartTuning(unpriced_from_trips=0)), gap=0)
     assert result.candidates.select("source", "cost").row(0) == ("unpriced", 3500)
     assert (result.status, result.objective, result.operations) == ("optimal", 3000, 0)
+
+
+def test_a_start_with_another_past_than_the_baseline_is_warned_of():
+    start = rows(("X", "U", "in"), ("Y", "U", "in"), ("Y", "U", "on"), ("X", "U", "back"))
+    with pytest.warns(UserWarning, match="other units than the table baseline on the frozen trips 'on'"):
+        result = tusou.solve(parting(None), start=start)
+    assert (len(result.warnings), duties(result)["X"]) == (1, ["in", "on"])
+    assert tusou.solve(parting(None), start=result).warnings == []
+
+
+def test_a_doubtful_time_on_the_command_line_is_warned_of_once():
+    night = day([("late", "P", "Q", "23:00", "23:30", 1, 1), ("last", "Q", "P", "24:40", "25:10", -1, 1)])
+    with pytest.warns(UserWarning, match="--set frozen_until=0:30: .* write 24:30"):
+        varied = with_settings(night, ["frozen_until=0:30", "change_weight=5"])
+    assert len(varied.warnings) == 1
+
+
+@expecting("is not a depot")
+@pytest.mark.parametrize(
+    ("sent_to", "fetched_from", "words"),
+    [
+        ("P", "Q", "from Q, though it went to another depot after out"),
+        (None, "Z", "a depot that the day lacks"),
+    ],
+)
+def test_a_frozen_visit_that_cannot_have_been_is_named(sent_to, fetched_from, words):
+    sidings = YARD | {"depots": [{"station_id": "P"}, {"station_id": "Q"}]}
+    past = rows(("X", "U", "out", 1, "P", sent_to), ("X", "U", "home", 1, fetched_from))
+    assert words in tusou.solve(day(LENDING, past, sidings, frozen_until="6:00")).reasons[-1]

@@ -1,5 +1,6 @@
 """An instance with a setting or a fleet's size as a command line gives it."""
 
+import re
 import warnings
 from collections.abc import Sequence
 from typing import Any
@@ -10,6 +11,7 @@ from tusou.errors import Fault, InputError
 from tusou.instance.instance import Instance
 from tusou.instance.settings import not_a_setting
 from tusou.tables import schema
+from tusou.tables.grid import noting_warnings, warn
 from tusou.tables.names import match
 
 
@@ -38,7 +40,7 @@ def setting_named(name: str, place: str) -> str:
 
 def with_setting(instance: Instance, name: str, value: str, place: str) -> Instance:
     """The value is read as a cell of `settings` would be, so an empty one is the default."""
-    return vary_quietly(instance, place, {name: value})
+    return vary_at(instance, place, "settings", {name: value})
 
 
 def with_fleet_size(instance: Instance, type_id: str, size: str, place: str) -> Instance:
@@ -47,15 +49,23 @@ def with_fleet_size(instance: Instance, type_id: str, size: str, place: str) -> 
         is_varied = pl.col("type_id") == type_id
         return types.with_columns(fleet_size=pl.when(is_varied).then(pl.lit(size)).otherwise(others))
 
-    return vary_quietly(instance, place, {"unit_types": resized})
+    return vary_at(instance, place, "unit_types", {"unit_types": resized})
 
 
-def vary_quietly(instance: Instance, place: str, changes: dict[str, Any]) -> Instance:
-    """The first reading's warnings stand. A second would repeat them, without their files and rows."""
+def vary_at(instance: Instance, place: str, table: str, changes: dict[str, Any]) -> Instance:
+    """With changes to one table. Its new faults and warnings are said to be at `place`.
+
+    The first reading's warnings stand. A second would repeat them, without their files and rows.
+    """
     try:
         with warnings.catch_warnings(action="ignore"):
             varied = instance.vary(**changes)
     except InputError as error:
         raise InputError(Fault(fault.cause, place) for fault in error.faults) from None
-    object.__setattr__(varied, "warnings", instance.warnings)
+    with noting_warnings() as noted:
+        for warning in varied.warnings:
+            found = re.fullmatch(rf"{table}, row \d+, column \w+, (value .*?: (.*))", warning)
+            if found and not any(told.endswith(found[2]) for told in instance.warnings):
+                warn(Fault(found[1], place))
+    object.__setattr__(varied, "warnings", (*instance.warnings, *noted))
     return varied

@@ -53,8 +53,12 @@ def _broken_rules(network: Network) -> Iterator[str]:
     ]
     yield from tell(rules).get(0, [])
     for row in moves.filter(col.connected & ~col.is_connected).iter_rows(named=True):
-        cause = "by a depot that the day lacks, or from another than the one that it went to"
-        yield f"{has_left(network, row['trip'])}, but in the baseline {row['unit_id']} comes for it {cause}."
+        if row["has_way_in"]:
+            depot = network.depots.ids[row["depot_before"]]
+            way = f"from {depot}, though it went to another depot after {network.trips.names[row['before']]}"
+        else:
+            way = "by way of a depot that the day lacks"
+        yield f"{has_left(network, row['trip'])}, but in the baseline {row['unit_id']} comes for it {way}."
 
 
 def _blockage(network: Network) -> Iterator[str]:

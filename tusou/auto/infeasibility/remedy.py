@@ -17,7 +17,7 @@ from tusou.auto.infeasibility.easings import (
 )
 from tusou.auto.infeasibility.inquiry import Inquiry
 from tusou.auto.infeasibility.strain import Strain
-from tusou.auto.model.limit_rows import FLEET
+from tusou.auto.model.limit_rows import FLEET, FROZEN
 from tusou.network import Network
 from tusou.network.assignment import Assignment
 from tusou.ordering.certifier import Conflict, certify_assignment
@@ -63,6 +63,9 @@ def _remedy_words(search: "_Search", easings: list[Easing]) -> Iterator[str]:
         breach = search.breach([other for other in easings if other != easing])
         if easing.rule == NEW_DEPOT:
             yield f"No depot that would do is in reach of {search.network.depots.ids[easing.entry]}."
+        elif easing.rule == FROZEN:
+            # That plan has a past of its own, which would tell nobody anything.
+            yield "What has left or begun by frozen_until leaves no way to run the rest of the day."
         else:
             yield f"That plan needs {easing.words}{'' if easing.rule == SHUNTING else ' eased'}. {breach}"
 
