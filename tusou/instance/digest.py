@@ -32,5 +32,5 @@ def _used(name: str, table: pl.DataFrame) -> pl.DataFrame:
 
 def _settings(instance: Instance) -> pl.DataFrame:
     later = (setting for setting in schema("settings").settings.values() if setting.later)
-    unused = [s.name for s in later if getattr(instance.settings, s.name) == s.default]
+    unused = [s.name for s in later if s.label or getattr(instance.settings, s.name) == s.default]
     return settings_table(instance.settings).filter(~pl.col("name").is_in(unused))

@@ -21,6 +21,7 @@ _CELL_LENGTH = 32_767
 _LAST_ROW = limits.SHEET_ROWS - 1
 _FORMS = {
     "clock": "A time such as 08:30. After midnight, write 24:10.",
+    "date": "A date such as 2026-06-15.",
     "minutes": "In minutes.",
     "integer": "A whole number.",
 }

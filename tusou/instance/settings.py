@@ -40,6 +40,8 @@ class Settings:
     change_weight: float = 0.0
     frozen_until: str | None = None
     """A clock time, such as `14:00`."""
+    first_date: str | None = None
+    """A date, such as `2026-06-15`. It only labels the days."""
 
 
 def parse_settings(table: Table, style: Style) -> Settings:

@@ -20,6 +20,7 @@ DTYPES: Mapping[str, pl.DataType] = {
     "minutes": pl.Float64(),
     "boolean": pl.Boolean(),
     "clock": pl.String(),
+    "date": pl.String(),
     "timestamp": pl.Datetime("us", "UTC"),
     "list of text": pl.List(pl.String),
     "list of integer": pl.List(pl.Int64),

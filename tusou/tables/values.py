@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass, field
 
 from tusou import clock
+from tusou.tables.calendar_dates import parse_date
 from tusou.tables.names import fold, suggestion
 from tusou.tables.numbers import parse_number, readings
 from tusou.tables.schemas import Column
@@ -46,6 +47,8 @@ def parse_value(text: str, column: Column, style: Style) -> Value:
         return _TRUTH[text.lower()]
     if column.if_empty in ("none", "never", "no limit") and fold(text) in _NONE:
         return None
+    if column.type == "date":
+        return parse_date(text).isoformat()
     if column.type == "minutes" and ":" in text:
         return _duration(text)
     if column.type == "minutes" and (parts := _WITH_UNITS.fullmatch(" ".join(text.lower().split()))):
