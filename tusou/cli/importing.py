@@ -20,10 +20,16 @@ def _filter(*names: str, metavar: str, what: str) -> Any:
 
 def import_(
     feed: Annotated[Path, typer.Argument(help="GTFS as a zip or folder, or CIF (.cif, .mca, .gz or zip).")],
-    date: Annotated[str, typer.Option(metavar="YYYY-MM-DD", help="The service day.")],
+    date: Annotated[
+        str, typer.Option(metavar="YYYY-MM-DD", help="The service day, or the first of several.")
+    ],
     out: Annotated[
         Path, typer.Option(metavar="PATH", help="The folder for the tables, or an .xlsx workbook.")
     ],
+    days: Annotated[
+        int,
+        typer.Option(metavar="N", help="How many successive days, as one long day: 30:10 is on the second."),
+    ] = 1,
     agency: Annotated[
         list[str] | None,
         _filter(
@@ -69,13 +75,14 @@ def import_(
     ] = False,
     json: JsonFlag = False,
 ) -> None:
-    """Turn one day of a GTFS or CIF timetable into editable tables that solve at once."""
+    """Turn a day or more of a GTFS or CIF timetable into editable tables that solve at once."""
     from tusou.feeds import import_feed
 
     report = import_feed(
         feed,
         date,
         out,
+        days=days,
         agencies=agency or (),
         routes=route or (),
         route_types=route_type or (),
@@ -106,6 +113,10 @@ def _summary(report: dict[str, Any], out: Path) -> list[str]:
 
     merged = report["merged"]
     rows = [("kept", f"{report['trips']:,} trips, starting or ending at {report['stations']:,} stations")]
+    period = report["date"]
+    if "days" in report:
+        period = f"{report['days']} days from {period}"
+        rows.append(("by day", ", ".join(f"{count:,}" for count in report["trips_by_day"].values())))
     rows += counted("dropped")
     if report["other_days"]:
         rows.append(("dropped", f"{report['other_days']:,} of other days"))
@@ -128,6 +139,6 @@ def _summary(report: dict[str, Any], out: Path) -> list[str]:
         rows.append(("", f"tusou certify {instance} {shlex.quote(str(details / 'workings.csv'))}"))
     rows += [("details", str(details)), ("next", f"tusou solve {instance} --out plan")]
     return [
-        f"{report['format']} timetable for {report['date']}",
+        f"{report['format']} timetable for {period}",
         *(f"  {name:<9}{text}" for name, text in rows),
     ]

@@ -1,4 +1,4 @@
-"""From a day's timetable to the tables of an instance, and those that show what was guessed."""
+"""From a timetable to the tables of an instance, and those that show what was guessed."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -6,19 +6,23 @@ from typing import Any
 import polars as pl
 
 from tusou import clock
+from tusou.errors import InputError
 from tusou.feeds import feed_limits as limits
 from tusou.feeds.feed_queries import run_query
+from tusou.feeds.horizon import Horizon
 from tusou.feeds.platforms.closing_trains import occupations
 from tusou.feeds.platforms.platform_names import with_platform_names
 from tusou.feeds.platforms.platform_use import ENDS, platform_tables, without_crossings
-from tusou.feeds.published_day import Options, Timetable, matching
+from tusou.feeds.published_day import Options, Timetable, matching, some_of
 from tusou.feeds.sides.side_guessing import guess_sides, with_directions
 from tusou.feeds.sides.station_exits import WAY, visits_of
 from tusou.feeds.station_checks import note_imbalance, note_next_door
 from tusou.feeds.suspects import sift
+from tusou.feeds.train_numbers import with_train_numbers
 from tusou.feeds.trip_notes import Notes
 from tusou.feeds.user_demand import with_demand
 from tusou.feeds.user_tables import OwnTables, corrections, note_unused_sides
+from tusou.feeds.vehicles.night_stabling import NIGHT_WAIT, SHUNTING_REMARK, joined_overnight
 from tusou.feeds.vehicles.own_workings import follow_links, summarise
 from tusou.feeds.vehicles.placeholder_fleet import fleet_tables, unit_seats
 from tusou.feeds.vehicles.stated_links import link_trains
@@ -26,6 +30,8 @@ from tusou.feeds.vehicles.train_cutting import cut_into_legs, kept_aboard
 from tusou.feeds.vehicles.trip_signs import TripSigns
 from tusou.instance import Settings
 from tusou.tables import schema
+from tusou.tables.limits import MAX_HOURS
+from tusou.tables.text import cell_text
 
 _REMARKS = {"route": "route", "train": "train_number"} | {
     name: name for name in ("towards", "arrives_from", "reverses_at", "stock")
@@ -44,24 +50,29 @@ class Draft:
 
 def draft_tables(timetable: Timetable, own: OwnTables, options: Options, notes: Notes) -> Draft | None:
     """None if every trip is dropped."""
-    notes.learn_numbers(timetable.trains.sort(pl.col("day") == 0))
+    horizon = options.horizon
+    notes.learn_numbers(timetable.trains.sort(horizon.holds()))
     calls = with_platform_names(timetable.calls, timetable.trains) if options.platforms else timetable.calls
     visits = visits_of(calls)
     chosen = _sifted(timetable.trains.filter(role="chosen"), visits, options, notes)
-    if chosen.filter(day=0).is_empty():
+    if chosen.filter(horizon.holds()).is_empty():
         return None
-    trains, links = link_trains(chosen, timetable.links, visits, notes)
+    trains, links = link_trains(chosen, timetable.links, visits, horizon, notes)
     split_at = _split_stations(timetable, options)
-    legs, links = cut_into_legs(trains, links, visits, split_at, notes)
-    limits.check_trips("the timetable, cut into legs,", legs.height)
+    legs, links = cut_into_legs(trains, links, visits, split_at, horizon, notes)
+    limits.check_trips("the timetable, cut into legs,", legs.height, horizon.days)
     notes.learn_numbers(legs)
     unchosen = timetable.trains.filter(pl.col("role") != "chosen")
-    paths = pl.concat([trains, unchosen.filter(role="empty", day=0)], how="diagonal").unique("run")
-    evidence = _track_evidence(visits, timetable, paths)
+    paths = pl.concat([trains, unchosen.filter(horizon.holds(), role="empty")], how="diagonal").unique("run")
+    evidence = _track_evidence(visits, timetable, paths, horizon)
     sides = guess_sides(evidence, pl.concat([legs, paths], how="diagonal"), corrections(own.sides))
     note_unused_sides(own.sides, sides.ways, notes)
     trips = _completed(with_directions(legs, sides.visits).sort("departure", "trip_id"), notes)
-    trips = with_demand(trips, links, own.demand, notes)
+    if horizon.days > 1:
+        _check_last_arrival(trips)
+        trips = with_train_numbers(trips, notes)
+    trips = trips.with_columns(day=horizon.nearest())
+    trips = with_demand(trips, links, own.demand, horizon, notes)
     named = trips.filter(pl.any_horizontal(pl.col(ENDS.values()).is_not_null())).height
     links = _with_ends(links, trips)
     runs = _empty_runs(sides.visits, paths, trips, options.empty_runs)
@@ -72,7 +83,7 @@ def draft_tables(timetable: Timetable, own: OwnTables, options: Options, notes: 
     fleet, units = fleet_tables(own, trips, follow_links(trips.with_columns(need=need), links, signs), notes)
     stations = _stations_table(trips, timetable.stops)
     note_next_door(visits, stations["station_id"], notes)
-    note_imbalance(trips, links, notes)
+    note_imbalance(trips, links, horizon.days, notes)
     if options.platforms != bool(named):
         notes.remarks.append(
             f"the feed has platforms for {named:,} trips; --platforms imports them"
@@ -84,7 +95,7 @@ def draft_tables(timetable: Timetable, own: OwnTables, options: Options, notes: 
         "trips": _trips_table(trips if options.platforms else trips.drop(ENDS.values())),
         **fleet,
         "stations": stations,
-        "settings": pl.DataFrame({"name": ["min_turnround"], "value": [_TURNROUND]}),
+        "settings": _settings_table(horizon),
         "connections": pl.concat(
             [_connections(links, options, notes), kept_aboard(trips, links, runs, split_at)]
         ),
@@ -92,12 +103,19 @@ def draft_tables(timetable: Timetable, own: OwnTables, options: Options, notes: 
         "import/sides": schema("sides").conform(ways),
     }
     if options.platforms:
-        occupied = occupations(pl.concat([chosen, unchosen]), trips, timetable.links, visits)
+        occupied = occupations(pl.concat([chosen, unchosen]), trips, timetable.links, visits, horizon)
         tables |= platform_tables(trips, occupied)
+    by_day = {}
+    if horizon.days > 1:
+        by_day = {"days": horizon.days, "trips_by_day": _count_by_day(trips, horizon, notes)}
+        tables["stations"] = stations.with_columns(resequence_after=NIGHT_WAIT)
+        notes.remarks.append(SHUNTING_REMARK)
     if has_workings := bool(trains["block"].count() or (links["rule"] == "allow").any()):
+        units = joined_overnight(units, trips, tables["connections"])
         tables["import/workings"] = _workings_table(units)
     unsure = ways.filter(~pl.col("sure"), pl.col("doubt") | (pl.col("trips") > 0))
     findings = {
+        **by_day,
         "trains": trains.height,
         "platform_trips": named,
         "workings": summarise(units, links) if has_workings else None,
@@ -108,19 +126,45 @@ def draft_tables(timetable: Timetable, own: OwnTables, options: Options, notes: 
     )
 
 
+def _check_last_arrival(trips: pl.DataFrame) -> None:
+    late = trips.filter(pl.col("arrival") >= MAX_HOURS * 3600)
+    if late.height:
+        raise InputError(
+            f"{late['trip_id'][0]} arrives past the limit of {MAX_HOURS:,} hours; import fewer days"
+        )
+
+
+def _count_by_day(trips: pl.DataFrame, horizon: Horizon, notes: Notes) -> dict[str, int]:
+    counts = {horizon.date_of(day).isoformat(): int((trips["day"] == day).sum()) for day in horizon.own}
+    if idle := [date for date, count in counts.items() if not count]:
+        notes.remarks.append(
+            f"no trip was imported for {some_of(idle, 7)}; check that the feed covers every day"
+        )
+    return counts
+
+
+def _settings_table(horizon: Horizon) -> pl.DataFrame:
+    if horizon.days == 1:
+        return pl.DataFrame({"name": ["min_turnround"], "value": [_TURNROUND]})
+    values = [cell_text(_TURNROUND), horizon.first.isoformat()]
+    return pl.DataFrame({"name": ["min_turnround", "first_date"], "value": values})
+
+
 def _sifted(trains: pl.DataFrame, visits: pl.DataFrame, options: Options, notes: Notes) -> pl.DataFrame:
-    today = sift(trains.filter(day=0), visits, options, notes)
+    today = sift(trains.filter(options.horizon.holds()), visits, options, notes)
     instant = pl.col("arrival") == pl.col("departure")
     notes.add("no_duration", today.filter(instant))
-    around = trains.filter(pl.col("day") != 0, pl.col("coach").is_null())
+    around = trains.filter(~options.horizon.holds(), pl.col("coach").is_null())
     return pl.concat([today, around]).with_columns(pl.col("arrival") + 60 * instant.cast(pl.Int64))
 
 
-def _track_evidence(visits: pl.DataFrame, timetable: Timetable, paths: pl.DataFrame) -> pl.DataFrame:
+def _track_evidence(
+    visits: pl.DataFrame, timetable: Timetable, paths: pl.DataFrame, horizon: Horizon
+) -> pl.DataFrame:
     """Leaves out the runs that were read only for their platforms: other days' and other railways'."""
     is_linked = pl.col("run").is_in(pl.concat(timetable.links.select("from_run", "to_run")).implode())
     on_the_railway = pl.col("railway").is_in(paths["railway"].implode())
-    shows_track = on_the_railway & ((pl.col("day") == 0) | is_linked)
+    shows_track = on_the_railway & (horizon.holds() | is_linked)
     aside = timetable.trains.filter(~shows_track.any().over("run")).join(paths, on="run", how="anti")
     return visits.join(aside, on="run", how="anti", maintain_order="left")
 

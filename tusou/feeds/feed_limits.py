@@ -12,7 +12,9 @@ PACKING_CHECKED_FROM = 64 * 2**20
 """...unless it is too small to matter."""
 MAX_ROWS = 40_000_000
 MAX_TRIPS = 100_000
-"""On the day, after filters, with `frequencies` expanded."""
+"""On all the days together, after filters, with `frequencies` expanded."""
+MAX_DAYS = 40
+"""The last day's night must end within the hours that a clock time may have."""
 MAX_CALLS = 2_000
 """Of one trip."""
 
@@ -30,6 +32,9 @@ def check_count(file: str, count: int, limit: int, what: str, advice: str = "") 
         raise InputError(Fault(f"has {count:,} {what}; the limit is {limit:,}{advice}", file))
 
 
-def check_trips(file: str, count: int) -> None:
+def check_trips(file: str, count: int, days: int = 1) -> None:
     advice = ". Import one agency, operator or group of routes at a time"
-    check_count(file, count, MAX_TRIPS, "trips on the day", advice)
+    if days == 1:
+        check_count(file, count, MAX_TRIPS, "trips on the day", advice)
+    else:
+        check_count(file, count, MAX_TRIPS, f"trips in {days} days", f"{advice}, or fewer days")

@@ -1,6 +1,7 @@
 """From a published timetable to a folder of tables that solves at once."""
 
 import datetime as dt
+import numbers
 import os
 import re
 from collections.abc import Iterable
@@ -10,10 +11,12 @@ from typing import Any
 import polars as pl
 
 from tusou.errors import Fault, InputError
+from tusou.feeds import feed_limits as limits
 from tusou.feeds.archives import CifSource, find_sources
 from tusou.feeds.cif.cif_day import read_cif
 from tusou.feeds.drafting import Draft, draft_tables
 from tusou.feeds.gtfs.gtfs_day import read_gtfs
+from tusou.feeds.horizon import Horizon
 from tusou.feeds.import_place import ImportPlace
 from tusou.feeds.published_day import Options, Timetable, some_of
 from tusou.feeds.trip_notes import Notes
@@ -33,6 +36,7 @@ def import_feed(
     date: str | dt.date,
     out: AnyPath,
     *,
+    days: int = 1,
     agencies: str | Iterable[str] = (),
     routes: str | Iterable[str] = (),
     route_types: Iterable[int] = (),
@@ -46,15 +50,17 @@ def import_feed(
     platforms: bool = False,
     split_at: str | Iterable[str] = (),
 ) -> dict[str, Any]:
-    """Write one day of a GTFS or CIF timetable to `out`, as CSV tables or a workbook; return its report.
+    """Write a GTFS or CIF timetable to `out`, as CSV tables or a workbook; return its report.
 
+    It takes `days` successive service days from `date`, as one long day.
     `agencies` are GTFS agencies or CIF operators, and `routes` GTFS routes or CIF service codes. `fleet`,
     `families`, `demand` and `sides` are files with the user's own tables. `empty_runs` proposes empty runs
     of up to that many minutes. `split_at` names stations at which to cut trains into legs.
     Bad input raises `InputError`, and nothing is written.
     """
+    horizon = Horizon(_service_day(date), _day_count(days))
     options = Options(
-        _service_day(date),
+        horizon,
         _names(agencies),
         _names(routes),
         tuple(route_types),
@@ -86,9 +92,9 @@ def import_feed(
         notes.remarks.append(_not_read(unread))
     draft = draft_tables(timetable, own, options, notes)
     if draft is None:
-        raise _nothing_left(str(feed), options.day, notes)
+        raise _nothing_left(str(feed), horizon, notes)
     stops = timetable.stops.select("station", "stop_id", "stop_name", "merged_by").sort("station", "stop_id")
-    report = {"feed": Path(feed).name, "date": options.day.isoformat(), "unread_files": unread}
+    report = {"feed": Path(feed).name, "date": horizon.first.isoformat(), "unread_files": unread}
     report |= _findings(timetable, draft, notes, place, placeholder=fleet is None)
     # These were given as the files were read, so they stand apart from those still to be shown.
     report["file_warnings"] = list(dict.fromkeys(file_warnings))
@@ -109,6 +115,16 @@ def _service_day(date: str | dt.date) -> dt.date:
         raise InputError(f"the date {str(date)!r} is not a day in the form YYYY-MM-DD") from None
 
 
+def _day_count(days: object) -> int:
+    if (
+        isinstance(days, bool)
+        or not isinstance(days, numbers.Integral)
+        or not 1 <= int(days) <= limits.MAX_DAYS
+    ):
+        raise InputError(f"--days takes a whole number from 1 to {limits.MAX_DAYS}, not {days!r}")
+    return int(days)
+
+
 def _names(given: str | Iterable[str]) -> tuple[str, ...]:
     names = [given] if isinstance(given, str) else given
     return tuple(str(name).encode(errors="replace").decode() for name in names)
@@ -120,10 +136,10 @@ def _not_read(files: list[str]) -> str:
     return ". ".join([f"these files may hold trains, and were not read: {some_of(files, 10)}", *advice])
 
 
-def _nothing_left(feed: str, day: dt.date, notes: Notes) -> InputError:
+def _nothing_left(feed: str, horizon: Horizon, notes: Notes) -> InputError:
     dropped = notes.table().filter(pl.col("kind").is_in(["unusable", "coach_dropped"])).head(MAX_FAULTS)
     faults = [Fault(f"{notes.label(trip)}: {detail}", feed) for _, trip, detail in dropped.iter_rows()]
-    return InputError([Fault(f"every trip on {day} was dropped", feed), *faults])
+    return InputError([Fault(f"every trip {horizon.in_words} was dropped", feed), *faults])
 
 
 def _findings(

@@ -1,23 +1,20 @@
-"""One service day in a form that no longer depends on the feed's format."""
+"""The service days in a form that no longer depends on the feed's format."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import date
 
 import polars as pl
 
 from tusou.errors import InputError
+from tusou.feeds.horizon import Horizon
 from tusou.tables.times import DAY
-
-DAYS_READ = (-1, 0, 1)
-"""The day before, the day itself and the day after."""
 
 
 @dataclass(frozen=True)
 class Options:
     """What to import. An empty filter lets everything through."""
 
-    day: date
+    horizon: Horizon
     agencies: Sequence[str] = ()
     routes: Sequence[str] = ()
     route_types: Sequence[int] = ()
@@ -30,19 +27,19 @@ class Options:
 
 @dataclass(frozen=True, eq=False)
 class Timetable:
-    """Times are seconds after the service day's midnight, and bearings are degrees anticlockwise from east.
+    """Times are seconds after the first day's midnight, and bearings are degrees anticlockwise from east.
 
     - `trains`: trip_id, run, feed_id, role, day, departure, arrival, shift, route, train_number, operator,
       repeats (at a headway), railway (`rail`, `metro`, `tram`...), stock (its mode or power type), block,
       distance (km), and coach (why it looks like one, or null).
-      `role` is `chosen`, `empty` (the chosen operators' empty stock) or `other`. `day` is 0, or -1 or 1 for
-      a train of the day before or after that may be linked to one of the day's, or be in its way at a
-      platform. A train follows its `run`, `shift` seconds later.
+      `role` is `chosen`, `empty` (the chosen operators' empty stock) or `other`. `day` is one of the
+      horizon's, or the day before or after for a train that may be linked to one of those, or be in its way
+      at a platform. `trip_id` is dated. A train follows its `run`, `shift` seconds later.
     - `calls`, in running order: run, station, arrival, departure, lat, lon, stops (false at a timing point
       that is passed), and any of `CALL_DETAILS`. A run that no train follows only shows how the track lies.
     - `stops`: station, stop_id, stop_name, code, merged_by.
     - `links`: from_run, to_run, from_station, to_station, from_call and to_call (null if not stated), rule
-      (`require` or `allow`), due (whether it is a fault if no train of the day makes the link).
+      (`require` or `allow`), due (the days on which it is a fault if a train of these runs makes no link).
     """
 
     format: str

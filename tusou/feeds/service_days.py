@@ -9,6 +9,7 @@ import polars as pl
 
 from tusou.errors import Fault, InputError
 from tusou.feeds.feed_queries import run_query
+from tusou.feeds.horizon import Horizon
 
 _NO_EXCEPTIONS = pl.DataFrame(schema={"service_id": pl.String, "day": pl.Date, "added": pl.Boolean})
 _REACH = 21
@@ -32,9 +33,14 @@ class Calendar:
         return pl.concat([usual["service_id"], added["service_id"]]).unique().to_frame()
 
     def no_service(
-        self, file: str, day: date, services: pl.DataFrame, runs_on: Callable[[date], bool] = lambda _: True
+        self,
+        file: str,
+        horizon: Horizon,
+        services: pl.DataFrame,
+        runs_on: Callable[[date], bool] = lambda _: True,
     ) -> InputError:
         """Names dates on which some of `services` run. `runs_on` has the last word on each date."""
+        day = horizon.first
         parameters = {"day": day, "reach": _REACH}
         nearby = run_query("service_days", parameters, weeks=self.weeks, exceptions=self.exceptions)
         days = nearby.join(services, on="service_id", how="semi")["day"].unique().to_list()
@@ -44,10 +50,10 @@ class Calendar:
 
         nearest = first(sorted(days, key=lambda other: (abs(other - day), other)), 5)
         if not nearest:
-            return InputError(Fault(f"no chosen train runs on {day}, or on any other date", file))
+            return InputError(Fault(f"no chosen train runs {horizon.in_words}, or on any other date", file))
         known = nearest + first(sorted(days), 1) + first(sorted(days, reverse=True), 1)
         cause = (
-            f"no chosen train runs on {day}. Service runs from {min(known)} to {max(known)}; "
+            f"no chosen train runs {horizon.in_words}. Service runs from {min(known)} to {max(known)}; "
             f"the nearest dates that have some are {', '.join(map(str, nearest))}"
         )
         return InputError(Fault(cause, file))

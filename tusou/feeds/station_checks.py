@@ -10,7 +10,7 @@ _NEXT_DOOR_KM = 0.15
 _LEAST_IMBALANCE = 3
 
 
-def note_imbalance(trips: pl.DataFrame, links: pl.DataFrame, notes: Notes) -> None:
+def note_imbalance(trips: pl.DataFrame, links: pl.DataFrame, days: int, notes: Notes) -> None:
     """Linked trips are left out, since the feed says where their units come from or go."""
     ends, starts = (
         trips.join(links, left_on="trip_id", right_on=linked, how="anti").group_by(station=station).len(name)
@@ -18,7 +18,7 @@ def note_imbalance(trips: pl.DataFrame, links: pl.DataFrame, notes: Notes) -> No
     )
     counts = ends.join(starts, on="station", how="full", coalesce=True).fill_null(0)
     more, fewer = pl.max_horizontal("end", "start"), pl.min_horizontal("end", "start")
-    uneven = counts.filter(more - fewer >= _LEAST_IMBALANCE, more >= 3 * fewer)
+    uneven = counts.filter(more - fewer >= _LEAST_IMBALANCE * days, more >= 3 * fewer)
     uneven = uneven.sort(more - fewer, "end", "station", descending=[True, True, False])
     said = [f"{station} ({end} trips end and {start} start)" for station, end, start in uneven.rows()]
     if said:

@@ -2,6 +2,7 @@
 
 import polars as pl
 
+from tusou.feeds.horizon import Horizon
 from tusou.feeds.published_day import Options, after
 from tusou.feeds.trip_notes import Notes
 
@@ -13,7 +14,7 @@ def sift(trains: pl.DataFrame, visits: pl.DataFrame, options: Options, notes: No
     notes.add("coach_dropped" if drop_coaches else "coach", coaches, pl.col("coach"))
     if drop_coaches:
         trains = trains.filter(pl.col("coach").is_null())
-    twins = _twins(trains, visits)
+    twins = _twins(trains, visits, options.horizon)
     notes.add(
         "duplicate_dropped" if drop_duplicates else "duplicate", twins, "as " + pl.col("twin"), other="twin"
     )
@@ -22,14 +23,19 @@ def sift(trains: pl.DataFrame, visits: pl.DataFrame, options: Options, notes: No
     return single if drop_duplicates else trains
 
 
-def _twins(trains: pl.DataFrame, visits: pl.DataFrame) -> pl.DataFrame:
+def _twins(trains: pl.DataFrame, visits: pl.DataFrame, horizon: Horizon) -> pl.DataFrame:
     """All but one of the trips with the same ends, times and way. A train with many calls is the one."""
     calls = visits.filter("stops").group_by("run").agg(calls="station")
     same = (pl.col("calls").list.first(), pl.col("calls").list.last().alias("to"), "departure", "arrival")
     alike = (
         trains.join(calls, on="run")
         .filter(pl.struct(same).is_duplicated())
-        .sort(pl.col("coach").is_not_null(), -pl.col("calls").list.len().cast(pl.Int64), "trip_id")
+        .sort(
+            pl.col("coach").is_not_null(),
+            -pl.col("calls").list.len().cast(pl.Int64),
+            "day",
+            horizon.undated(pl.col("trip_id")),
+        )
     )
     twins = []
     for _, group in alike.group_by(same):
@@ -50,22 +56,24 @@ def _lie_along(stations: list[str], way: list[str]) -> bool:
 def _overlaps(trains: pl.DataFrame, visits: pl.DataFrame) -> pl.DataFrame:
     """Trips that share a train number and a timed hop with another, or a block and some minutes."""
     hops = visits.select("run", "station", "departure", to=after("station"), at=after("arrival")).drop_nulls()
-    numbered = (
-        trains.filter(pl.col("trip_id") == pl.col("run"))
-        .select("trip_id", "run", "train_number")
-        .drop_nulls()
-    )
+    numbered = trains.filter(~pl.col("repeats")).select("trip_id", "run", "day", "train_number").drop_nulls()
     by_hop = (
         hops.join(numbered, on="run")
-        .with_columns(twin=pl.min("trip_id").over("train_number", "station", "departure", "to", "at"))
+        .with_columns(twin=pl.min("trip_id").over("day", "train_number", "station", "departure", "to", "at"))
         .filter(pl.col("twin") != pl.col("trip_id"))
     )
     by_block = (
-        in_block_order(trains.filter(~pl.col("repeats")), "trip_id")
+        in_block_order(with_daily_blocks(trains.filter(~pl.col("repeats"))), "trip_id")
         .filter(pl.col("gap") < 0)
         .rename({"previous": "twin"})
     )
     return pl.concat(found.select("trip_id", "twin") for found in (by_hop, by_block)).sort("twin")
+
+
+def with_daily_blocks(trains: pl.DataFrame) -> pl.DataFrame:
+    """A block is one day's work, though the next day's may have the same name."""
+    own_block = pl.when(pl.col("block").is_not_null()).then(pl.struct("block", "day").rank("dense"))
+    return trains.with_columns(block=own_block)
 
 
 def in_block_order(trains: pl.DataFrame, name: str) -> pl.DataFrame:

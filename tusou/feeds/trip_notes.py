@@ -42,6 +42,7 @@ KINDS = {
         "guessed", "linked by the feed to trips of other stock", "That stock may run them too"
     ),
     "clock_change": Kind("guessed", "timed before the clocks go forward", "They were put into summer time"),
+    "numbered": Kind("guessed", "with no train number, and given one from their start and ends"),
     "reverses": Kind("guessed", "reversing on the way"),
     "midnight": Kind("guessed", "with times that fall back past midnight", "Those were read as the next day"),
     "no_duration": Kind("guessed", "arriving as they depart", "They were given one minute"),
@@ -90,7 +91,7 @@ class Notes:
         self.remarks: list[str] = []
         """Warnings that concern no one trip."""
         self.in_feed = self.other_days = 0
-        """How many trips the feed has, and how many of them do not run on the day."""
+        """How many trips the feed has, and how many of them run on no day that is imported."""
 
     def learn_numbers(self, trips: pl.DataFrame) -> None:
         """From now on, messages give each `trip_id` with its `train_number`."""
@@ -115,6 +116,14 @@ class Notes:
         """Takes over the remarks of `other`, and what it says of these trips."""
         self._frames.append(other._noted().filter(pl.col("trip_id").is_in(trip_ids.implode())))
         self.remarks += other.remarks
+
+    def spread(self, runnings: pl.DataFrame) -> None:
+        """What was noted of a feed's `trip_id` now stands under each `dated` id that it runs as."""
+        noted = self._noted().join(runnings, on="trip_id", how="left", maintain_order="left")
+        self._frames = [noted.with_columns(trip_id=pl.coalesce("dated", "trip_id")).drop("dated")]
+        for trip_id, dated in runnings.select("trip_id", "dated").iter_rows():
+            if trip_id in self._labels:
+                self._labels[dated] = self._labels[trip_id].removesuffix(f"[{trip_id}]") + f"[{dated}]"
 
     def table(self) -> pl.DataFrame:
         return self._noted().drop("spoken")

@@ -3,19 +3,23 @@
 import polars as pl
 
 from tusou.errors import InputError
+from tusou.feeds.horizon import Horizon
 from tusou.feeds.published_day import some_of
 from tusou.feeds.trip_notes import Notes
 from tusou.feeds.user_tables import remark_on_rows
 from tusou.tables.parsing import Table
 
-_IDS = ("trip_id", "train_id", "feed_id")
-"""Of a leg, of its whole train, and of the GTFS trip from which a headway's trains are made."""
+_IDS = ("trip_id", "train_id", "daily_trip_id", "daily_train_id", "feed_id")
+"""Of a leg and its whole train, on one day and on any; and of the GTFS trip that a headway repeats."""
 
 
-def with_demand(trips: pl.DataFrame, links: pl.DataFrame, demand: Table | None, notes: Notes) -> pl.DataFrame:
+def with_demand(
+    trips: pl.DataFrame, links: pl.DataFrame, demand: Table | None, horizon: Horizon, notes: Notes
+) -> pl.DataFrame:
     """A row names an id or a train number. A trip takes the row that names it most closely."""
     if demand is None:
         return trips.with_columns(demand=0)
+    trips = trips.with_columns(horizon.undated(pl.col("trip_id", "train_id")).name.prefix("daily_"))
     (column,) = demand.schema.key
     given = demand.frame.select(name for name in demand.schema.columns if demand.has(name))
     given = given.rename({column: "key"})
@@ -63,13 +67,13 @@ def _note_ids_that_are_numbers(demand: Table, ids: pl.Series, trips: pl.DataFram
 def _note_shared_numbers(
     demand: Table, numbers: pl.Series, trips: pl.DataFrame, links: pl.DataFrame, notes: Notes
 ) -> None:
-    """Legs that are tied together are one train, and so are a headway's repeats."""
+    """Legs that are tied together are one train, and so are a headway's repeats and each day's."""
     named = trips.filter(pl.col("train_number").is_in(numbers.implode()))
     tied = links.filter(rule="require").join(named, left_on="from_trip", right_on="trip_id")
     later_legs = tied.select("train_number", trip_id="to_trip")
     trains = named.join(later_legs, on=["trip_id", "train_number"], how="anti", maintain_order="left")
     trains = trains.filter(pl.col("key") == pl.col("train_number"))
-    shared = trains.filter(pl.col("feed_id").n_unique().over("train_number") > 1)
+    shared = trains.filter(pl.col("feed_id").n_unique().over("train_number", "day") > 1)
     cause = "is the number of several trains: {}. Each got this demand; name their ids to tell them apart"
     _remark_on_numbers(demand, shared, cause, notes)
 

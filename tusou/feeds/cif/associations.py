@@ -1,13 +1,11 @@
 """A CIF's joins (JJ), divides (VV) and next workings (NP), as the links of a `Timetable`."""
 
-from datetime import date, timedelta
-
 import polars as pl
 
 from tusou.errors import Fault
 from tusou.feeds.cif.records import ASSOCIATION_KEY
 from tusou.feeds.cif.validity import in_force, run_name
-from tusou.feeds.published_day import DAYS_READ
+from tusou.feeds.horizon import Horizon
 from tusou.feeds.trip_notes import Notes
 
 _MOST_EMPTY_TRAINS = 4
@@ -15,16 +13,16 @@ _MOST_EMPTY_TRAINS = 4
 
 
 def association_links(
-    associations: pl.DataFrame, day: date, trains: pl.DataFrame, calls: pl.DataFrame, unused: pl.Series
+    associations: pl.DataFrame, horizon: Horizon, trains: pl.DataFrame, calls: pl.DataFrame, unused: pl.Series
 ) -> pl.DataFrame:
     """`unused` are the runs of paths that are kept for a train that runs only as required."""
     # The dates are the main train's. The other sets out over the next midnight (N), or the previous one (P).
     held = pl.concat(
-        in_force(associations, day + timedelta(step), *ASSOCIATION_KEY).with_columns(day=step)
-        for step in DAYS_READ
+        in_force(associations, horizon.date_of(step), *ASSOCIATION_KEY).with_columns(day=step)
+        for step in horizon.read
     ).filter(pl.col("stp") != "C", pl.col("category").is_in(["JJ", "VV", "NP"]))
     other_day = pl.col("day") + pl.col("days_apart").replace_strict({"N": 1, "P": -1}, default=0)
-    main, other = run_name("main", pl.col("day")), run_name("uid", other_day)
+    main, other = run_name("main", pl.col("day"), horizon), run_name("uid", other_day, horizon)
     joins, works_next = pl.col("category") == "JJ", pl.col("category") == "NP"
     station = pl.coalesce("station", "tiploc")
     links = held.join(calls.select("tiploc", "station").unique(), on="tiploc", how="left").select(
@@ -35,12 +33,14 @@ def association_links(
         from_call=pl.when(joins).then("call").otherwise("main_call"),
         to_call=pl.when(joins).then("main_call").otherwise("call"),
         rule=pl.when(works_next).then(pl.lit("allow")).otherwise(pl.lit("require")),
-        due=(pl.col("day") == 0) | (other_day == 0),
+        due=horizon.holds() | horizon.holds(other_day),
     )
     links = links.filter(~pl.any_horizontal(pl.col("from_run", "to_run").is_in(unused.implode())))
     parted = calls.join(trains.filter("partial"), on="run", how="semi").sort("whole", "stretch", "row")
     links = pl.concat([_on_stretches(links, parted), _between_stretches(parted)])
-    return _past_empty_trains(links, trains.filter(role="empty")["run"])
+    links = _past_empty_trains(links, trains.filter(role="empty")["run"])
+    # A run is of one day only, so a link that is due at all is due on whichever that is.
+    return links.with_columns(due=pl.int_ranges(0, pl.when("due").then(horizon.days).otherwise(0)))
 
 
 def note_unreadable(associations: pl.DataFrame, label: str, notes: Notes) -> None:

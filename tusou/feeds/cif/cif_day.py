@@ -1,6 +1,4 @@
-"""One service day of a GB CIF timetable."""
-
-from datetime import date, timedelta
+"""The service days of a GB CIF timetable."""
 
 import polars as pl
 
@@ -14,7 +12,8 @@ from tusou.feeds.cif.stretches import cut_into_stretches, stretches_of
 from tusou.feeds.cif.timing_points import name_stations
 from tusou.feeds.cif.validity import calendar_of, in_force, run_name
 from tusou.feeds.geometry import crow_flies
-from tusou.feeds.published_day import DAYS_READ, Options, Timetable, matching, past_midnight
+from tusou.feeds.horizon import Horizon
+from tusou.feeds.published_day import Options, Timetable, matching, past_midnight
 from tusou.feeds.trip_notes import Notes
 from tusou.tables.limits import MAX_FAULTS
 
@@ -29,7 +28,7 @@ _LEAST_DROP = 6 * 3600
 
 
 def read_cif(source: CifSource, options: Options, notes: Notes) -> Timetable:
-    label = source.schedules.label
+    label, horizon = source.schedules.label, options.horizon
     if options.route_types:
         raise InputError(Fault("a CIF timetable has no route types; leave out --route-type", label))
     records = cif_records.with_schedules(cif_records.read_records(source.schedules))
@@ -37,30 +36,30 @@ def read_cif(source: CifSource, options: Options, notes: Notes) -> Timetable:
     stretches = _with_roles(stretches_of(schedules, cif_records.changes_en_route(records)), options)
     # A schedule is judged by its most wanted stretch.
     schedules = stretches.sort("chosen", "passenger", descending=True, maintain_order=True)
-    schedules = schedules.unique("schedule", keep="first").with_columns(trip_id="uid")
-    today = _days_schedules(schedules, options.day, label, notes)
-    limits.check_trips(label, int(today["chosen"].sum()))
+    schedules = schedules.unique("schedule", keep="first")
+    today = _days_schedules(schedules, horizon, label, notes)
+    limits.check_trips(label, int(today["chosen"].sum()), horizon.days)
     _note_gaps(records, label, notes)
     associations = cif_records.associations(records)
     note_unreadable(associations, label, notes)
     booked = _with_days_around(today, schedules, associations, options)
     running = booked.filter(_IS_TRAIN, ~pl.col("as_required"))
     calls = _read_calls(records, running, label, options, notes)
-    running, calls = on_one_clock(running, calls, options.day, notes)
-    running, calls = cut_into_stretches(running, calls, stretches)
+    running, calls = on_one_clock(running, calls, horizon, notes)
+    running, calls = cut_into_stretches(running, calls, stretches, horizon)
     stops = name_stations(records, cif_records.master_stations(source.stations), calls)
     calls = calls.join(stops, on="tiploc", how="left", maintain_order="left")
     trains = _trains(running, calls)
-    own = trains.filter("chosen", day=0)
+    own = trains.filter("chosen", horizon.holds())
     notes.add("partly_empty", own.filter("partial"))
-    if options.day.weekday() == 0:
-        notes.add("bank_holiday", own.drop_nulls("bank_holiday"))
+    mondays = [day for day in horizon.own if horizon.date_of(day).weekday() == 0]
+    notes.add("bank_holiday", own.filter(pl.col("day").is_in(mondays)).drop_nulls("bank_holiday"))
     called = calls.join(own, on="run", how="semi").filter("stops")
     merged_by = pl.when(pl.len().over("station") > 1).then(pl.lit("station code"))
     used = stops.join(called, on="tiploc", how="semi").select(
         "station", "code", stop_id="tiploc", stop_name="description", merged_by=merged_by
     )
-    links = association_links(associations, options.day, trains, calls, booked.filter("as_required")["run"])
+    links = association_links(associations, horizon, trains, calls, booked.filter("as_required")["run"])
     return Timetable("CIF", trains, calls.with_columns(platform_stop="tiploc"), used, links, [label])
 
 
@@ -70,11 +69,14 @@ def _with_days_around(
     """Adds the schedules of the days before and after that have associations, or may use platforms."""
     linked = pl.col("uid").is_in(pl.concat(associations.select("main", "uid")).implode())
     wanted = schedules.filter(linked | options.platforms)
-    days = pl.concat(
-        (in_force(wanted, options.day + timedelta(day), "uid") if day else today).with_columns(day=day)
-        for day in DAYS_READ
-    )
-    return days.filter(~_IS_CANCELLED).with_columns(run=run_name("uid", pl.col("day")))
+    horizon = options.horizon
+    days = pl.concat([_on_day(wanted, horizon, -1), today, _on_day(wanted, horizon, horizon.days)])
+    return days.filter(~_IS_CANCELLED).with_columns(run=run_name("uid", pl.col("day"), horizon))
+
+
+def _on_day(schedules: pl.DataFrame, horizon: Horizon, day: int) -> pl.DataFrame:
+    held = in_force(schedules, horizon.date_of(day), "uid").with_columns(day=day)
+    return held.with_columns(trip_id=horizon.dated(pl.col("uid")))
 
 
 def _trains(running: pl.DataFrame, calls: pl.DataFrame) -> pl.DataFrame:
@@ -143,23 +145,24 @@ def _with_roles(stretches: pl.DataFrame, options: Options) -> pl.DataFrame:
     return stretches.with_columns(within=within, chosen=chosen, role=role)
 
 
-def _days_schedules(schedules: pl.DataFrame, day: date, label: str, notes: Notes) -> pl.DataFrame:
-    """The day's trains. Those that are not `chosen` show how the track lies, and use platforms."""
-    today = in_force(schedules, day, "uid")
+def _days_schedules(schedules: pl.DataFrame, horizon: Horizon, label: str, notes: Notes) -> pl.DataFrame:
+    """Each day's trains. Those that are not `chosen` show how the track lies, and use platforms."""
+    today = pl.concat(_on_day(schedules, horizon, day) for day in horizon.own)
     if not today["chosen"].any():
         chosen = schedules.filter("chosen")
         rivals = schedules.join(chosen, on="uid", how="semi")
         raise calendar_of(chosen).no_service(
-            label, day, chosen, lambda other: in_force(rivals, other, "uid")["chosen"].any()
+            label, horizon, chosen, lambda other: in_force(rivals, other, "uid")["chosen"].any()
         )
-    planned = in_force(schedules.filter("chosen"), day, "uid")
-    notes.add("cancelled", today.filter(_IS_CANCELLED).join(planned, on="uid", how="semi"))
+    planned = pl.concat(_on_day(schedules.filter("chosen"), horizon, day) for day in horizon.own)
+    cancelled = today.filter(_IS_CANCELLED).join(planned, on=["uid", "day"], how="semi")
+    notes.add("cancelled", cancelled)
     today = today.filter(~_IS_CANCELLED)
     notes.add("not_rail", today.filter("within", ~pl.col("passenger")), "category " + pl.col("category"))
     notes.add("as_required", today.filter("within", "passenger", "as_required"))
     notes.add("filtered", today.filter(~pl.col("within")))
     notes.in_feed = schedules["uid"].n_unique()
-    notes.other_days = notes.in_feed - today.height - notes.counts("dropped").get("cancelled", 0)
+    notes.other_days = notes.in_feed - pl.concat([today["uid"], cancelled["uid"]]).n_unique()
     notes.learn_numbers(today.rename({"headcode": "train_number"}))
     return today
 
@@ -177,7 +180,7 @@ def _read_calls(
         .filter((record == "LT").cum_sum().shift(fill_value=0).over("run") == 0)
     )
     nowhere = (record == "LI") & pl.col("tiploc").is_null()
-    own = today.filter("chosen", day=0).select("run", "trip_id")
+    own = today.filter("chosen", options.horizon.holds()).select("run", "trip_id")
     skipped = calls.filter(nowhere).join(own, on="run")
     notes.add("skipped_call", skipped, pl.format("row {}: the LI record names no place", "row"))
     calls = past_midnight(calls.filter(~nowhere), _LEAST_DROP)
@@ -200,7 +203,7 @@ def _read_calls(
     faulty = today.join(ends, on="run", how="left").with_columns(cause=cause)
     faulty = faulty.drop_nulls("cause")
     detail = pl.format("row {}: the schedule {}", "row", "cause")
-    notes.add("unusable", faulty.filter("chosen", day=0), detail)
+    notes.add("unusable", faulty.filter("chosen", options.horizon.holds()), detail)
     if options.platforms:
-        notes.add("unplaced", faulty.filter(~pl.col("chosen"), day=0), detail)
+        notes.add("unplaced", faulty.filter(~pl.col("chosen"), options.horizon.holds()), detail)
     return calls.join(faulty, on="run", how="anti", maintain_order="left")

@@ -3,41 +3,54 @@
 A schedule is timed throughout by the clock at which it sets out.
 """
 
-from datetime import date, timedelta
+from datetime import date
 
 import polars as pl
 
+from tusou.feeds.horizon import Horizon
 from tusou.feeds.trip_notes import Notes
 from tusou.tables.times import DAY
 
 _HOUR = 3600
-_SATURDAY, _SUNDAY = 5, 6
+_SUNDAY = 6
 _SPRING, _AUTUMN = 3, 10
 
 
 def on_one_clock(
-    running: pl.DataFrame, calls: pl.DataFrame, day: date, notes: Notes
+    running: pl.DataFrame, calls: pl.DataFrame, horizon: Horizon, notes: Notes
 ) -> tuple[pl.DataFrame, pl.DataFrame]:
-    """The schedules, with the `shift` that puts their calls on the clock of `day`; and those calls."""
+    """The schedules, with the `shift` that puts their calls on the horizon's clock; and those calls.
+
+    Each imported day has the times that it would have by itself.
+    """
     running = running.join(calls.group_by("run").agg(sets_out=pl.first("departure")), on="run")
     running = running.with_columns(shift=pl.col("day").cast(pl.Int64) * DAY)
-    # The clocks change early on the last Sundays of March and October.
-    sunday = day + timedelta(1 if day.weekday() == _SATURDAY else 0)
-    if sunday.weekday() != _SUNDAY or sunday.day < 25 or sunday.month not in (_SPRING, _AUTUMN):
+    sunday = next((day for day in horizon.read[1:] if _clocks_change(horizon.date_of(day))), None)
+    if sunday is None:
         return running, calls
-    change = (sunday - day).days * DAY + 2 * _HOUR
+    forward = horizon.date_of(sunday).month == _SPRING
+    change = sunday * DAY + 2 * _HOUR
     running = running.with_columns(early=pl.col("sets_out") + pl.col("shift") < change)
     shift, early = pl.col("shift"), pl.col("early")
-    if day < sunday:
-        gained = _HOUR if sunday.month == _SPRING else -_HOUR
+    if sunday == horizon.days:
+        gained = _HOUR if forward else -_HOUR
         return running.with_columns(shift=pl.when(early).then(shift).otherwise(shift - gained)), calls
-    if sunday.month == _SPRING:
-        notes.add("clock_change", running.filter("chosen", early, day=0))
+    if sunday > 0:
+        early &= pl.col("day") >= sunday
+        notes.remarks.append(horizon.clock_change_remark(sunday, forward=forward))
+    if forward:
+        notes.add("clock_change", running.filter("chosen", early, day=sunday))
         return running.with_columns(shift=pl.when(early).then(shift + _HOUR).otherwise(shift)), calls
+    when = "this day" if horizon.days == 1 else horizon.date_of(sunday)
     notes.remarks.append(
-        "the clocks go back on this day, so trains that set out before 02:00 may have longer to turn"
+        f"the clocks go back on {when}, so trains that set out before 02:00 may have longer to turn"
     )
     return running, _put_back(calls, running.filter(early).select("run", change=change - shift))
+
+
+def _clocks_change(day: date) -> bool:
+    """They do so early on the last Sundays of March and October."""
+    return day.weekday() == _SUNDAY and day.day >= 25 and day.month in (_SPRING, _AUTUMN)
 
 
 def _put_back(calls: pl.DataFrame, changes: pl.DataFrame) -> pl.DataFrame:

@@ -3,6 +3,7 @@
 import polars as pl
 
 from tusou.feeds.cif.validity import run_name
+from tusou.feeds.horizon import Horizon
 from tusou.feeds.published_day import after, before
 
 # Status P and 1 are passenger and parcels trains; of their categories, O* are ordinary and X* express.
@@ -39,11 +40,13 @@ def stretches_of(schedules: pl.DataFrame, changes: pl.DataFrame) -> pl.DataFrame
 
 
 def cut_into_stretches(
-    running: pl.DataFrame, calls: pl.DataFrame, stretches: pl.DataFrame
+    running: pl.DataFrame, calls: pl.DataFrame, stretches: pl.DataFrame, horizon: Horizon
 ) -> tuple[pl.DataFrame, pl.DataFrame]:
     """The stretches of the `running` schedules and their calls, with a `run` each, and the `whole` one."""
     parts = running.select("schedule", "day", "shift", whole="run").join(stretches, on="schedule")
-    parts = parts.with_columns(run=run_name("trip_id", pl.col("day")))
+    parts = parts.with_columns(
+        run=run_name("trip_id", pl.col("day"), horizon), trip_id=horizon.dated(pl.col("trip_id"))
+    )
     starts = stretches["stretch"]
     calls = calls.with_columns(stretch=starts.gather(starts.search_sorted(calls["row"]) - 1))
     # The call at which one stretch starts also ends the one before.

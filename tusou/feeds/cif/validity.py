@@ -4,6 +4,7 @@ from datetime import date
 
 import polars as pl
 
+from tusou.feeds.horizon import Horizon
 from tusou.feeds.service_days import Calendar
 
 
@@ -17,8 +18,10 @@ def in_force(records: pl.DataFrame, day: date, *key: str) -> pl.DataFrame:
     return running.sort("stp", "row", descending=[False, True]).unique(key, keep="first", maintain_order=True)
 
 
-def run_name(uid: str, day: pl.Expr) -> pl.Expr:
+def run_name(uid: str, day: pl.Expr, horizon: Horizon) -> pl.Expr:
     """One UID may have another schedule on the day before or after, so each day has a run of its own."""
+    if horizon.days > 1:
+        return horizon.dated(pl.col(uid), day)
     return (
         pl.when(day == 0)
         .then(uid)

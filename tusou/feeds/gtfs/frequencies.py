@@ -6,6 +6,7 @@ from tusou import clock
 from tusou.errors import InputError
 from tusou.feeds import feed_limits as limits
 from tusou.feeds.gtfs.gtfs_files import GtfsFiles, number, seconds
+from tusou.feeds.horizon import Horizon
 from tusou.feeds.trip_notes import Notes
 from tusou.tables.limits import MAX_HOURS
 from tusou.tables.times import DAY
@@ -13,7 +14,9 @@ from tusou.tables.times import DAY
 _END_OF_NIGHT = 4 * 3600
 
 
-def repeated(files: GtfsFiles, runs: pl.DataFrame, listed: pl.Series, notes: Notes) -> pl.DataFrame:
+def repeated(
+    files: GtfsFiles, runs: pl.DataFrame, listed: pl.Series, horizon: Horizon, notes: Notes
+) -> pl.DataFrame:
     """A train for each run, or each departure that a period gives it. `listed` are all the feed's trips."""
     periods = files.read("frequencies", ["trip_id", "start_time", "end_time", "headway_secs"], needed=False)
     unlisted = periods.filter(~pl.col("trip_id").is_in(listed.implode()).fill_null(False))
@@ -36,7 +39,7 @@ def repeated(files: GtfsFiles, runs: pl.DataFrame, listed: pl.Series, notes: Not
             "headway_secs": (headway >= 1, "must be a number of seconds, 1 or more"),
         },
     )
-    own = (pl.col("role") == "chosen") & pl.col("days").list.contains(0)
+    own = (pl.col("role") == "chosen") & horizon.holds_any(pl.col("days"))
     wrapped = periods.filter(own, wraps).with_columns(trip_id="run")
     notes.add("midnight", wrapped, pl.format("frequencies.txt, row {}", "row"))
     # The end is exclusive, but a period that ends as it starts is how some feeds write one departure.
@@ -47,7 +50,7 @@ def repeated(files: GtfsFiles, runs: pl.DataFrame, listed: pl.Series, notes: Not
         trip_id="run", shift=pl.lit(0, pl.Int64), repeats=False
     )
     count = periods.select(((pl.col("end") - pl.col("start")) / pl.col("step")).ceil().sum()).item()
-    limits.check_trips(files.label_of("frequencies"), single.filter(own).height + int(count))
+    limits.check_trips(files.label_of("frequencies"), single.filter(own).height + int(count), horizon.days)
     repeats = (
         periods.with_columns(start=pl.int_ranges("start", "end", "step"))
         .explode("start")

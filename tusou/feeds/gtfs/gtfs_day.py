@@ -1,4 +1,4 @@
-"""One service day of a GTFS feed."""
+"""The service days of a GTFS feed."""
 
 import polars as pl
 
@@ -13,6 +13,7 @@ from tusou.feeds.gtfs.gtfs_files import GtfsFiles, coordinates, no_rows, number
 from tusou.feeds.gtfs.shapes import lay_on_shapes
 from tusou.feeds.gtfs.stops import name_stations, read_stops
 from tusou.feeds.gtfs.trip_choice import RAILWAYS, mode, read_routes, read_trips
+from tusou.feeds.horizon import Horizon
 from tusou.feeds.published_day import Options, Timetable
 from tusou.feeds.trip_notes import Notes
 
@@ -28,7 +29,7 @@ _UNITS = ((0.4, 0.93, 1.609344), (0.93, 30, 1.0), (300, 2800, 0.001), (2800, 30_
 
 
 def read_gtfs(sources: list[GtfsSource], options: Options, notes: Notes) -> Timetable:
-    files = _rail_feed(sources, options)
+    files, horizon = _rail_feed(sources, options), options.horizon
     listed, stop_times, links = (
         read_trips(files, options, notes),
         read_stop_times(files),
@@ -38,18 +39,20 @@ def read_gtfs(sources: list[GtfsSource], options: Options, notes: Notes) -> Time
     notes.add("unusable", unlisted, pl.format("stop_times.txt, row {}: it is not in trips.txt", "row"))
     notes.in_feed += unlisted["trip_id"].n_unique()
     trips = _needed(listed, links, stop_times, options)
-    own = trips.filter("chosen", pl.col("days").list.contains(0))["run"]
-    limits.check_trips(files.label_of("trips"), len(own))
+    own = trips.filter("chosen", horizon.holds_any(pl.col("days")))["run"]
+    limits.check_trips(files.label_of("trips"), len(own), horizon.days)
     stops, findings = read_stops(files), Notes()
     calls = read_calls(files, stop_times, trips, stops, findings)
     notes.adopt(findings, own)
-    _note_unplaced(trips, findings, notes)
+    _note_unplaced(trips, findings, horizon, notes)
     stops = name_stations(stops.join(calls, on="stop_id", how="semi"), calls, files.label_of("stops"))
     calls = _at_platforms(calls, stops).with_row_index("call")
     calls = lay_on_shapes(calls, trips, _read_shapes(files, trips, notes))
-    trains = repeated(files, _runs(calls, trips), listed["run"], notes)
+    trains = repeated(files, _runs(calls, trips), listed["run"], horizon, notes)
+    notes.spread(_runnings(listed, trains, horizon))
     trains = trains.explode("days").rename({"days": "day"})
-    midnight = pl.col("day").replace_strict(day_starts(files, options.day), return_dtype=pl.Int64)
+    trains = trains.with_columns(trip_id=horizon.dated(pl.col("trip_id")))
+    midnight = pl.col("day").replace_strict(day_starts(files, horizon, notes), return_dtype=pl.Int64)
     trains = trains.with_columns(pl.col("departure", "arrival", "shift") + midnight)
     drawn = pl.col("drawn").shift(fill_value=0).cum_sum()
     along = pl.when(pl.col("travelled").has_nulls()).then(drawn).otherwise("travelled").over("run")
@@ -60,9 +63,16 @@ def read_gtfs(sources: list[GtfsSource], options: Options, notes: Notes) -> Time
         trains,
         calls.with_columns(stops=True, along=along),
         called.select("station", "stop_id", "stop_name", "code", "merged_by"),
-        _at_stations(links, listed, stops),
+        _at_stations(links, listed, stops, horizon),
         files.labels_read,
     )
+
+
+def _runnings(listed: pl.DataFrame, trains: pl.DataFrame, horizon: Horizon) -> pl.DataFrame:
+    """Each trip of the feed, and each repeat of one, with its `dated` id on each day that it runs."""
+    trips = pl.concat([listed.select("days", trip_id="run"), trains.select("days", "trip_id")])
+    by_day = trips.explode("days").rename({"days": "day"}).filter(horizon.holds())
+    return by_day.select("trip_id", dated=horizon.dated(pl.col("trip_id"))).unique()
 
 
 def _read_links(files: GtfsFiles, notes: Notes) -> pl.DataFrame:
@@ -79,9 +89,16 @@ def _read_links(files: GtfsFiles, notes: Notes) -> pl.DataFrame:
     return links.select("rule", "from_stop_id", "to_stop_id", from_run="from_trip_id", to_run="to_trip_id")
 
 
-def _at_stations(links: pl.DataFrame, listed: pl.DataFrame, stops: pl.DataFrame) -> pl.DataFrame:
-    """A link to a trip that does not run on the day is no fault: it is for other days."""
-    idle = listed.filter(~pl.col("days").list.contains(0).fill_null(False))["run"].implode()
+def _at_stations(
+    links: pl.DataFrame, listed: pl.DataFrame, stops: pl.DataFrame, horizon: Horizon
+) -> pl.DataFrame:
+    """A link to a trip that does not run on a day is no fault there: it is for other days."""
+    due = []
+    for day in horizon.own:
+        idle = listed.filter(~pl.col("days").list.contains(day).fill_null(False))["run"].implode()
+        due.append(
+            pl.when(~pl.any_horizontal(pl.col("from_run", "to_run").is_in(idle).fill_null(False))).then(day)
+        )
     stations = dict(stops.select("stop_id", "station").iter_rows())
     return links.select(
         "from_run",
@@ -95,22 +112,22 @@ def _at_stations(links: pl.DataFrame, listed: pl.DataFrame, stops: pl.DataFrame)
         ),
         from_call=pl.lit(None, pl.String),
         to_call=pl.lit(None, pl.String),
-        due=~pl.any_horizontal(pl.col("from_run", "to_run").is_in(idle).fill_null(False)),
+        due=pl.concat_list(due).list.drop_nulls(),
     )
 
 
 def _needed(
     listed: pl.DataFrame, links: pl.DataFrame, stop_times: pl.DataFrame, options: Options
 ) -> pl.DataFrame:
-    """The day's chosen trips, those that may be tied to them overnight, and others that use platforms."""
+    """The days' chosen trips, those that may be tied to them overnight, and others that use platforms."""
     required = pl.concat(links.filter(rule="require").select("from_run", "to_run"))
     is_numbered = pl.all_horizontal(pl.col("block_id", "train_number").is_not_null())
     is_leg = is_numbered & pl.struct("block_id", "train_number").is_duplicated()
     on_any_day = pl.col("chosen") & (pl.col("run").is_in(required.implode()) | is_leg)
     if options.platforms:
         on_any_day |= _may_share_platforms(listed, stop_times)
-    today = pl.col("chosen") & pl.col("days").list.contains(0)
-    days = pl.when(on_any_day).then("days").when(today).then(pl.concat_list(pl.lit(0)))
+    today = pl.col("chosen") & options.horizon.holds_any(pl.col("days"))
+    days = pl.when(on_any_day).then("days").when(today).then(options.horizon.among(pl.col("days")))
     return listed.with_columns(days=days, shape_id=pl.when("chosen").then("shape_id")).drop_nulls("days")
 
 
@@ -123,9 +140,9 @@ def _may_share_platforms(listed: pl.DataFrame, stop_times: pl.DataFrame) -> pl.E
     return pl.col("railway").is_in(chosen["railway"].unique().implode()) | visits
 
 
-def _note_unplaced(trips: pl.DataFrame, findings: Notes, notes: Notes) -> None:
+def _note_unplaced(trips: pl.DataFrame, findings: Notes, horizon: Horizon, notes: Notes) -> None:
     """Trains outside the import are read only for their platforms, which a fault hides."""
-    others = trips.filter(~pl.col("chosen"), pl.col("days").list.contains(0)).rename({"run": "trip_id"})
+    others = trips.filter(~pl.col("chosen"), horizon.holds_any(pl.col("days"))).rename({"run": "trip_id"})
     faulty = others.join(findings.table().filter(kind="unusable"), on="trip_id")
     notes.learn_numbers(faulty)
     notes.add("unplaced", faulty, pl.col("detail"))

@@ -1,12 +1,10 @@
-"""Which of a GTFS feed's trips are wanted: on rails, within the filters and running on the day."""
-
-from datetime import timedelta
+"""Which of a GTFS feed's trips are wanted: on rails, within the filters and running on one of the days."""
 
 import polars as pl
 
 from tusou.errors import Fault, InputError
 from tusou.feeds.gtfs.gtfs_files import GtfsFiles, day, number
-from tusou.feeds.published_day import DAYS_READ, Options, matching, some_of
+from tusou.feeds.published_day import Options, matching, some_of
 from tusou.feeds.service_days import Calendar
 from tusou.feeds.trip_notes import Notes
 
@@ -42,8 +40,9 @@ def read_routes(files: GtfsFiles, options: Options) -> pl.DataFrame:
 def read_trips(files: GtfsFiles, options: Options, notes: Notes) -> pl.DataFrame:
     """Every row of `trips.txt`, with its route, whether it is `chosen`, and the `days` that it runs.
 
-    Those are among `DAYS_READ`.
+    Those are among the days that the horizon reads.
     """
+    horizon = options.horizon
     routes = read_routes(files, options)
     chosen = _chosen_routes(files, routes, options)
     trips = files.read(
@@ -67,19 +66,20 @@ def read_trips(files: GtfsFiles, options: Options, notes: Notes) -> pl.DataFrame
     files.check("trips", wanted, {"trip_id": (pl.col("trip_id").is_not_null(), "a trip needs an id")})
     calendar = _read_calendar(files, wanted)
     days = pl.concat(
-        calendar.services_on(options.day + timedelta(step)).with_columns(days=step) for step in DAYS_READ
+        calendar.services_on(horizon.date_of(step)).with_columns(days=step) for step in horizon.read
     )
     trips = trips.join(
         days.group_by("service_id").agg("days"), on="service_id", how="left", maintain_order="left"
     )
-    is_today = pl.col("days").list.contains(0).fill_null(False)
+    is_today = horizon.holds_any(pl.col("days"))
     today = trips.filter(is_today)
     other_modes = today.filter(~pl.col("rail"))
     on_rails = other_modes.filter(pl.col("railway").is_in(RAILWAYS))
     if not today["chosen"].any():
-        error = calendar.no_service(files.label, options.day, wanted)
+        error = calendar.no_service(files.label, horizon, wanted)
         if on_rails.height:
-            advice = f"{_counted(on_rails)} run on that day. Import them with {_type_flags(on_rails)}"
+            when = "on that day" if horizon.days == 1 else "on those days"
+            advice = f"{_counted(on_rails)} run {when}. Import them with {_type_flags(on_rails)}"
             error = InputError([*error.faults, Fault(advice, files.label)])
         raise error
     notes.add("not_rail", other_modes, "route type " + pl.col("route_type"))
@@ -98,14 +98,18 @@ def read_trips(files: GtfsFiles, options: Options, notes: Notes) -> pl.DataFrame
     )
     notes.add("unusable", dayless, unknown)
     notes.in_feed, notes.other_days = trips.height, trips.height - today.height - dayless.height
-    today = today.filter("chosen")
-    first = pl.struct("trip_id", "route_id").is_first_distinct()
+    today = today.filter("chosen").with_columns(day=horizon.among(pl.col("days"))).explode("day")
+    first = pl.struct("trip_id", "route_id", "day").is_first_distinct()
     notes.add("repeated_row", today.filter(~first), pl.format("trips.txt, row {}", "row"))
-    files.check(
-        "trips", today.filter(first), {"trip_id": (pl.col("trip_id").is_first_distinct(), "repeats an id")}
-    )
+    today = today.filter(first).with_columns(is_new=pl.struct("trip_id", "day").is_first_distinct())
+    rows = today.unique(["row", "is_new"], maintain_order=True)
+    files.check("trips", rows, {"trip_id": (pl.col("is_new"), "repeats an id")})
     trips = trips.sort(~is_today, ~pl.col("chosen").fill_null(False), "row").drop_nulls("trip_id")
-    return trips.unique("trip_id", keep="first", maintain_order=True).rename({"trip_id": "run"})
+    trips = trips.unique("trip_id", keep="first", maintain_order=True)
+    # Some feeds list a trip once for each of its services, and it runs on the days of them all.
+    trips = trips.join(today.group_by("trip_id").agg("day"), on="trip_id", how="left", maintain_order="left")
+    every_day = pl.concat_list("days", "day").list.unique().list.sort()
+    return trips.with_columns(days=pl.coalesce(every_day, "days")).drop("day").rename({"trip_id": "run"})
 
 
 def _counted(trips: pl.DataFrame) -> str:

@@ -6,6 +6,7 @@ turns round there.
 
 import polars as pl
 
+from tusou.feeds.horizon import Horizon
 from tusou.feeds.vehicles.link_ends import GAP, paired, stays_of, train_events
 from tusou.feeds.vehicles.stated_links import all_links
 from tusou.tables.times import DAY
@@ -32,7 +33,7 @@ _SHARING_UNITS = (["operator", "own", "day"], ["operator"])
 
 
 def occupations(
-    trains: pl.DataFrame, trips: pl.DataFrame, stated: pl.DataFrame, visits: pl.DataFrame
+    trains: pl.DataFrame, trips: pl.DataFrame, stated: pl.DataFrame, visits: pl.DataFrame, horizon: Horizon
 ) -> pl.DataFrame:
     """Station, platform, start and end. `trains` are all that run, and `trips` the imported ones' legs."""
     imported = trips.select(_TRAIN).unique().with_columns(imported=True)
@@ -44,8 +45,8 @@ def occupations(
         .with_row_index("train")
     )
     taken = pl.concat([_on_the_way(trains, trips, visits), _at_ends(trains, stated, stays_of(visits))])
-    # Today's later trains are kept up to midnight, for trips that the planner may add.
-    is_today = (pl.col("day") == 0) & (pl.col("start") < DAY)
+    # The last day's later trains are kept up to midnight, for trips that the planner may add.
+    is_today = horizon.holds() & (pl.col("start") < horizon.days * DAY)
     is_before_the_end = pl.col("start") <= trips["arrival"].max()
     return taken.filter(pl.col("end") >= trips["departure"].min(), is_before_the_end | is_today).drop("day")
 

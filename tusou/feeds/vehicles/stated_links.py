@@ -6,10 +6,12 @@ visits at which it is made), rule, and whether it was `stated` or comes from a b
 
 import polars as pl
 
+from tusou.feeds.horizon import Horizon
+from tusou.feeds.suspects import with_daily_blocks
 from tusou.feeds.trip_notes import Notes
 from tusou.feeds.vehicles.block_links import block_links, through_links
 from tusou.feeds.vehicles.link_ends import APART, GAP, ONE_TERMINUS_KM, paired, stays_of, train_events
-from tusou.feeds.vehicles.night_ties import trains_of_the_day
+from tusou.feeds.vehicles.night_ties import trains_of_the_days
 from tusou.instance import Settings
 from tusou.tables.times import DAY
 
@@ -17,25 +19,23 @@ _LINK = ("from_train", "to_train", "from_place", "to_place", "rule", "stated")
 
 
 def link_trains(
-    trains: pl.DataFrame, stated: pl.DataFrame, visits: pl.DataFrame, notes: Notes
+    trains: pl.DataFrame, stated: pl.DataFrame, visits: pl.DataFrame, horizon: Horizon, notes: Notes
 ) -> tuple[pl.DataFrame, pl.DataFrame]:
-    """The day's trains, with any taken from the next day's timetable, and the links between them."""
+    """The horizon's trains, with any taken from the next day's timetable, and the links between them."""
     trains = trains.sort("day", "departure", "trip_id").with_row_index("train")
     stated = stated.unique().sort(pl.all()).with_row_index("link")
     stays = stays_of(visits)
     made = _made(stated, trains, stays)
     through = _unless_overruled(through_links(trains, stays), made)
     required = pl.concat([made.filter(rule="require"), through], how="diagonal")
-    kept = trains_of_the_day(trains, required, notes)
+    kept = trains_of_the_days(trains, required, horizon, notes)
     inside = pl.all_horizontal(pl.col("from_train", "to_train").is_in(kept["train"].implode()))
     links, through = made.filter(inside), through.filter(inside)
-    _note_broken(
-        stated.join(made.filter(inside | (pl.col("from_day") < 0)), on="link", how="anti"), kept, notes
-    )
+    _note_broken(_unmade(stated, made.filter(inside | (pl.col("from_day") < 0)), horizon), kept, notes)
     _note_portions(links.filter(rule="require"), notes)
     notes.add("same_train", through.rename({"from_id": "trip_id"}), "as " + pl.col("to_id"))
     links = pl.concat([links.select(_LINK), through.select(_LINK)])
-    blocks = _unless_overruled(block_links(kept.filter(day=0), stays), links)
+    blocks = _unless_overruled(block_links(with_daily_blocks(kept.filter(horizon.holds())), stays), links)
     links = pl.concat([links, _within_reach(blocks, notes).select(_LINK)])
     return kept, links.sort("rule", descending=True).unique(_LINK[:4], keep="first")
 
@@ -43,8 +43,7 @@ def link_trains(
 def all_links(trains: pl.DataFrame, stated: pl.DataFrame, stays: pl.DataFrame) -> pl.DataFrame:
     """Every link that the feed makes between these numbered trains, imported or not, with its two ends."""
     made = _made(stated.with_row_index("link"), trains, stays)
-    own_block = pl.when(pl.col("block").is_not_null()).then(pl.struct("block", "day").rank("dense"))
-    blocks = block_links(trains.with_columns(block=own_block), stays).filter(GAP >= 0)
+    blocks = block_links(with_daily_blocks(trains), stays).filter(GAP >= 0)
     return pl.concat([made, _unless_overruled(blocks, made)], how="diagonal")
 
 
@@ -110,16 +109,30 @@ def _made(stated: pl.DataFrame, trains: pl.DataFrame, stays: pl.DataFrame) -> pl
     )
 
 
+def _unmade(stated: pl.DataFrame, made: pl.DataFrame, horizon: Horizon) -> pl.DataFrame:
+    """Each link with each `day` on which it is due, and no train makes it."""
+    kept = pl.concat(
+        made.select("link", day=horizon.nearest(pl.col(day)).cast(pl.Int64)) for day in ("from_day", "to_day")
+    )
+    due = stated.explode("due").drop_nulls("due").with_columns(day=pl.col("due").cast(pl.Int64))
+    return due.join(kept, on=["link", "day"], how="anti", maintain_order="left")
+
+
 def _note_broken(unmade: pl.DataFrame, trains: pl.DataFrame, notes: Notes) -> None:
     """A next working outside the import does no harm, but a lost portion does."""
     for end, other, verb in (("from", "to_run", "goes on as"), ("to", "from_run", "comes from")):
         present = pl.col(other).is_in(trains["run"].implode()).fill_null(False)
-        broken = unmade.filter("due", present | (pl.col("rule") == "require")).with_columns(present=present)
+        broken = unmade.filter(present | (pl.col("rule") == "require")).with_columns(present=present)
         cause = (
             pl.when("present").then(pl.lit("the two do not meet")).otherwise(pl.lit("that is not imported"))
         )
         detail = pl.format(f"{verb} {{}}, but {{}}", pl.col(other).fill_null("no named trip"), cause)
-        broken = broken.join(trains.filter(day=0), left_on=f"{end}_run", right_on="run")
+        broken = broken.join(
+            trains.cast({"day": pl.Int64}),
+            left_on=[f"{end}_run", "day"],
+            right_on=["run", "day"],
+            maintain_order="left",
+        )
         notes.add("broken_link", broken, detail, other=other)
 
 

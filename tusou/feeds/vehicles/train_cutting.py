@@ -5,11 +5,17 @@ from collections.abc import Collection
 import polars as pl
 
 from tusou.errors import InputError
+from tusou.feeds.horizon import Horizon
 from tusou.feeds.trip_notes import Notes
 
 
 def cut_into_legs(
-    trains: pl.DataFrame, links: pl.DataFrame, visits: pl.DataFrame, stations: Collection[str], notes: Notes
+    trains: pl.DataFrame,
+    links: pl.DataFrame,
+    visits: pl.DataFrame,
+    stations: Collection[str],
+    horizon: Horizon,
+    notes: Notes,
 ) -> tuple[pl.DataFrame, pl.DataFrame]:
     """Cuts where a link is made on the way, and at every call at `stations`.
 
@@ -30,9 +36,8 @@ def cut_into_legs(
     legs = starts.sort("train", "first").hstack(stops.sort("train", "last").drop("train"))
     number, count = (pl.int_range(pl.len()) + 1).over("train"), pl.len().over("train")
     legs = legs.join(trains.drop("first", "last", "departure", "arrival"), on="train", maintain_order="left")
-    legs = legs.with_columns(
-        trip_id=pl.when(count > 1).then(pl.format("{}/{}", "train_id", number)).otherwise("train_id")
-    )
+    leg_id = horizon.dated(pl.format("{}/{}", horizon.undated(pl.col("train_id")), number))
+    legs = legs.with_columns(trip_id=pl.when(count > 1).then(leg_id).otherwise("train_id"))
     if (clash := legs.filter(pl.col("trip_id").is_duplicated())).height:
         raise InputError(f"a train's leg would take the id {clash['trip_id'][0]!r} of another trip")
     places = cuts.group_by("trip_id", maintain_order=True).agg("station")
