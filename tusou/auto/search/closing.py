@@ -112,7 +112,10 @@ class Closing:
         factor = tuning.parcel_effort if relaxation.network.prices_operations else tuning.first_effort
         effort = self._effort or factor * columns**tuning.effort_exponent
         largeness = max(1, columns / relaxation.scope.tuning.large_columns)
-        if self._is_busy or now < (tuning.delay + effort) * largeness:
+        # Near a baseline, what a first dive leaves open is mostly the bound, which HiGHS's cuts raise best.
+        is_replan = len(relaxation.network.guarded_links) > 0 and not self._draft.awaits_dives
+        delay = 0.0 if is_replan else tuning.delay
+        if self._is_busy or now < (delay + effort) * largeness:
             return None
         self._is_busy = True
         gap = tuning.gap_margin * self._monitor.gap
