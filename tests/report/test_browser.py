@@ -74,6 +74,7 @@ def test_search_hover_click_and_zoom(visit, plan):
 
     narrow = bar.bounding_box()["width"]
     page.set_viewport_size({"width": 1100, "height": 720})
+    page.wait_for_selector(".row .place:text-is('t3')")
     assert page.locator(".row .place:visible").all_text_contents() == ["t3", "t3"]
     assert {"1/2", "2/2"} <= set(page.locator(".row .above:visible").all_text_contents())
     page.click("#zoom-in", click_count=2)
