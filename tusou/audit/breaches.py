@@ -31,6 +31,11 @@ def tell(rules: Iterable[Breaches], most: int = MOST_TOLD) -> dict[int, list[str
     return dict(reasons)
 
 
+def each_of(schedules: list[int]) -> pl.DataFrame:
+    """To cross with what a rule asks of every schedule, even one that has no row for it."""
+    return pl.DataFrame({"schedule": schedules}, schema={"schedule": pl.Int64})
+
+
 def trip_words(network: Network, trip: int) -> str:
     trips = network.trips
     origin, destination = (network.station_ids[end[trip]] for end in (trips.origin, trips.destination))

@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 from polars import col
 
-from tusou.audit.breaches import Breaches, Row, cars_words, minutes, moment, tell
+from tusou.audit.breaches import Breaches, Row, cars_words, each_of, minutes, moment, tell
 from tusou.audit.fleet_rules import count_overnight
 from tusou.network import DEPOT, NO_DEPOT, TOLERANCE, Network
 from tusou.ordering.movements import lookup
@@ -118,7 +118,7 @@ def _overnight_counts(network: Network, moves: pl.DataFrame, schedules: list[int
         }
     )
     counts = (
-        limits.join(pl.DataFrame({"schedule": schedules}, schema={"schedule": pl.Int64}), how="cross")
+        limits.join(each_of(schedules), how="cross")
         .join(count_overnight(network, moves), on=["schedule", "station", "type"], how="left")
         .fill_null(0)
         .sort("station", "type")

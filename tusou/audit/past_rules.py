@@ -2,11 +2,10 @@
 
 from collections.abc import Iterator
 
-import numpy as np
 import polars as pl
 from polars import col
 
-from tusou.audit.breaches import Breaches, Row, moment, trip_words
+from tusou.audit.breaches import Breaches, Row, each_of, moment, trip_words
 from tusou.network import DEPOT, Network, depot_end
 from tusou.network.baseline import NO_POSITION
 from tusou.ordering.explain import listed
@@ -69,11 +68,7 @@ def possible_positions(network: Network, past: pl.DataFrame, schedules: list[int
     is_repeated = ~pl.struct("trip", "position").is_first_distinct()
     sized = past.with_columns(size=pl.len().over("trip"))
     impossible = sized.filter(col.position.is_not_null(), (col.position > col.size) | is_repeated)
-    return _each(schedules).join(impossible, how="cross"), say
-
-
-def _each(schedules: list[int]) -> pl.DataFrame:
-    return pl.DataFrame({"schedule": schedules}, schema={"schedule": pl.Int64})
+    return each_of(schedules).join(impossible, how="cross"), say
 
 
 def _same_units(network: Network, frozen: pl.DataFrame, past: pl.DataFrame) -> Breaches:
@@ -133,8 +128,8 @@ def _begun_moves(network: Network, moves: pl.DataFrame, schedules: list[int]) ->
     coming = moves.filter("connected").select("schedule", "type", tail="way_in", head="trip")
     going = moves.filter(col.way_out < DEPOT).select("schedule", "type", tail="trip", head="way_out")
     has = begun(pl.concat([coming, going])).group_by("schedule", *_MOVE, "begins").agg(has=pl.len())
-    had = begun(pl.DataFrame(np.asarray(network.baseline.moves), schema=_MOVE, orient="row"))
-    had = _each(schedules).join(had.group_by(*_MOVE, "begins").agg(had=pl.len()), how="cross")
+    had = begun(pl.DataFrame(network.baseline.moves, schema=_MOVE, orient="row"))
+    had = each_of(schedules).join(had.group_by(*_MOVE, "begins").agg(had=pl.len()), how="cross")
     both = had.join(has, on=["schedule", *_MOVE, "begins"], how="full", coalesce=True).fill_null(0)
     is_entry = col("head") < DEPOT
     differs = (col.has < col.had) | ((col.has > col.had) & ~is_entry)

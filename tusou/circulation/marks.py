@@ -6,7 +6,9 @@ number that no type and no other unit has. So it cannot be exchanged for a like 
 
 from typing import NamedTuple
 
+from tusou.network import Network
 from tusou.network.circulation import Circulation, Neighbours
+from tusou.network.past import Runner
 from tusou.ordering.certifier import Witness
 from tusou.ordering.past_order import order_the_past
 
@@ -20,10 +22,7 @@ class FrozenTrain(NamedTuple):
 
 def frozen_train(circulation: Circulation, trip: int) -> FrozenTrain:
     network = circulation.network
-    marks = {
-        runner.unit: runner.type if runner.way_on is None else len(network.fleet) + runner.unit
-        for runner in network.past.runners[trip]
-    }
+    marks = {runner.unit: _mark_or_type(network, runner) for runner in network.past.runners[trip]}
     units = tuple(marks)
     if len(units) > 1:
         usual = order_the_past(network)
@@ -40,5 +39,9 @@ def marked_outs(circulation: Circulation, trip: int) -> Neighbours:
     outs = circulation.outs[trip][:]
     for runner in network.past.runners[trip]:
         if runner.way_on is not None:
-            outs[outs.index((runner.way_on, runner.type))] = runner.way_on, len(network.fleet) + runner.unit
+            outs[outs.index((runner.way_on, runner.type))] = runner.way_on, _mark_or_type(network, runner)
     return outs
+
+
+def _mark_or_type(network: Network, runner: Runner) -> int:
+    return runner.type if runner.way_on is None else len(network.fleet) + runner.unit

@@ -21,12 +21,7 @@ from tusou.auto.model.foundation import Foundation
 from tusou.auto.model.length_rows import keep_lengths
 from tusou.auto.model.limit_rows import Limit
 from tusou.auto.model.link_rows import keep_settled_moves, price_lost_links
-from tusou.auto.model.moves import (
-    Indicators,
-    ListedMoves,
-    OvernightUnits,
-    SigningMoves,
-)
+from tusou.auto.model.moves import Indicators, ListedMoves, OvernightUnits, SigningMoves
 from tusou.auto.model.ports import open_ports
 from tusou.auto.model.queue_rows import QueueRows
 from tusou.auto.model.queues import make_queues

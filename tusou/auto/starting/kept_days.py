@@ -71,7 +71,8 @@ class _Days:
                 continue
             others = set(range(len(self.assignment.types))).difference(self._units_on(trip))
             cuts = (self._cut_before(other, trip) for other in sorted(others))
-            later = [cut for cut in cuts if self._due_out(cut, trip) > self._due_out(own, trip)]
+            due_out = self._due_out(own, trip)
+            later = [cut for cut in cuts if self._due_out(cut, trip) > due_out]
             for cut in sorted(later, key=lambda cut: -self._due_out(cut, trip)):
                 if self._meet_in_depot(own, cut) and self._try_exchange(own, cut):
                     break

@@ -16,8 +16,7 @@ def program_of_aims(model: FlowModel, tuning: TidyingTuning) -> Program:
     program = model.builder.build()
     program.integer[model.flows] = True
     program.cost[:] = tuning.unit_cost * program.matrix[model.fleet_rows].sum(axis=0)
-    for ports in model.inward, model.outward:
-        program.cost[ports.splits.column] = tuning.split_cost
+    program.cost[model.splits.column] = tuning.split_cost
 
     leaving = model.signing_off
     lateness = trips.arrival[leaving.trip] / (trips.arrival.max() + 1)

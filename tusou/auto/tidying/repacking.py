@@ -10,6 +10,7 @@ import numpy as np
 from tusou.arrays import Bools, Floats, Ints
 from tusou.auto.around.subproblem import Subproblem
 from tusou.auto.model.flows import FlowModel
+from tusou.auto.model.moves import match_moves
 from tusou.auto.model.queue_matching import read_circulation
 from tusou.auto.model.queues import busy_platforms
 from tusou.auto.model.relaxation import is_fractional
@@ -49,9 +50,9 @@ def _open_stations(network: Network, tuning: Tuning) -> Bools:
 
 def _is_of_the_baseline(network: Network, links: Ints) -> Bools:
     """By link: whether its move is settled, or is one that it may cost something to give up."""
-    guarded = set(map(tuple, network.guarded_links[:, :2].tolist()))
-    is_guarded = np.array([(tail, head) in guarded for tail, head, _ in links.tolist()])
-    return np.asarray(is_guarded | network.past.is_settled(links[:, 0], links[:, 1]))
+    tail, head = links[:, 0], links[:, 1]
+    _, guarded = match_moves(network.guarded_links, tail, head)
+    return np.asarray(np.isin(np.arange(len(links)), guarded) | network.past.is_settled(tail, head))
 
 
 class _Repacking:
