@@ -36,7 +36,7 @@ def test_queues_hold_every_arc_once_and_no_other():
     for seed in oracle.seeds(25):
         network = network_of(busy_day(seed, diagrams=12))
         alone = np.random.default_rng(seed).random(len(network.trips)) < 0.1 * (seed % 2)
-        options = Formations.of(np.ones((len(alone), 1), dtype=np.int64))
+        options = Formations.of(network, np.ones((len(alone), 1), dtype=np.int64))
         queues = make_queues(
             network,
             replace(

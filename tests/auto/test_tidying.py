@@ -116,7 +116,7 @@ def test_a_plans_moves_can_all_be_held_and_give_the_plan_back(generate):
             continue
         network, links = outcome.network, outcome.plan.assignment.link_array()
         shut = np.zeros(len(network.trips), dtype=np.bool_)
-        formations = Formations.of(count_units(network, links))
+        formations = Formations.of(network, count_units(network, links))
         scope = Scope(formations, shut, shut, ModelTuning(), priced=False, by_parcels=True)
         model = FlowModel(network, scope.listing(links))
         program = model.builder.build()

@@ -82,7 +82,7 @@ def test_cost_and_operations_of_an_assignment():
         railway, network = Railway(tables), network_of(tables)
         assignment, _ = assignment_of(network, schedule)
         assert costs_of(network).of_plan(assignment) == pytest.approx(oracle.cost(railway, schedule)), seed
-        assert assignment.operations() == oracle.operations(railway, schedule), seed
+        assert assignment.operations(network) == oracle.operations(railway, schedule), seed
 
 
 def test_reference_arc_counts(shared):

@@ -10,9 +10,11 @@ from tusou.audit.breaches import tell
 from tusou.audit.depot_rules import depot_rules
 from tusou.audit.fleet_rules import fleet_rules
 from tusou.audit.formation_rules import formation_rules, gather_formations
+from tusou.audit.maintenance_rules import counter_rules, slot_rules, unit_rules
 from tusou.audit.past_rules import past_rules
 from tusou.audit.platform_rules import length_rule
-from tusou.audit.prices import broken_links, operation_costs
+from tusou.audit.prices import broken_links, lost_starts, operation_costs
+from tusou.audit.rotation_rules import rotation_rules
 from tusou.audit.turn_rules import turn_rules
 from tusou.network import DEPOT, Network
 from tusou.network.assignment import Assignment
@@ -27,6 +29,22 @@ def check_assignment(network: Network, assignment: Assignment) -> list[str]:
 
 def audit(network: Network, moves: pl.DataFrame, schedules: list[int]) -> dict[int, list[str]]:
     """The breaches of those `schedules` that have any. `moves` comes from `trace_movements`."""
+    breaches = audit_moves(network, moves, schedules)
+    if network.has_maintenance:
+        breaches |= audit_rosters(network, moves.filter(~col.schedule.is_in(list(breaches))))
+    return breaches
+
+
+def audit_rosters(network: Network, moves: pl.DataFrame) -> dict[int, list[str]]:
+    """Of the rules on rotations and counters, for schedules that pass `audit_moves`."""
+    breaches = tell(rotation_rules(network, moves))
+    if network.fleet.is_limited.any():
+        breaches |= tell(counter_rules(network, moves.filter(~col.schedule.is_in(list(breaches)))))
+    return breaches
+
+
+def audit_moves(network: Network, moves: pl.DataFrame, schedules: list[int]) -> dict[int, list[str]]:
+    """Of every other rule."""
     formations = gather_formations(network, moves)
     rules = [
         *turn_rules(network, moves, formations, schedules),
@@ -35,6 +53,8 @@ def audit(network: Network, moves: pl.DataFrame, schedules: list[int]) -> dict[i
         *depot_rules(network, moves, schedules),
         *length_rule(network, moves, formations),
         *past_rules(network, moves, schedules),
+        *slot_rules(network, formations, schedules),
+        *unit_rules(network, moves),
     ]
     return tell(rules)
 
@@ -51,18 +71,19 @@ def totals(network: Network, moves: pl.DataFrame) -> pl.DataFrame:
     )
     if network.prices_operations:
         cost += operation_costs(network)
-    span = len(network.trips) + len(network.depots) + 1
+    span = len(network.trips) + len(network.depots.places) + 1
     arcs = moves.select(
         "schedule",
         cost=cost,
         first=signs_on,
-        way_in=col.trip * span + col.way_in,
-        way_out=col.trip * span + col.way_out,
+        way_in=_unless_slot(network, col.trip * span + col.way_in),
+        way_out=_unless_slot(network, col.trip * span + col.way_out),
     )
+    distinct_moves = col.way_in.drop_nulls().n_unique() + col.way_out.drop_nulls().n_unique()
     sums = arcs.group_by("schedule").agg(
         col.cost.sum(),
         units=col("first").sum().cast(pl.Int64),
-        operations=(col.way_in.n_unique() + col.way_out.n_unique()).cast(pl.Int64) - 2 * len(network.trips),
+        operations=distinct_moves.cast(pl.Int64) - 2 * (len(network.trips) - len(network.slots)),
     )
     if weights.shortage_weight:
         short = (
@@ -73,5 +94,12 @@ def totals(network: Network, moves: pl.DataFrame) -> pl.DataFrame:
         broken = broken_links(network, moves).group_by("schedule").agg(col.broken.sum())
         sums = sums.join(broken, on="schedule", how="left")
         sums = sums.with_columns(col.cost + weights.change_weight * col.broken.fill_null(0))
+    if network.guarded_starts:
+        sums = sums.join(lost_starts(network, moves), on="schedule")
+        sums = sums.with_columns(col.cost + weights.change_weight * col.lost)
     # Rounded, so that the order of the additions does not show in the last digit.
     return sums.select("schedule", col.cost.round_sig_figs(13), "units", "operations")
+
+
+def _unless_slot(network: Network, value: pl.Expr) -> pl.Expr:
+    return pl.when(~lookup(network.trips.is_slot, "trip")).then(value) if len(network.slots) else value

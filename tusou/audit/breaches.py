@@ -40,7 +40,8 @@ def trip_words(network: Network, trip: int) -> str:
     trips = network.trips
     origin, destination = (network.station_ids[end[trip]] for end in (trips.origin, trips.destination))
     title = trips.title(trip)
-    return f"{title[0].upper()}{title[1:]} ({clock.show(trips.departure[trip])} {origin} to {destination})"
+    way = f"at {origin}" if trips.is_slot[trip] else f"{origin} to {destination}"
+    return f"{title[0].upper()}{title[1:]} ({clock.show(trips.departure[trip])} {way})"
 
 
 def turn_words(network: Network, tail: int, head: int) -> str:
@@ -50,6 +51,12 @@ def turn_words(network: Network, tail: int, head: int) -> str:
         f"from {trips.names[tail]}, arriving at {here} at {clock.show(trips.arrival[tail])}, "
         f"to {trips.names[head]}, leaving {there} at {clock.show(trips.departure[head])}"
     )
+
+
+def depot_words(network: Network, depot: int) -> str:
+    """Of a depot or a stabling point."""
+    name = network.depots.place_ids[depot]
+    return f"depot {name}" if depot < len(network.depots) else f"its place at {name}"
 
 
 def cars_words(cars: float) -> str:

@@ -64,7 +64,7 @@ def list_assumed_moves(network: Network, moves: pl.DataFrame) -> pl.DataFrame:
     places = [*network.station_ids, *network.platforms.ids]
     source = np.where(changes, len(network.station_ids) + trips.destination_platform[tail], here)
     target = np.where(changes, len(network.station_ids) + trips.origin_platform[head], there)
-    source[leaves], target[enters] = depots.station[came[leaves]], depots.station[goes[enters]]
+    source[leaves], target[enters] = depots.places[came[leaves]], depots.station[goes[enters]]
     numbered = moves["schedule", "unit_id"][row].with_columns(
         kind=kind,
         station=np.where(leaves, there, here),

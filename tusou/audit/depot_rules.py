@@ -33,13 +33,14 @@ def tell_assumed_depots(network: Network, moves: pl.DataFrame) -> dict[int, list
             stay = f"visit {depot} between {trips[row['tail']]} and {trips[row['head']]}"
         return f"Unit {row['unit_id']} is assumed to {stay}, the cheapest depot open to it."
 
-    return tell([(_stays(moves).filter("assumed"), say)], most=2) if len(network.depots) else {}
+    return tell([(_stays(network, moves).filter("assumed"), say)], most=2) if len(network.depots) else {}
 
 
-def _stays(moves: pl.DataFrame) -> pl.DataFrame:
+def _stays(network: Network, moves: pl.DataFrame) -> pl.DataFrame:
     """A row for each time that a unit is in a depot, or has to be: after trip `tail`, and before `head`."""
     shared = ("schedule", "unit", "unit_id", "type")
-    before = moves.filter((col.before == DEPOT) | (col.depot_before != NO_DEPOT)).select(
+    is_stay = (col.before == DEPOT) | (col.depot_before != NO_DEPOT)
+    before = moves.filter(is_stay, col.depot_before < len(network.depots)).select(
         *shared, tail="before", head="trip", depot="depot_before", works="connected", assumed="assumed_before"
     )
     last = moves.filter(col.after == DEPOT).select(
@@ -73,7 +74,7 @@ def usable_depots(network: Network, moves: pl.DataFrame) -> Iterator[Breaches]:
         return f"Unit {row['unit_id']} cannot {stay}: {_unusable(network, row)}."
 
     if not (moves["connected"].all() and moves["housed"].all()):
-        yield _stays(moves).filter(~col.works), say
+        yield _stays(network, moves).filter(~col.works), say
 
 
 def _unusable(network: Network, row: Row) -> str:
@@ -144,7 +145,7 @@ def _room(network: Network, moves: pl.DataFrame) -> Iterator[Breaches]:
 
     if np.isinf(depots.max_cars).all():
         return
-    stays = _stays(moves).filter("works")
+    stays = _stays(network, moves).filter("works")
     tail, head, depot, unit_type = (stays[name].to_numpy() for name in ("tail", "head", "depot", "type"))
     entry = np.where(tail == DEPOT, -np.inf, depots.entries(tail, depot).time)
     cars, places = network.fleet.cars[unit_type], stays["schedule", "depot"]

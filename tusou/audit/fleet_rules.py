@@ -20,9 +20,11 @@ def count_overnight(network: Network, moves: pl.DataFrame) -> pl.DataFrame:
     parts = []
     for side, ends, start in (("before", network.trips.origin, 1), ("after", network.trips.destination, 0)):
         own, station = moves.filter(col(side) == DEPOT), lookup(ends, "trip")
+        is_housed = col(f"depot_{side}") != NO_DEPOT
         if len(network.depots):
-            own = own.filter(col(f"depot_{side}") != NO_DEPOT)
-            station = lookup(network.depots.station, f"depot_{side}")
+            own = own.filter(is_housed)
+        if len(places := network.depots.places):
+            station = pl.when(is_housed).then(lookup(places, f"depot_{side}")).otherwise(station)
         parts.append(own.select("schedule", "type", station=station).with_columns(start=start))
     stock = pl.concat(parts).group_by("schedule", "station", "type")
     return stock.agg(col.start.sum(), end=(1 - col.start).sum()).sort("station", "type")

@@ -3,15 +3,17 @@
 from collections.abc import Iterator
 from functools import partial
 
+import numpy as np
 import polars as pl
 from polars import col
 
 from tusou.audit.breaches import MOST_TOLD, Breaches, Row, trip_words
 from tusou.network import TOLERANCE, Network
+from tusou.ordering.movements import lookup
 
 
 def gather_formations(network: Network, moves: pl.DataFrame) -> pl.DataFrame:
-    """A row for each trip that a schedule runs. `short` and `short_first` are the seats that it lacks."""
+    """A row for each trip or slot that a schedule has. `short` and `short_first` are the seats it lacks."""
     fleet, unit_type = network.fleet, moves["type"].to_numpy()
     traits = {
         "seats": fleet.capacity,
@@ -42,6 +44,8 @@ def formation_rules(
     network: Network, moves: pl.DataFrame, formations: pl.DataFrame, schedules: list[int]
 ) -> Iterator[Breaches]:
     yield from _type_allowed(network, moves)
+    if len(network.slots):
+        formations = formations.filter(~network.trips.is_slot[formations["trip"].to_numpy()])
     yield from _covered(network, formations, schedules)
     yield from _limits(network, formations)
 
@@ -57,7 +61,8 @@ def _type_allowed(network: Network, moves: pl.DataFrame) -> Iterator[Breaches]:
 
 
 def _covered(network: Network, formations: pl.DataFrame, schedules: list[int]) -> Iterator[Breaches]:
-    count = len(network.trips)
+    trains = np.flatnonzero(~network.trips.is_slot)
+    count = len(trains)
     if len(formations) == count * len(schedules):
         return
     covered = dict(formations.group_by("schedule").len().iter_rows())
@@ -68,7 +73,7 @@ def _covered(network: Network, formations: pl.DataFrame, schedules: list[int]) -
     )
     # The missed trips that are told lie among these. All would be too many for thousands of tiny schedules.
     first = pl.int_ranges((count - col.total + MOST_TOLD).clip(upper_bound=count))
-    wanted = short.with_columns(trip=first).explode("trip")
+    wanted = short.with_columns(trip=first).explode("trip").with_columns(trip=lookup(trains, "trip"))
     missed = wanted.join(formations, on=["schedule", "trip"], how="anti").sort("trip")
     yield missed, lambda row: f"{trip_words(network, row['trip'])} has no unit."
 
@@ -91,8 +96,8 @@ def _limits(network: Network, formations: pl.DataFrame) -> Iterator[Breaches]:
     limited = formations.with_columns(
         max_units=fleet.max_units[formations["family"].to_numpy()],
         max_cars=trips.max_cars[trip],
-        may_couple=network.coupling[trips.origin][trip],
-        may_decouple=network.coupling[trips.destination][trip],
+        may_couple=network.turns.coupling.is_allowed[trip],
+        may_decouple=network.turns.decoupling.is_allowed[trip],
     )
     mixed, unpriced = col.family != col.other_family, network.settings.shortage_weight is None
     rules = {

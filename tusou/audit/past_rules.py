@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import polars as pl
 from polars import col
 
-from tusou.audit.breaches import Breaches, Row, each_of, moment, trip_words
+from tusou.audit.breaches import Breaches, Row, depot_words, each_of, moment, trip_words
 from tusou.network import DEPOT, Network, depot_end
 from tusou.network.baseline import NO_POSITION
 from tusou.ordering.explain import listed
@@ -21,6 +21,7 @@ def past_rules(network: Network, moves: pl.DataFrame, schedules: list[int]) -> I
     was = past.select("trip", "unit_id", "type", came_by="way_in", can_come="has_way_in")
     frozen = frozen.join(was, on=["trip", "unit_id", "type"], how="left", maintain_order="left")
     yield _same_units(network, frozen, past)
+    yield _emptied_slots(network, frozen, past, schedules)
     yield _same_ways(network, frozen)
     yield _begun_moves(network, moves, schedules)
     yield possible_positions(network, past, schedules)
@@ -54,7 +55,8 @@ def with_frozen_positions(network: Network, moves: pl.DataFrame) -> pl.DataFrame
 
 
 def has_left(network: Network, trip: int) -> str:
-    return f"{trip_words(network, trip)} left before {moment(network.past.until)}"
+    verb = "began" if network.trips.is_slot[trip] else "left"
+    return f"{trip_words(network, trip)} {verb} before {moment(network.past.until)}"
 
 
 def possible_positions(network: Network, past: pl.DataFrame, schedules: list[int]) -> Breaches:
@@ -92,13 +94,24 @@ def _same_units(network: Network, frozen: pl.DataFrame, past: pl.DataFrame) -> B
     return trains.filter(differs).sort("schedule", "trip"), say
 
 
+def _emptied_slots(
+    network: Network, frozen: pl.DataFrame, past: pl.DataFrame, schedules: list[int]
+) -> Breaches:
+    """A trip without a unit is a fault anyway, but a slot is not."""
+
+    def say(row: Row) -> str:
+        return f"{has_left(network, row['trip'])} with {listed(row['unit_id'])}, but the schedule leaves it empty."
+
+    taken = past.filter(col.trip.is_in(network.slots.trip.tolist())).group_by("trip").agg("unit_id")
+    wanted = each_of(schedules).join(taken.sort("trip"), how="cross")
+    return wanted.join(frozen, on=["schedule", "trip"], how="anti", maintain_order="left"), say
+
+
 def _same_ways(network: Network, frozen: pl.DataFrame) -> Breaches:
     def source(way_in: int) -> str:
         if way_in >= 0:
             return f"straight from {network.trips.names[way_in]}"
-        return (
-            "as its first trip" if way_in == DEPOT else f"from depot {network.depots.ids[depot_end(way_in)]}"
-        )
+        return "as its first trip" if way_in == DEPOT else f"from {depot_words(network, depot_end(way_in))}"
 
     def say(row: Row) -> str:
         opening = f"{has_left(network, row['trip'])}, and unit {row['unit_id']} came"
@@ -137,11 +150,11 @@ def _begun_moves(network: Network, moves: pl.DataFrame, schedules: list[int]) ->
 
 
 def _move_words(network: Network, row: Row) -> str:
-    trips, depots = network.trips, network.depots.ids
+    trips = network.trips
     tail, head = row["tail"], row["head"]
     if head < 0:
-        return f"move into depot {depots[depot_end(head)]} after {trips.names[tail]}"
+        return f"move into {depot_words(network, depot_end(head))} after {trips.names[tail]}"
     if tail < 0:
-        return f"move out of depot {depots[depot_end(tail)]} for {trips.names[head]}"
+        return f"move out of {depot_words(network, depot_end(tail))} for {trips.names[head]}"
     here, there = network.station_ids[trips.destination[tail]], network.station_ids[trips.origin[head]]
     return f"empty run from {here} to {there} between {trips.names[tail]} and {trips.names[head]}"

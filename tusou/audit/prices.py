@@ -3,19 +3,24 @@
 import polars as pl
 from polars import col
 
-from tusou.network import Network
+from tusou.network import DEPOT, Network
 from tusou.ordering.movements import lookup
 
 
 def operation_costs(network: Network) -> pl.Expr:
     """By row of `trace_movements`. At each end of a trip, every move after the first is paid for once."""
-    trips, weight = network.trips, network.stations.operation_weight
+    turns = network.turns
     is_further_unit = ~pl.struct("schedule", "trip").is_first_distinct()
     couples = is_further_unit & pl.struct("schedule", "trip", "way_in").is_first_distinct()
     decouples = is_further_unit & pl.struct("schedule", "trip", "way_out").is_first_distinct()
-    return couples * lookup(weight[trips.origin], "trip") + decouples * lookup(
-        weight[trips.destination], "trip"
-    )
+    return couples * lookup(turns.coupling.price, "trip") + decouples * lookup(turns.decoupling.price, "trip")
+
+
+def lost_starts(network: Network, moves: pl.DataFrame) -> pl.DataFrame:
+    """By `schedule`: how many listed units have `lost` the first trip that the baseline gives them."""
+    first_trip = {network.units.ids[unit]: trip for unit, trip in network.guarded_starts.items()}
+    is_kept = (col.before == DEPOT) & (col.trip == col.unit_id.replace_strict(first_trip, default=DEPOT))
+    return moves.group_by("schedule").agg(lost=len(first_trip) - is_kept.sum().cast(pl.Int64))
 
 
 def broken_links(network: Network, moves: pl.DataFrame) -> pl.DataFrame:

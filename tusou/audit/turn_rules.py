@@ -87,7 +87,7 @@ def _no_arc(network: Network, row: Row) -> str:
 
 
 def _time_to_couple(network: Network, moves: pl.DataFrame, formations: pl.DataFrame) -> Iterator[Breaches]:
-    trips, stations = network.trips, network.stations
+    trips, turns = network.trips, network.turns
 
     def say(row: Row) -> str:
         tail, head = row["before"], row["trip"]
@@ -101,7 +101,7 @@ def _time_to_couple(network: Network, moves: pl.DataFrame, formations: pl.DataFr
             f"but needs {minutes(sum(parts.values()))}: {needs}."
         )
 
-    longest = stations.coupling_time.max() + stations.decoupling_time.max()
+    longest = turns.coupling.time.max() + turns.decoupling.time.max()
     if not longest:
         return
     brief = (
@@ -114,8 +114,8 @@ def _time_to_couple(network: Network, moves: pl.DataFrame, formations: pl.DataFr
             maintain_order="left",
         )
         .with_columns(
-            coupling=col.couples * lookup(stations.coupling_time[trips.origin], "trip"),
-            decoupling=col.decouples * lookup(stations.decoupling_time[trips.destination], "before"),
+            coupling=col.couples * lookup(turns.coupling.time, "trip"),
+            decoupling=col.decouples * lookup(turns.decoupling.time, "before"),
         )
     )
     yield brief.filter(col.slack < (col.coupling + col.decoupling).round(6)), say

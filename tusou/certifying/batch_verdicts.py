@@ -6,6 +6,7 @@ from functools import partial
 from itertools import pairwise
 from typing import Any
 
+import numpy as np
 import polars as pl
 from polars import col
 
@@ -117,6 +118,10 @@ class Batch:
         self.network, self.verdicts = network, verdicts
         moves = _keep_valid(network, rows, verdicts)
         moves = moves.with_row_index("row").with_columns(size=pl.len().over("schedule", "trip"))
+        # A slot's units are no train, and have no positions.
+        self._in_slot = network.trips.is_slot[moves["trip"].to_numpy()]
+        if len(network.slots):
+            moves = moves.with_columns(size=pl.when(self._in_slot).then(1).otherwise("size"))
         self.moves = with_frozen_positions(network, moves)
         self.unit_ids: dict[int, str] = dict(moves.select("unit", "unit_id").unique("unit").iter_rows())
         self.records: dict[str, list[_Row]] = defaultdict(list)
@@ -139,6 +144,7 @@ class Batch:
             if mending:
                 self._repair(schedule, objections.blockages, mending)
         witness = pl.ones(len(self.moves), pl.Int64, eager=True).scatter(coupled["row"], positions)
+        witness.scatter(np.flatnonzero(self._in_slot), None)
         blocked = [schedule for schedule, objections in found.items() if objections.blockages]
         return self.moves.with_columns(position=witness).filter(~col.schedule.is_in(blocked))
 

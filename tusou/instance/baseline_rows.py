@@ -13,6 +13,7 @@ from tusou.tables.schedule_layouts import unfold
 from tusou.tables.schedules import check_unit_ids
 
 _TRIP = ("trips", "trip_id")
+_SLOT = ("slots", "slot_id")
 _TYPE = ("unit_types", "type_id")
 
 
@@ -50,12 +51,14 @@ def warn_of_lost_rows(tables: Tables) -> None:
         cause = f"is not in the {where}, so the row is dropped"
         table.doubt(~_is_known(table, tables, place), place[1], cause)
     for column in filter(table.has, ("from_depot", "to_depot")):
-        is_unknown = ~table.frame[column].is_in(ids_in(tables, [DEPOT])).fill_null(True)
+        places = [DEPOT, ("units", "station_id")] if column == "from_depot" else [DEPOT]
+        is_unknown = ~table.frame[column].is_in(ids_in(tables, places)).fill_null(True)
         table.doubt(is_unknown, column, "is not a depot, so no plan can make this move")
 
 
 def _is_known(table: Table, tables: Tables, place: tuple[str, str]) -> pl.Series:
-    return table.frame[place[1]].is_in(ids_in(tables, [place])).fill_null(False)
+    places = [place, _SLOT] if place == _TRIP else [place]
+    return table.frame[place[1]].is_in(ids_in(tables, places)).fill_null(False)
 
 
 def _check_one_schedule(table: Table) -> None:

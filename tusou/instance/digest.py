@@ -9,7 +9,7 @@ from tusou.instance.settings import settings_table
 from tusou.instance.table_files import TABLE_NAMES
 from tusou.tables import schema
 
-_LATER_TABLES = ("depots", "depot_types", "platforms", "platform_closures", "baseline")
+_LATER_TABLES = ("depots", "depot_types", "platforms", "platform_closures", "baseline", "slots", "units")
 
 
 def instance_digest(instance: Instance) -> str:

@@ -45,6 +45,8 @@ class Instance:
     warnings: tuple[str, ...] = ()
     """What was doubtful in the tables as they were read."""
     baseline: pl.DataFrame = field(default_factory=lambda: schema("baseline").empty())
+    slots: pl.DataFrame = field(default_factory=lambda: schema("slots").empty())
+    units: pl.DataFrame = field(default_factory=lambda: schema("units").empty())
     # The tables as their author gave them, for saving. `dataclasses.replace` drops them, as it must.
     _given: Mapping[str, pl.DataFrame] | None = field(default=None, init=False, repr=False)
     # The trips' first date, if they had dates, from which those of a varied table count.

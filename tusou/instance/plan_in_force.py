@@ -51,7 +51,7 @@ def check_start(instance: Instance, start: pl.DataFrame) -> list[str]:
 
 def known_rows(instance: Instance) -> pl.DataFrame:
     """The baseline as a schedule, without the rows that are dropped."""
-    has_trip = col.trip_id.is_in(instance.trips["trip_id"].implode())
+    has_trip = col.trip_id.is_in(pl.concat([instance.trips["trip_id"], instance.slots["slot_id"]]).implode())
     has_type = col.type_id.is_in(instance.unit_types["type_id"].implode())
     return instance.baseline.filter(has_trip, has_type).with_columns(schedule_id=pl.lit("baseline"))
 

@@ -42,6 +42,8 @@ class Settings:
     """A clock time, such as `14:00`."""
     first_date: str | None = None
     """A date, such as `2026-06-15`. It only labels the days."""
+    slot_weight: float = 0.0
+    period_days: int | None = None
 
 
 def parse_settings(table: Table, style: Style) -> Settings:

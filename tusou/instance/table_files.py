@@ -37,6 +37,8 @@ TABLE_NAMES = (
     "platforms",
     "platform_closures",
     "baseline",
+    "slots",
+    "units",
 )
 REQUIRED_TABLES = TABLE_NAMES[:2]
 Grids = tuple[dict[str, Grid], list[Fault]]

@@ -9,6 +9,7 @@ from tusou.errors import Fault, InputError
 from tusou.instance.baseline_rows import parse_baseline, warn_of_lost_rows
 from tusou.instance.dates import first_date, warn_of_dates
 from tusou.instance.idle_rows import warn_of_idle_rows
+from tusou.instance.maintenance_rows import check_maintenance, warn_of_unusable_units
 from tusou.instance.midnight import settle_spans, warn_of_night_departures, warn_of_other_days
 from tusou.instance.near_misses import warn_of_near_misses
 from tusou.instance.references import check_ids
@@ -51,6 +52,7 @@ def validated(
     if "trip_types" in tables:
         check_route_rows(tables["trip_types"])
     check_ids(tables)
+    check_maintenance(tables, settings)
     for table in tables.values():
         faults += sorted(table.faults, key=lambda fault: fault.row or float("inf"))
     if faults:
@@ -65,6 +67,7 @@ def validated(
     warn_of_route_spellings(tables)
     warn_of_unknown_names(tables)
     warn_of_idle_rows(tables)
+    warn_of_unusable_units(tables, settings)
     warn_of_lost_rows(tables)
     return tables, settings
 

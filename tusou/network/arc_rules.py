@@ -1,7 +1,7 @@
 """The rules on one arc: which trip may follow which, and on what terms.
 
-A *line* is the departures from one station and platform, in order. What the rules ask of an arc depends on
-its head only through its line and its time.
+A *line* is the departures from one station and platform, in order, or else one station's slots. What the
+rules ask of an arc depends on its head only through its line and its time.
 """
 
 from dataclasses import dataclass, field
@@ -67,6 +67,14 @@ class Turn(NamedTuple):
     required: bool
 
 
+class Handling(NamedTuple):
+    """By trip: the terms for coupling as it departs, or else for decoupling as it arrives."""
+
+    is_allowed: Bools
+    time: Floats
+    price: Floats
+
+
 class LinesInReach(NamedTuple):
     """Each trip with each line that it can get to, sorted."""
 
@@ -108,11 +116,14 @@ class ArcRules:
         time_to_replatform = np.where(replatform, stations.replatform_time[here], 0)
         time_to_move = np.where(empty, time_to_run_empty, time_to_replatform)
         free_gap_of_run = np.where(runs.resequence[run], 0, np.inf)
+        free_gap = np.where(empty, free_gap_of_run, stations.resequence_after[here])
+        if trips.slots:
+            free_gap[trips.is_slot[tails] | trips.is_slot[heads]] = 0
         return Terms(
             least_gap=np.round(stations.min_turnround[here] + time_to_move, DECIMALS),
             most_gap=stations.max_turnround[there],
             open_gap=np.where(same_platform, self._open_gap[tails], np.inf),
-            free_gap=np.where(empty, free_gap_of_run, stations.resequence_after[here]),
+            free_gap=free_gap,
             buffer=stations.buffer[there],
             empty=empty,
             distance=runs.distance[run],
@@ -173,8 +184,8 @@ class ArcRules:
         self, tails: Ints | int, heads: Ints | int, *, decouples: bool = True, couples: bool = True
     ) -> Floats:
         """The `slack` that arcs need if the tail's train `decouples`, and if the head's `couples`."""
-        decoupling = self.stations.decoupling_time[self.trips.destination[tails]]
-        coupling = self.stations.coupling_time[self.trips.origin[heads]]
+        decoupling = self.decoupling.time[tails]
+        coupling = self.coupling.time[heads]
         # Multiplying keeps the arguments' shape even where neither time counts.
         seconds: Floats = (decouples * decoupling + couples * coupling).round(DECIMALS)
         return seconds
@@ -202,6 +213,23 @@ class ArcRules:
         return by_tail
 
     @cached_property
+    def coupling(self) -> Handling:
+        return self._handling(self.trips.origin, self.stations.coupling_time)
+
+    @cached_property
+    def decoupling(self) -> Handling:
+        return self._handling(self.trips.destination, self.stations.decoupling_time)
+
+    def _handling(self, station: Ints, time: Floats) -> Handling:
+        """Units enter and leave a slot one by one, so its own ends have none of these rules."""
+        is_slot = self.trips.is_slot
+        return Handling(
+            is_allowed=self.stations.coupling[station] | is_slot,
+            time=np.where(is_slot, 0, time[station]),
+            price=np.where(is_slot, 0, self.stations.operation_weight[station]),
+        )
+
+    @cached_property
     def handling_takes_time(self) -> bool:
         return bool(self.stations.coupling_time.any() or self.stations.decoupling_time.any())
 
@@ -209,7 +237,7 @@ class ArcRules:
     def line(self) -> Ints:
         """By trip: the number of its line."""
         keys = self.trips.origin * (len(self.platforms) + 1) + self.trips.origin_platform
-        _, line = np.unique(keys, return_inverse=True)
+        _, line = np.unique(2 * keys + self.trips.is_slot, return_inverse=True)
         return line
 
     @cached_property

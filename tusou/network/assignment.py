@@ -21,9 +21,14 @@ class Assignment:
     types: tuple[int, ...]
     duties: tuple[tuple[int, ...], ...]
     depots: tuple[tuple[int, ...], ...] = ()
-    """By unit: the depot before each trip, or `NO_DEPOT`, and that after the last. Empty without depots."""
+    """By unit: the depot before each trip, or `NO_DEPOT`, and that after the last.
+
+    The first may be a stabling point. Empty without either kind of place.
+    """
     names: tuple[str, ...] = ()
-    """By unit: the id that the frozen past gives it, or else "". Empty without a past."""
+    """By unit: the id that the frozen past or the table `units` gives it, or else "". Empty without both."""
+    next_units: tuple[int, ...] = ()
+    """By unit: the one whose duty it runs in the next period. Empty unless the plan repeats."""
 
     def depots_of(self, unit: int) -> tuple[int, ...]:
         return self.depots[unit] if self.depots else (NO_DEPOT,) * (len(self.duties[unit]) + 1)
@@ -59,8 +64,8 @@ class Assignment:
     def unit_count(self) -> int:
         return len(self.working_types)
 
-    def operations(self) -> int:
-        return count_operations((tail, head) for tail, head, _ in self.links())
+    def operations(self, network: Network) -> int:
+        return count_operations(network, ((tail, head) for tail, head, _ in self.links()))
 
     def unit_ids(self, network: Network, given: Sequence[str] = (), taken: Iterable[str] = ()) -> list[str]:
         """By unit: the id in `given`, or else in `names`. An idle unit has none.
@@ -68,7 +73,7 @@ class Assignment:
         The others get ids such as `E4-2`, counted within each type by first departure, but for any `taken`.
         """
         ids = list(given or self.names or [""] * len(self.types))
-        used = {fold(name) for name in (*ids, *taken) if name}
+        used = {fold(name) for name in (*ids, *taken, *network.units.ids) if name}
         new_ids = [_new_ids(type_id, used) for type_id in network.fleet.type_ids]
         for unit in sorted(range(len(ids)), key=self.duties.__getitem__):
             if self.duties[unit] and not ids[unit]:
@@ -92,7 +97,11 @@ def exchange_tails(assignment: Assignment, one: Cut, other: Cut) -> Assignment:
             changed[own.unit] = days[own.unit][: own.kept] + days[partner.unit][partner.kept :]
         return tuple(changed)
 
-    return replace(assignment, duties=crossed(assignment.duties), depots=crossed(assignment.depots))
+    next_units = list(assignment.next_units)
+    if next_units:
+        next_units[one.unit], next_units[other.unit] = next_units[other.unit], next_units[one.unit]
+    duties, depots = crossed(assignment.duties), crossed(assignment.depots)
+    return replace(assignment, duties=duties, depots=depots, next_units=tuple(next_units))
 
 
 def _new_ids(type_id: str, used: set[str]) -> Iterator[str]:

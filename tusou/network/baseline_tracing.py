@@ -9,7 +9,7 @@ from tusou.network.baseline import NO_POSITION, Baseline
 from tusou.network.depot_choice import trace_depots
 from tusou.network.depots import DEPOT, NO_DEPOT, depot_end
 from tusou.network.network import Network
-from tusou.network.numbering import number_rows
+from tusou.network.numbering import listed_numbers, number_rows
 
 
 def trace_baseline(network: Network, table: pl.DataFrame) -> Baseline:
@@ -35,6 +35,7 @@ def trace_baseline(network: Network, table: pl.DataFrame) -> Baseline:
 
     is_turning = follows & (depot.before == NO_DEPOT)
     can_leave, can_enter = _depot_moves_exist(network, depot.before, depot_after, trip, types)
+    can_leave = np.where(follows, can_leave, _can_start(network, rows, depot.before, can_leave))
     has_way_in = np.where(is_turning, has_arc, can_leave) & ~is_lost_in
     turns_after = np.roll(is_turning, -1)
     is_kept_visit = depot.connected & ~depot.disputed & (~follows | np.roll(~is_lost_out, 1))
@@ -61,6 +62,18 @@ def _named(rows: pl.DataFrame, name: str, number: str) -> tuple[Bools, Bools]:
     return flags[name].to_numpy(), flags["is_lost"].to_numpy()
 
 
+def _can_start(network: Network, rows: pl.DataFrame, depot: Ints, can_leave: Bools) -> Bools:
+    """By row, if it is its unit's first: `can_leave`, but a listed unit only from its home, once ready."""
+    units = network.units
+    listed = listed_numbers(network, rows)
+    home = np.append(units.home, NO_DEPOT)[listed]
+    has_home = home != NO_DEPOT
+    leaves = network.depots.exits(home[has_home], rows["trip"].to_numpy()[has_home]).time
+    can_start = (can_leave | (home >= len(network.depots))) & (~has_home | (depot == home))
+    can_start[has_home] &= np.isfinite(leaves) & (leaves >= units.ready[listed[has_home]])
+    return np.asarray(can_start)
+
+
 def _depot_moves_exist(
     network: Network, before: Ints, after: Ints, trip: Ints, types: Ints
 ) -> tuple[Bools, Bools]:
@@ -69,6 +82,7 @@ def _depot_moves_exist(
     if not len(depots):
         anywhere = np.ones(len(trip), dtype=np.bool_)
         return anywhere, anywhere
+    before = np.where(before < len(depots), before, NO_DEPOT)
     can_leave = (
         (before != NO_DEPOT) & depots.takes[before, types] & np.isfinite(depots.exits(before, trip).time)
     )

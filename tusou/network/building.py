@@ -15,7 +15,8 @@ from tusou.instance import Instance
 from tusou.instance.settings import DEFAULT_MAX_UNITS
 from tusou.network.arc_rules import RULES
 from tusou.network.baseline_tracing import trace_baseline
-from tusou.network.depots import Depots
+from tusou.network.depots import NO_DEPOT, Depots
+from tusou.network.maintenance import DAY, ListedUnits, Slots
 from tusou.network.network import Fleet, Network
 from tusou.network.timetable import UNKNOWN, EmptyRuns, Platforms, Stations, Trips
 from tusou.network.trip_names import name_trips
@@ -24,14 +25,15 @@ from tusou.network.turns import Turns
 
 def build_network(instance: Instance) -> Network:
     """Number the instance's trips, types and places. It takes time in proportion to the tables' rows."""
-    places = (instance.trips["origin"], instance.trips["destination"], instance.depots["station_id"])
-    station_ids = pl.concat(places).unique().sort()
+    timetable = _with_slots(instance)
+    places = (timetable["origin"], timetable["destination"], instance.depots["station_id"])
+    station_ids = pl.concat([*places, instance.units["station_id"].drop_nulls()]).unique().sort()
     rows = (
-        instance.trips.with_columns(
+        timetable.with_columns(
             _index("origin", station_ids),
             _index("destination", station_ids),
             clock.to_seconds(col("departure", "arrival")),
-            name=name_trips(instance.trips),
+            name=name_trips(timetable),
         )
         .sort("departure", "priority", "trip_id")
         .with_columns(arrival_rank=pl.arg_sort_by("arrival", "priority", "trip_id").arg_sort())
@@ -46,6 +48,7 @@ def build_network(instance: Instance) -> Network:
             rows,
             *("origin", "destination", "departure", "arrival", "arrival_rank"),
             *("direction", "arrival_direction", "reverses", "origin_platform", "destination_platform"),
+            "is_slot",
             col("demand", "demand_first").cast(pl.Float64),
             _limit("max_cars"),
         ),
@@ -58,19 +61,44 @@ def build_network(instance: Instance) -> Network:
     ).sort(pl.all())
     allowed, distance = _trip_types(instance, rows, types)
     settings = instance.settings
+    run_cost = settings.distance_weight * distance * _array(types["distance_factor"])
+    run_cost[trips.is_slot] = settings.slot_weight
+    depots = _depots(instance, trips, stations, station_ids, types["type_id"])
     network = Network(
         turns=Turns(
             trips, stations, platforms, **_arrays(listed, pl.all()), prices_buffers=settings.buffer_weight > 0
         ),
         fleet=_fleet(instance, types),
-        depots=_depots(instance, trips, stations, station_ids, types["type_id"]),
+        depots=depots,
         allowed=allowed,
-        run_cost=settings.distance_weight * distance * _array(types["distance_factor"]),
+        distance=distance,
+        run_cost=run_cost,
+        slots=_slots(instance, rows["trip_id"]),
+        units=_units(instance, depots, types["type_id"]),
         settings=settings,
     )
     if instance.baseline.is_empty():
         return network
     return replace(network, baseline=trace_baseline(network, instance.baseline))
+
+
+def _with_slots(instance: Instance) -> pl.DataFrame:
+    """The table `trips`, and a row in it for each slot."""
+    trips = instance.trips.with_columns(is_slot=False)
+    if instance.slots.is_empty():
+        return trips
+    slots = instance.slots.select(
+        trip_id="slot_id",
+        origin="station_id",
+        destination="station_id",
+        departure="start",
+        arrival="end",
+        reverses=False,
+        is_slot=True,
+        **dict.fromkeys(("direction", "arrival_direction"), 1),
+        **dict.fromkeys(("demand", "demand_first", "distance", "priority"), 0),
+    )
+    return pl.concat([trips, slots], how="diagonal_relaxed")
 
 
 def _array(column: pl.Series) -> NDArray[Any]:
@@ -186,7 +214,37 @@ def _depots(
     own = _arrays(
         rows, _index("station_id", station_ids).alias("station"), _limit("max_cars"), _seconds("min_stay", 0)
     )
-    return Depots(**own, takes=takes, max_start=max_start, min_end=min_end, trips=trips, stations=stations)
+    homes = instance.units.select(_index("station_id", station_ids)).to_series().drop_nulls()
+    return Depots(
+        **own,
+        takes=takes,
+        max_start=max_start,
+        min_end=min_end,
+        stabling_points=np.setdiff1d(_array(homes), own["station"]),
+        trips=trips,
+        stations=stations,
+    )
+
+
+def _slots(instance: Instance, trip_ids: pl.Series) -> Slots:
+    rows = instance.slots.select("min_units", "max_units", trip=_index("slot_id", trip_ids))
+    return Slots(**_arrays(rows.sort("trip"), pl.all()))
+
+
+def _units(instance: Instance, depots: Depots, type_ids: pl.Series) -> ListedUnits:
+    rows = instance.units.sort("unit_id")
+    home = _index("station_id", pl.Series(depots.place_ids, dtype=pl.String))
+    return ListedUnits(
+        ids=rows["unit_id"].to_list(),
+        **_arrays(
+            rows,
+            _index("type_id", type_ids).alias("type"),
+            home.fill_null(NO_DEPOT).alias("home"),
+            clock.to_seconds(col("ready")).cast(pl.Float64).fill_null(-math.inf),
+            col("distance_run").cast(pl.Float64),
+            (col("days_run").cast(pl.Float64) * DAY).round(6).alias("time_run"),
+        ),
+    )
 
 
 def _fleet(instance: Instance, types: pl.DataFrame) -> Fleet:
@@ -201,12 +259,14 @@ def _fleet(instance: Instance, types: pl.DataFrame) -> Fleet:
         family=_array(types.select(_index("family_id", family_ids)).to_series()),
         family_ids=family_ids.to_list(),
         max_units=np.array([listed.get(name, DEFAULT_MAX_UNITS) for name in family_ids], dtype=np.int64),
+        **_arrays(types, _limit("max_distance"), (_limit("max_days") * DAY).round(6).alias("max_time")),
     )
 
 
 def _trip_types(instance: Instance, trips: pl.DataFrame, types: pl.DataFrame) -> tuple[Bools, Floats]:
     """By trip and type: whether the type may run the trip, and over what distance."""
-    listed = instance.trip_types.select(
+    of_slots = instance.slots.drop_nulls("type_id").select(trip_id="slot_id", type_id="type_id")
+    listed = pl.concat([instance.trip_types, of_slots], how="diagonal_relaxed").select(
         _index("trip_id", trips["trip_id"]), _index("type_id", types["type_id"]), "distance"
     )
     allowed = np.ones((len(trips), len(types)), dtype=np.bool_)

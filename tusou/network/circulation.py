@@ -8,7 +8,7 @@ import numpy as np
 
 from tusou.arrays import Ints
 from tusou.network.assignment import Assignment
-from tusou.network.depots import DEPOT
+from tusou.network.depots import DEPOT, depot_end
 from tusou.network.links import Change, Link, Move, count_operations, trip_ends
 from tusou.network.network import Network
 
@@ -34,7 +34,10 @@ class Circulation:
         self.past_orders: dict[int, tuple[int, ...]] = {}
         """By frozen trip: the past's units from front to rear, for whole groups whose order was chosen."""
         self._frozen_trips = network.past.trip_count
+        self._slots = network.trips.slots
         self._has_places = bool(len(network.depots) or len(network.platforms))
+        self._last_depot = depot_end(len(network.depots) - 1)
+        """Its end. Those of the stabling points, which keep no stock, are lower."""
         for link in links:
             self.add(link)
 
@@ -102,12 +105,16 @@ class Circulation:
         tail, head, unit_type = link
         return self.carried(tail, head).count(unit_type)
 
+    def is_depot(self, end: int) -> bool:
+        return self._last_depot <= end < DEPOT
+
     def is_mixed(self, trip: int) -> bool:
         """Whether its formation has unlike types, or else names that set its units apart."""
         if trip < self._frozen_trips:
             return trip in self.network.past.mixed_trips
         units = self.outs[trip]
-        return len(units) > 1 and any(unit_type != units[0][1] for _, unit_type in units)
+        is_train = len(units) > 1 and trip not in self._slots
+        return is_train and any(unit_type != units[0][1] for _, unit_type in units)
 
     def couples(self, trip: int) -> bool:
         """Whether its units come by more than one move."""
@@ -117,11 +124,11 @@ class Circulation:
         return _has_several_moves(self.outs[trip])
 
     def operations(self) -> int:
-        return count_operations((tail, head) for tail, head, _ in self.links())
+        return count_operations(self.network, ((tail, head) for tail, head, _ in self.links()))
 
     def added_operations(self, change: Change) -> int:
         """How a change that has not been made would alter `operations`."""
-        return sum(gain * trip_ends(move) for move, gain in self.gained_moves(change))
+        return sum(gain * trip_ends(self.network, move) for move, gain in self.gained_moves(change))
 
     def gained_moves(self, change: Change) -> Iterator[tuple[Move, int]]:
         """The moves that such a change would bring into use, with 1, and those it would empty, with -1."""
@@ -138,7 +145,7 @@ class Circulation:
     def _count_at_place(self, link: Link, units: int) -> None:
         tail, head, _ = link
         lower_end = min(tail, head)
-        if lower_end < DEPOT:
+        if self.is_depot(lower_end):
             self.housed[lower_end][link] += units
         elif lower_end >= 0 and (turn := self.network.turns.get(tail, head)) and turn.stand:
             platform = int(self.network.trips.origin_platform[head])

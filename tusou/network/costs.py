@@ -39,8 +39,19 @@ class CostEvaluator:
             network.fleet.unit_cost[assignment.working_types],
             self.of_formations(np.arange(len(network.trips)), count_units(network, links)),
             self.of_all_moves(links),
+            [self._of_lost_starts(assignment)],
         )
         return math.fsum(np.concatenate(parts).tolist())
+
+    def _of_lost_starts(self, assignment: Assignment) -> float:
+        """Of the listed units that lack their first trip of the baseline."""
+        network = self._network
+        first_trips = {
+            name: duty[:1] for name, duty in zip(assignment.names, assignment.duties, strict=False)
+        }
+        guarded = network.guarded_starts.items()
+        lost = sum(first_trips.get(network.units.ids[unit]) != (trip,) for unit, trip in guarded)
+        return network.settings.change_weight * lost
 
     def of_all_moves(self, links: Ints) -> Floats:
         """Amounts that add up to all that a whole plan pays beside its units and formations."""
@@ -54,12 +65,9 @@ class CostEvaluator:
         if not network.prices_operations:
             return 0.0
         tail, head = np.unique(links[:, :2], axis=0).T
-        couplings = np.bincount(head[head >= 0]) - 1
-        decouplings = np.bincount(tail[tail >= 0]) - 1
-        weight = network.stations.operation_weight
-        return float(
-            couplings @ weight[network.trips.origin] + decouplings @ weight[network.trips.destination]
-        )
+        couplings = np.bincount(head[head >= 0], minlength=len(network.trips)) - 1
+        decouplings = np.bincount(tail[tail >= 0], minlength=len(network.trips)) - 1
+        return float(couplings @ network.turns.coupling.price + decouplings @ network.turns.decoupling.price)
 
     def _of_broken_links(self, links: Ints) -> float:
         """Of the baseline's links that a whole plan lacks."""
@@ -95,7 +103,11 @@ class CostEvaluator:
 
     def of_change(self, circulation: Circulation, change: Change) -> float:
         """What a change would add to the cost, with the same units. Infinite if a move is impossible."""
-        added = self._of_links(change.new) - self._of_links(change.old)
+        return self._of_links(change.new) - self._of_links(change.old) + self.of_context(circulation, change)
+
+    def of_context(self, circulation: Circulation, change: Change) -> float:
+        """The part of that which depends on the plan's other links: operations and broken links."""
+        added = 0.0
         if self._network.prices_operations:
             added += sum(gain * self._at_ends(*move) for move, gain in circulation.gained_moves(change))
         if self._guarded:
@@ -109,9 +121,9 @@ class CostEvaluator:
 
     def _at_ends(self, tail: int, head: int) -> float:
         """What using a move costs: an operation at each of its trips."""
-        trips, weight = self._network.trips, self._network.stations.operation_weight
-        decoupling = weight[trips.destination[tail]] if tail >= 0 else 0.0
-        coupling = weight[trips.origin[head]] if head >= 0 else 0.0
+        turns = self._network.turns
+        decoupling = turns.decoupling.price[tail] if tail >= 0 else 0.0
+        coupling = turns.coupling.price[head] if head >= 0 else 0.0
         return float(decoupling + coupling)
 
     def _newly_broken(self, circulation: Circulation, change: Change) -> int:

@@ -8,6 +8,7 @@ import polars as pl
 from tusou.arrays import Bools, Ints
 from tusou.network.depots import DEPOT, NO_DEPOT
 from tusou.network.network import Network
+from tusou.network.numbering import listed_numbers
 
 _MOST_CELLS = 2_000_000
 """Moves times depots that are weighed at once."""
@@ -27,7 +28,26 @@ class DepotTrace(NamedTuple):
 
 def trace_depots(network: Network, rows: pl.DataFrame, tail: Ints, last: Bools, has_arc: Bools) -> DepotTrace:
     """For rows sorted by unit and trip. Each has the trip before it, whether it is its unit's last, and
-    whether an arc leads to it."""
+    whether an arc leads to it.
+
+    A listed unit starts at its home unless the row names a depot. Whether it can is for the audit to say.
+    """
+    if not len(network.units):
+        return _trace(network, rows, tail, last, has_arc)
+    home = np.append(network.units.home, NO_DEPOT)[listed_numbers(network, rows)]
+    named = rows["depot_before"].fill_null(NO_DEPOT).to_numpy() if "depot_before" in rows else NO_DEPOT
+    first = np.where((tail == DEPOT) & (named == NO_DEPOT), home, named)
+    is_stabled = first >= len(network.depots)
+    rows = rows.with_columns(depot_before=np.where(is_stabled, NO_DEPOT, first))
+    trace = _trace(network, rows, tail, last, has_arc)
+    return trace._replace(
+        before=np.where(is_stabled, first, trace.before),
+        assumed_before=trace.assumed_before & ~is_stabled,
+        connected=trace.connected | is_stabled,
+    )
+
+
+def _trace(network: Network, rows: pl.DataFrame, tail: Ints, last: Bools, has_arc: Bools) -> DepotTrace:
     none, no = np.full(len(rows), NO_DEPOT), np.zeros(len(rows), dtype=np.bool_)
     if not len(network.depots):
         return DepotTrace(none, none, no, no, ~no, no, ~no)

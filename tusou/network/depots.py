@@ -1,6 +1,7 @@
 """Depots, and the moves between them and the trips."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -33,7 +34,11 @@ class DepotMoves(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Depots:
-    """Numbered by id. `takes`, `max_start` and `min_end` are by depot and type."""
+    """Numbered by id. `takes`, `max_start` and `min_end` are by depot and type.
+
+    A *stabling point* is any other station at which a listed unit stands. Units only leave one, as they
+    would a depot, and it has none of a depot's rules. Their numbers follow the depots'.
+    """
 
     station: Ints
     max_cars: Floats
@@ -41,6 +46,7 @@ class Depots:
     takes: Bools
     max_start: Floats
     min_end: Ints
+    stabling_points: Ints
     trips: Trips
     stations: Stations
 
@@ -51,6 +57,20 @@ class Depots:
     def ids(self) -> list[str]:
         return [self.stations.ids[station] for station in self.station]
 
+    @cached_property
+    def places(self) -> Ints:
+        """The station of each depot, and then of each stabling point."""
+        return np.append(self.station, self.stabling_points)
+
+    @property
+    def place_ids(self) -> list[str]:
+        return [self.stations.ids[station] for station in self.places]
+
+    @property
+    def schedule_ids(self) -> list[str | None]:
+        """By number: what a schedule says, which is nothing for a stabling point or for `NO_DEPOT`."""
+        return [*self.ids, *[None] * len(self.stabling_points), None]
+
     def entries(self, tails: Ints, depots: Ints) -> DepotMoves:
         """Moves into depots after these trips. The arguments broadcast."""
         station = self.trips.destination[tails]
@@ -58,9 +78,9 @@ class Depots:
         return DepotMoves(np.round(self.trips.arrival[tails] + lead, 6), distance, empty)
 
     def exits(self, depots: Ints, heads: Ints) -> DepotMoves:
-        """Moves out of depots for these trips. The arguments broadcast."""
+        """Moves out of depots or stabling points for these trips. The arguments broadcast."""
         station = self.trips.origin[heads]
-        lead, distance, empty = self._way(station, self.station[depots], station)
+        lead, distance, empty = self._way(station, self.places[depots], station)
         return DepotMoves(np.round(self.trips.departure[heads] - lead, 6), distance, empty)
 
     def ready(self, entered: Floats, depots: Ints) -> Floats:

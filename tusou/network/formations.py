@@ -1,6 +1,6 @@
 """The formations that may run each trip, as counts of units by type."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import product
 
@@ -18,20 +18,29 @@ MAX_OPTIONS = 20_000_000
 
 @dataclass(frozen=True, eq=False)
 class Formations:
-    """Options for trips, sorted by trip: `trip[k]` may run with `shapes[shape[k]]` units of each type."""
+    """Options for trips, sorted by trip: `trip[k]` may run with `shapes[shape[k]]` units of each type.
+
+    A slot takes any mix of units, which would be too many options. It has just one, with no unit, and
+    between `least_visits` and `most_visits` of each type beside it. Those are by trip and type.
+    """
 
     shapes: Ints
     trip: Ints
     shape: Ints
+    least_visits: Ints
+    most_visits: Ints
 
     @classmethod
-    def of(cls, counts: Ints) -> "Formations":
+    def of(cls, network: Network, counts: Ints) -> "Formations":
         """One option for each trip, from its counts by type. `shapes` also has every part of these."""
-        used, shape = np.unique(counts, axis=0, return_inverse=True)
+        visits = counts * network.trips.is_slot[:, None]
+        used, shape = np.unique(counts - visits, axis=0, return_inverse=True)
         parts = {part for row in used.tolist() for part in product(*(range(n + 1) for n in row)) if any(part)}
+        parts.update(map(tuple, used.tolist()))
         index = {part: k for k, part in enumerate(sorted(parts))}
         place = np.array([index[tuple(row)] for row in used.tolist()], dtype=np.int64)
-        return cls(np.array(list(index), dtype=np.int64), np.arange(len(counts)), place[shape.ravel()])
+        shapes = np.array(list(index), dtype=np.int64)
+        return cls(shapes, np.arange(len(counts)), place[shape.ravel()], visits, visits)
 
     def __len__(self) -> int:
         return len(self.trip)
@@ -47,22 +56,23 @@ class Formations:
         return np.asarray((self.counts > 0).sum(axis=1) > 1)
 
     def having(self, counts: Ints) -> Bools:
-        """By option: whether it is its trip's formation in these counts by trip and type."""
-        return np.asarray((self.counts == counts[self.trip]).all(axis=1))
+        """By option: whether it is its trip's formation in these counts by trip and type. A slot's is."""
+        return np.asarray((self.counts == counts[self.trip]).all(axis=1) | ~self.counts.any(axis=1))
 
     def cover(self, network: Network) -> bool:
         """Whether every trip has an option."""
         return len(np.unique(self.trip)) == len(network.trips)
 
     def where(self, keep: Bools | Ints) -> "Formations":
-        return Formations(self.shapes, self.trip[keep], self.shape[keep])
+        return replace(self, trip=self.trip[keep], shape=self.shape[keep])
 
 
 def list_formations(network: Network) -> Formations:
     """Every formation that keeps a trip's rules on types, seats and length, and fits in the fleet."""
     fleet, trips = network.fleet, network.trips
     families = [_shapes(network, family) for family in range(len(fleet.family_ids))]
-    shapes = np.concatenate([np.zeros((0, len(fleet)), dtype=np.int64), *families])
+    for_slots = np.zeros((min(1, len(network.slots)), len(fleet)), dtype=np.int64)
+    shapes = np.concatenate([for_slots, *families])
     seats, cars, uses = shapes @ fleet.capacity, shapes @ fleet.cars, (shapes > 0).T.astype(np.float32)
     lengths = map(network.platforms.length, (trips.origin_platform, trips.destination_platform))
     most_cars, may_lack = (
@@ -78,6 +88,7 @@ def list_formations(network: Network) -> Formations:
             (may_lack | (short[0] + short[1] == 0))
             & (cars <= most_cars[some, None] + TOLERANCE)
             & (~network.allowed[some] @ uses == 0)
+            & (trips.is_slot[some, None] != shapes.any(axis=1))
         )
         trip.append(rows + first)
         shape.append(columns)
@@ -86,17 +97,23 @@ def list_formations(network: Network) -> Formations:
                 f"the trips have more than {MAX_OPTIONS:,} possible formations in all; "
                 "lower max_units in families, or narrow them with max_cars or trip_types"
             )
-    return _as_in_the_past(network, Formations(shapes, np.concatenate(trip), np.concatenate(shape)))
+    most_visits = np.minimum(network.longest[:, None], fleet.size) * network.allowed * trips.is_slot[:, None]
+    options = Formations(shapes, np.concatenate(trip), np.concatenate(shape), 0 * most_visits, most_visits)
+    return _as_in_the_past(network, options)
 
 
 def _as_in_the_past(network: Network, options: Formations) -> Formations:
-    """A frozen trip keeps only the baseline's formation."""
+    """A frozen trip keeps only the baseline's formation, and a frozen slot its visits."""
     frozen = np.flatnonzero(options.trip < network.past.trip_count)
     if not len(frozen):
         return options
     counts = network.past.counts(len(network.fleet))
+    visits = counts * network.trips.is_slot[: len(counts), None]
+    options.least_visits[: len(counts)] = visits
+    options.most_visits[: len(counts)] = visits
     is_kept = np.ones(len(options), dtype=np.bool_)
-    is_kept[frozen] = (options.shapes[options.shape[frozen]] == counts[options.trip[frozen]]).all(axis=1)
+    formations = (counts - visits)[options.trip[frozen]]
+    is_kept[frozen] = (options.shapes[options.shape[frozen]] == formations).all(axis=1)
     return options.where(is_kept)
 
 
@@ -105,7 +122,9 @@ def _shapes(network: Network, family: int) -> Ints:
     shapes = np.zeros((1, len(fleet)), dtype=np.int64)
     for unit_type in np.flatnonzero(fleet.family == family):
         room = np.minimum(fleet.max_units[family] - shapes.sum(axis=1), fleet.size[unit_type])
-        cars_left = network.trips.max_cars.max(initial=0) + TOLERANCE - shapes @ fleet.cars
+        cars_left = (
+            network.trips.max_cars[~network.trips.is_slot].max(initial=0) + TOLERANCE - shapes @ fleet.cars
+        )
         if fleet.cars[unit_type] > 0:
             room = np.minimum(room, np.floor(cars_left / fleet.cars[unit_type]).clip(0)).astype(np.int64)
         if (room + 1).sum() > MAX_SHAPES:

@@ -18,7 +18,7 @@ Link = tuple[int, int, int]
 
 
 class Change(NamedTuple):
-    """Links that a plan gives up, and those that take their place. Every trip keeps its formation."""
+    """Links that a plan gives up, and those that take their place. Only a slot may gain or lose units."""
 
     old: list[Link]
     new: list[Link]
@@ -27,6 +27,10 @@ class Change(NamedTuple):
     def trips(self) -> list[int]:
         ends = (end for tail, head, _ in self.old for end in (tail, head))
         return [end for end in dict.fromkeys(ends) if end >= 0]
+
+    @property
+    def ends(self) -> set[int]:
+        return {end for tail, head, _ in (*self.old, *self.new) for end in (tail, head)}
 
     @property
     def gains(self) -> Counter[Link]:
@@ -48,17 +52,18 @@ def count_units(network: Network, links: Ints) -> Ints:
     return counts
 
 
-def count_operations(moves: Iterable[Move]) -> int:
+def count_operations(network: Network, moves: Iterable[Move]) -> int:
     """Couplings and decouplings: over all trips, (distinct moves in − 1) + (distinct moves out − 1)."""
     distinct = set(moves)
-    trips = {head for _, head in distinct if head >= 0}
-    return sum(map(trip_ends, distinct)) - 2 * len(trips)
+    trips = {head for _, head in distinct if head >= 0} - network.trips.slots
+    return sum(trip_ends(network, move) for move in distinct) - 2 * len(trips)
 
 
-def trip_ends(move: Move) -> int:
-    """How many of a move's two ends are trips. Using the move costs an operation at each."""
+def trip_ends(network: Network, move: Move) -> int:
+    """How many of a move's two ends are trips, and no slots. Using the move costs an operation at each."""
     tail, head = move
-    return (tail >= 0) + (head >= 0)
+    slots = network.trips.slots
+    return (tail >= 0 and tail not in slots) + (head >= 0 and head not in slots)
 
 
 def station_of(network: Network, links: Ints) -> Ints:

@@ -8,7 +8,7 @@ import numpy as np
 
 from tusou.arrays import Floats, Ints
 from tusou.network.circulation import Circulation
-from tusou.network.depots import DEPOT
+from tusou.network.depots import DEPOT, depot_end
 from tusou.network.links import Change, Link
 from tusou.network.network import TOLERANCE, Network
 from tusou.network.stocks import Stock
@@ -17,7 +17,7 @@ from tusou.network.timetable import UNKNOWN
 
 def keeps_balance(network: Network, change: Change) -> bool:
     """Whether as many units of each type still start, and end, the day at each station, if they must."""
-    if not network.settings.overnight_balance:
+    if not network.is_balanced:
         return True
     return _overnight(network, change.old) == _overnight(network, change.new)
 
@@ -27,16 +27,20 @@ def try_change(circulation: Circulation, change: Change) -> bool:
 
     Its moves must exist, and it must pass `keeps_balance`: a search sifts by those two, as they are quick.
     """
+    depots = [end for end in change.ends if circulation.is_depot(end)]
+    return try_with_starts(circulation, change, {end: Stock(circulation, end).starts for end in depots})
+
+
+def try_with_starts(circulation: Circulation, change: Change, starts: dict[int, Ints]) -> bool:
+    """`try_change`, where each of its depots may need no more `starts` than these, by its end and type."""
     if not _keeps_the_past(circulation, change):
         return False
-    ends = {end for tail, head, _ in (*change.old, *change.new) for end in (tail, head)}
-    starts_before = {end: Stock(circulation, end).starts for end in ends if end < DEPOT}
     circulation.apply(change)
-    trips = [end for end in ends if end >= 0]
+    trips = [end for end in change.ends if end >= 0]
     is_kept = (
         all(_keeps_trip_rules(circulation, trip) for trip in trips)
         and all(_keeps_length(circulation, own) for own in platforms_of(circulation.network, trips))
-        and all(_keeps_depot(Stock(circulation, end), starts) for end, starts in starts_before.items())
+        and all(_keeps_depot(Stock(circulation, end), most) for end, most in starts.items())
     )
     if not is_kept:
         circulation.apply(change.reverse)
@@ -59,6 +63,8 @@ def _overnight(network: Network, links: list[Link]) -> Counter[tuple[str, int, i
             counts["start", trips.origin[head], unit_type] += 1
         if head == DEPOT:
             counts["end", trips.destination[tail], unit_type] += 1
+        if tail < depot_end(len(network.depots) - 1):
+            counts["start", network.depots.places[depot_end(tail)], unit_type] += 1
     return counts
 
 
@@ -76,8 +82,8 @@ def _keeps_the_past(circulation: Circulation, change: Change) -> bool:
     return True
 
 
-def _keeps_depot(stock: Stock, starts_before: Ints) -> bool:
-    return bool((stock.starts <= starts_before).all()) and stock.keeps_limits()
+def _keeps_depot(stock: Stock, most_starts: Ints) -> bool:
+    return bool((stock.starts <= most_starts).all()) and stock.keeps_limits()
 
 
 def _keeps_trip_rules(circulation: Circulation, trip: int) -> bool:
@@ -89,10 +95,10 @@ def _keeps_trip_rules(circulation: Circulation, trip: int) -> bool:
 
 
 def _keeps_bans(circulation: Circulation, trip: int) -> bool:
-    network = circulation.network
-    if circulation.couples(trip) and not network.coupling[network.trips.origin[trip]]:
+    turns = circulation.network.turns
+    if circulation.couples(trip) and not turns.coupling.is_allowed[trip]:
         return False
-    return not circulation.decouples(trip) or bool(network.coupling[network.trips.destination[trip]])
+    return not circulation.decouples(trip) or bool(turns.decoupling.is_allowed[trip])
 
 
 def _keeps_required_arcs(circulation: Circulation, trip: int) -> bool:

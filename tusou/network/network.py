@@ -13,6 +13,7 @@ from tusou.instance import Settings
 from tusou.network.arcs import Arcs, list_arcs
 from tusou.network.baseline import NO_BASELINE, Baseline
 from tusou.network.depots import DEPOT, Depots, depot_end
+from tusou.network.maintenance import DAY, ListedUnits, Slots
 from tusou.network.past import FrozenPast
 from tusou.network.timetable import Platforms, Stations, Trips
 from tusou.network.turns import Turns
@@ -45,9 +46,17 @@ class Fleet:
     family: Ints
     family_ids: list[str]
     max_units: Ints
+    max_distance: Floats
+    max_time: Floats
+    """Between two visits to a workshop, in seconds. Like `max_distance`, it is infinite if not limited."""
 
     def __len__(self) -> int:
         return len(self.type_ids)
+
+    @cached_property
+    def is_limited(self) -> Bools:
+        """By type: whether its units must visit workshops."""
+        return np.isfinite(self.max_distance) | np.isfinite(self.max_time)
 
     def usable(self, room: Floats) -> Floats:
         """Room in cars, less a remainder that no units can fill. An LP would put part of a unit there."""
@@ -64,8 +73,12 @@ class Network:
     depots: Depots
     allowed: Bools
     """By trip and type."""
+    distance: Floats
+    """By trip and type."""
     run_cost: Floats
-    """By trip and type: the weighted distance of one unit."""
+    """By trip and type: the weighted distance of one unit, or what it pays for a slot."""
+    slots: Slots
+    units: ListedUnits
     settings: Settings
     baseline: Baseline = NO_BASELINE
 
@@ -80,13 +93,40 @@ class Network:
         return self.baseline.links if self.settings.change_weight else NO_BASELINE.links
 
     @cached_property
+    def guarded_starts(self) -> dict[int, int]:
+        """By listed unit: its first trip in the baseline, if giving it another has a price."""
+        baseline, listed = self.baseline, self.units.number
+        if not (self.settings.change_weight and listed):
+            return {}
+        rows = np.flatnonzero(baseline.before == DEPOT)
+        first_trips = zip(baseline.unit[rows].tolist(), baseline.trip[rows].tolist(), strict=True)
+        named = ((baseline.unit_ids[unit], trip) for unit, trip in first_trips)
+        return {listed[name]: trip for name, trip in named if name in listed}
+
+    @property
+    def period(self) -> int:
+        """The seconds after which the plan repeats, or 0 if it does not."""
+        return DAY * (self.settings.period_days or 0)
+
+    @property
+    def is_balanced(self) -> bool:
+        """Whether as many units must end the day at each place as start it there."""
+        return self.settings.overnight_balance or self.period > 0
+
+    @cached_property
+    def has_maintenance(self) -> bool:
+        """Whether it has slots, limits, listed units or a period. Then it matters which like unit runs what."""
+        return bool(len(self.slots) or self.fleet.is_limited.any() or len(self.units) or self.period)
+
+    @cached_property
     def prices_operations(self) -> bool:
         return bool(self.stations.operation_weight.any())
 
     @cached_property
     def has_prices(self) -> bool:
         """Whether operations, buffers or changes cost anything. Then a swap of like units seldom is free."""
-        return self.prices_operations or self.turns.prices_buffers or len(self.guarded_links) > 0
+        prices_changes = len(self.guarded_links) > 0 or len(self.guarded_starts) > 0
+        return self.prices_operations or self.turns.prices_buffers or prices_changes
 
     @cached_property
     def trips(self) -> Trips:
@@ -104,11 +144,6 @@ class Network:
     def station_ids(self) -> list[str]:
         return self.stations.ids
 
-    @property
-    def coupling(self) -> Bools:
-        """By station: whether units may couple and decouple there."""
-        return self.stations.coupling
-
     @cached_property
     def arcs(self) -> Arcs:
         """Every arc, under the paper's rules alone. It grows with trips², and is for the paper's methods."""
@@ -118,7 +153,9 @@ class Network:
     def longest(self) -> Ints:
         """By trip: the paper's q̄, the most units that any of its allowed families couples."""
         limits = self.allowed * self.fleet.max_units[self.fleet.family]
-        return np.asarray(limits.max(axis=1, initial=0), dtype=np.int64)
+        longest = np.asarray(limits.max(axis=1, initial=0), dtype=np.int64)
+        longest[self.slots.trip] = self.slots.max_units
+        return longest
 
     def seats_short(self, trips: Ints, seats: Floats, first_seats: Floats) -> tuple[Floats, Floats]:
         """In each class, on trips that are given so many seats. The arguments broadcast."""

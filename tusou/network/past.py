@@ -99,7 +99,7 @@ class FrozenPast:
     @cached_property
     def releases(self) -> Bools:
         """By trip: whether any of its units is left to the new plan."""
-        releases = np.ones(len(self._trips), dtype=np.bool_)
+        releases = np.arange(len(self._trips)) >= self.trip_count
         for trip, runners in self.runners.items():
             releases[trip] = any(runner.way_on is None for runner in runners)
         return releases
@@ -135,6 +135,8 @@ class FrozenPast:
         mixed = set()
         for trip, runners in self.runners.items():
             released = [runner.type for runner in runners if runner.way_on is None]
+            if trip in self._trips.slots:
+                continue
             if released and (len(released) < len(runners) or len(set(released)) > 1):
                 mixed.add(trip)
         return frozenset(mixed)
@@ -152,7 +154,8 @@ class FrozenPast:
     @cached_property
     def stays(self) -> Stays:
         baseline = self._baseline
-        rows = self.rows[baseline.way_in[self.rows] < DEPOT]
+        depot = depot_end(baseline.way_in[self.rows])
+        rows = self.rows[(depot >= 0) & (depot < len(self._depots))]
         return Stays(
             depot_end(baseline.way_in[rows]), baseline.type[rows], baseline.before[rows], baseline.trip[rows]
         )

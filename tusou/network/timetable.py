@@ -13,7 +13,7 @@ UNKNOWN = -1
 
 @dataclass(frozen=True, eq=False)
 class Stations:
-    """Every place that a trip or a depot names, numbered by id. A limit that is not set is infinite."""
+    """Every place that a trip, depot, slot or unit names, numbered by id. A limit that is not set is infinite."""
 
     ids: list[str]
     min_turnround: Floats
@@ -52,7 +52,10 @@ class EmptyRuns:
 
 @dataclass(frozen=True, eq=False)
 class Trips:
-    """Trips numbered by departure, then priority, then id, so every arc leads to a higher number."""
+    """Trips numbered by departure, then priority, then id, so every arc leads to a higher number.
+
+    A workshop's slot is among them, as a trip from its station to itself that may have no unit.
+    """
 
     ids: list[str]
     names: list[str]
@@ -73,6 +76,7 @@ class Trips:
     max_cars: Floats
     origin_platform: Ints
     destination_platform: Ints
+    is_slot: Bools
     empty_runs: EmptyRuns
 
     def __len__(self) -> int:
@@ -80,8 +84,15 @@ class Trips:
 
     def title(self, trip: int) -> str:
         """`train 903`, or else `trip t1`, for a sentence that tells by a time which trip it means."""
+        if self.is_slot[trip]:
+            return f"slot {self.ids[trip]}"
         number = self.numbers[trip]
         return f"trip {self.ids[trip]}" if number is None else f"train {number}"
+
+    @cached_property
+    def slots(self) -> frozenset[int]:
+        """`is_slot`, for loops."""
+        return frozenset(np.flatnonzero(self.is_slot).tolist())
 
     @cached_property
     def name_by_id(self) -> dict[str, str]:

@@ -22,7 +22,7 @@ def assignment_rows(network: Network, assignment: Assignment, orders: Orders | N
     unit = np.repeat(np.arange(len(assignment.duties)), [len(duty) for duty in assignment.duties])
     trip = np.fromiter(chain.from_iterable(assignment.duties), dtype=np.int64)
     positions = [
-        None if orders is None else orders.get(t, (u,)).index(u) + 1
+        None if orders is None or t in network.trips.slots else orders.get(t, (u,)).index(u) + 1
         for u, t in zip(unit.tolist(), trip.tolist(), strict=True)
     ]
     depots = {
@@ -30,23 +30,25 @@ def assignment_rows(network: Network, assignment: Assignment, orders: Orders | N
         for name, part in (("depot_before", slice(-1)), ("depot_after", slice(1, None)))
         if assignment.depots
     }
+    unit_ids = pl.Series(assignment.unit_ids(network), dtype=pl.String)
     return pl.DataFrame(
         {
             "schedule": np.zeros_like(unit),
             "unit": unit,
-            "unit_id": pl.Series(assignment.unit_ids(network), dtype=pl.String).gather(unit),
+            "unit_id": unit_ids.gather(unit),
+            "next_unit_id": unit_ids.gather(assignment.next_units).gather(unit) if network.period else None,
             "type": np.array(assignment.types, dtype=np.int64)[unit],
             "trip": trip,
             "position": pl.Series(positions, dtype=pl.Int64),
             **depots,
-        }
+        },
+        schema_overrides={"next_unit_id": pl.String},
     )
 
 
 def name_depots(network: Network, moves: pl.DataFrame) -> pl.DataFrame:
     """Movements with every depot that they use, assumed ones too, in `from_depot` and `to_depot`."""
-    # `NO_DEPOT` finds the last.
-    names = pl.Series([*network.depots.ids, None], dtype=pl.String)
+    names = pl.Series(network.depots.schedule_ids, dtype=pl.String)
     return moves.with_columns(from_depot=lookup(names, "depot_before"), to_depot=lookup(names, "depot_after"))
 
 
@@ -58,10 +60,23 @@ def assignment_of(network: Network, moves: pl.DataFrame) -> tuple[Assignment, li
     depots = [(*own, last) for own, last in units["depot_before", "depot_after"].iter_rows()]
     duties = tuple(map(tuple, units["trip"].to_list()))
     unit_ids = units["unit_id"].to_list()
-    of_the_past = set(network.past.unit_ids)
-    names = tuple([name if name in of_the_past else "" for name in unit_ids]) if of_the_past else ()
-    assignment = Assignment(tuple(units["type"]), duties, tuple(depots) if len(network.depots) else (), names)
+    settled = {*network.past.unit_ids, *network.units.ids}
+    assignment = Assignment(
+        types=tuple(units["type"]),
+        duties=duties,
+        depots=tuple(depots) if len(network.depots.places) else (),
+        names=tuple([name if name in settled else "" for name in unit_ids]) if settled else (),
+        next_units=_next_units(moves, unit_ids) if network.period else (),
+    )
     return assignment, unit_ids
+
+
+def _next_units(moves: pl.DataFrame, unit_ids: list[str]) -> tuple[int, ...]:
+    """Empty unless each unit names one of them."""
+    number = {name: unit for unit, name in enumerate(unit_ids)}
+    next_ids = dict(moves.select("unit_id", "next_unit_id").drop_nulls().iter_rows())
+    next_units = [number[next_ids[name]] for name in unit_ids if next_ids.get(name) in number]
+    return tuple(next_units) if len(next_units) == len(unit_ids) else ()
 
 
 def orders_of(moves: pl.DataFrame) -> Orders:
@@ -82,7 +97,8 @@ def trace_movements(network: Network, rows: pl.DataFrame) -> pl.DataFrame:
     - `way_in`, `way_out`: the far end of its arc, which is a trip or a depot's end;
     - `bound_before`, `bound_after`: the same where the arc is bound, else `FREE`;
     - `empty`, `empty_after`: whether it comes by an empty run, and whether it goes to a depot by one;
-    - `empty_distance`: that of both those runs; `empty_run_cost`: their cost.
+    - `empty_distance`: that of both those runs; `distance_after`: that of the second;
+    - `empty_run_cost`: the cost of both.
 
     And for the way in alone:
 
@@ -122,15 +138,23 @@ def trace_movements(network: Network, rows: pl.DataFrame) -> pl.DataFrame:
         "slack": np.where(found, arc.slack, np.inf),
         "buffer_short": np.where(found, arc.buffer_short, 0.0),
     }
-    empty, empty_after, distance = found & arc.empty, np.zeros_like(found), found * arc.distance
+    empty, empty_after = found & arc.empty, np.zeros_like(found)
+    distance_before, distance_after = found * arc.distance, np.zeros(len(found))
     leaving, entering = depot.before != NO_DEPOT, depot.after != NO_DEPOT
-    for some, flag, moves in (
-        (leaving, empty, network.depots.exits(depot.before[leaving], trip[leaving])),
-        (entering, empty_after, network.depots.entries(trip[entering], depot.after[entering])),
+    for some, flag, run, moves in (
+        (leaving, empty, distance_before, network.depots.exits(depot.before[leaving], trip[leaving])),
+        (
+            entering,
+            empty_after,
+            distance_after,
+            network.depots.entries(trip[entering], depot.after[entering]),
+        ),
     ):
         flag[some] = moves.empty
-        distance[some] += moves.distance
+        run[some] = moves.distance
+    distance = distance_before + distance_after
     cost = network.settings.empty_run_weight * (1.0 * empty + empty_after)
     cost += distance * network.fleet.distance_cost[types]
     added |= {"empty": empty, "empty_after": empty_after, "empty_distance": distance, "empty_run_cost": cost}
+    added["distance_after"] = distance_after
     return rows.drop(*added, strict=False).hstack([pl.Series(name, values) for name, values in added.items()])

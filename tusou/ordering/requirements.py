@@ -30,7 +30,7 @@ class Member(NamedTuple):
 
 
 Coupled = Mapping[int, Sequence[Member]]
-"""By trip, for the trips that have two or more units."""
+"""By trip, for the trips that have two or more units, and are no slots."""
 
 
 class Precedence(NamedTuple):
@@ -87,7 +87,7 @@ def coupled_trips(network: Network, assignment: Assignment) -> Coupled:
             for unit, before, after in units
         ]
         for trip, units in sorted(stops.items())
-        if len(units) > 1
+        if len(units) > 1 and trip not in network.trips.slots
     }
 
 

@@ -15,7 +15,7 @@ def refuse_other_rules(instance: Instance, user: str) -> None:
     """Raise `InputError`, naming each such rule. `user` is the method or command that lacks them."""
     if faults := [
         Fault(f"{user} has no rule for {rule}; solve with --method auto, which has, or {edit}", table)
-        for rules in (_operating_rules, _platform_rules, _prices)
+        for rules in (_operating_rules, _platform_rules, _prices, _maintenance)
         for table, rule, in_force, edit in rules(instance)
         if in_force
     ]:
@@ -60,6 +60,14 @@ def _prices(instance: Instance) -> Iterator[_Rule]:
     yield "stations", "operation_weight", priced, _clear("operation_weight")
     for name in "operation_weight", "buffer_weight", "change_weight", "frozen_until":
         yield "settings", name, getattr(settings, name), _delete(name)
+
+
+def _maintenance(instance: Instance) -> Iterator[_Rule]:
+    yield "slots", "workshop slots", len(instance.slots), "delete the table"
+    yield "units", "named units", len(instance.units), "delete the table"
+    for name in "max_distance", "max_days":
+        yield "unit_types", name, instance.unit_types[name].count(), _clear(name)
+    yield "settings", "rotations (period_days)", instance.settings.period_days, _delete("period_days")
 
 
 def _clear(*columns: str) -> str:

@@ -19,8 +19,8 @@ def list_turn_rounds(network: Network, legs: pl.DataFrame) -> pl.DataFrame:
     rule = network.turns.rule(legs["way_in"].to_numpy().clip(0), legs["trip"].to_numpy())
     couples = col("way_in").min().over("trip") != col("way_in").max().over("trip")
     divides = col("way_out").min().over("trip") != col("way_out").max().over("trip")
-    coupling = couples * lookup(stations.coupling_time[trips.origin], "trip")
-    decoupling = divides * lookup(stations.decoupling_time[trips.destination], "trip")
+    coupling = couples * lookup(network.turns.coupling.time, "trip")
+    decoupling = divides * lookup(network.turns.decoupling.time, "trip")
     by_unit = legs.lazy().select(
         *("way_in", "trip", "position", "unit_id"),
         station="origin",

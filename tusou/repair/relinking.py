@@ -34,7 +34,7 @@ def relink(
     A large day is relinked only near its `conflicts`, where a failure proves nothing.
     """
     links = assignment.link_array()
-    day = whole_day(network, Formations.of(count_units(network, links)), ModelTuning())
+    day = whole_day(network, Formations.of(network, count_units(network, links)), ModelTuning())
     scope = replace(day, for_cuts=False, has_idle_units=False).listing(links)
     relaxation = Relaxation(network, scope)
     monitor = Monitor(network, time_limit=tuning.seconds)

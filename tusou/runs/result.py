@@ -76,7 +76,7 @@ class Result:
         self.bound: float | None = None if outcome.bound is None else float(outcome.bound)
         self.gap: float | None = relative_gap(self.objective, self.bound)
         self.units: int | None = plan.assignment.unit_count if plan else None
-        self.operations: int | None = plan.assignment.operations() if plan else None
+        self.operations: int | None = plan.assignment.operations(outcome.network) if plan else None
         self.method: Method = outcome.options.method
         self.seconds: float = outcome.seconds
         self.nodes: int = int(counters["nodes"])

@@ -116,6 +116,7 @@ def _single_costs(instance: Instance) -> list[float]:
         *_ends(instance.stations["operation_weight"]),
         # A buffer may be missed by as little as a second.
         *(settings.buffer_weight * minutes for minutes in (1 / 60, *buffers) if buffers),
+        settings.slot_weight if len(instance.slots) else 0.0,
         settings.change_weight if len(instance.baseline) else 0.0,
     ]
     return [cost for cost in costs if cost > 0]

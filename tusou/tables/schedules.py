@@ -22,7 +22,7 @@ _LISTED = re.compile(r"[/&,;|\s]")
 def read_schedule(source: object, instance: Names | None = None) -> pl.DataFrame:
     """The schedule table in a CSV, Parquet or xlsx file, or in a Polars or Arrow frame, in any known layout.
 
-    Only positions and depots may be null. Without ids of its own, a schedule takes the file's name, less its
+    Only the optional columns may be null. Without ids of its own, a schedule takes the file's name, less its
     suffix. The `instance` settles what a layout leaves open, such as types that it does not name.
     """
     layout = schema("schedule")
@@ -65,14 +65,15 @@ def _parsed(grid: Grid, name: str) -> pl.DataFrame:
 
 def check_unit_ids(table: Table, frame: pl.DataFrame) -> None:
     """Record the ids that may not mean one unit each. `frame` is the table's, with a `schedule_id`."""
+    check_unit_spellings(table, frame)
     units = frame["unit_id"].drop_nulls().unique().sort().to_list()
-    _check_unit_spellings(table, frame, units)
     if not table.has("position") and _LISTED.search("".join(units)) and frame["trip_id"].is_unique().all():
         _check_unit_lists(table, units)
 
 
-def _check_unit_spellings(table: Table, frame: pl.DataFrame, units: list[str]) -> None:
+def check_unit_spellings(table: Table, frame: pl.DataFrame) -> None:
     """Two ids of one schedule that differ only in case or spacing may be one unit, or may be two."""
+    units = frame["unit_id"].drop_nulls().unique().sort().to_list()
     alike = [*spelt_twice(units), *spelt_twice(units, _with_one_separator)]
     if not alike:
         return

@@ -47,7 +47,8 @@ def has_operating_rules(network: Network) -> bool:
 def with_spare_depots(network: Network) -> Network:
     """With a depot that takes no type at each station that has none, if depots are used at all."""
     depots = network.depots
-    if not len(depots):
+    # More depots would take the numbers of the stabling points.
+    if not len(depots) or len(depots.stabling_points):
         return network
     stations = np.setdiff1d(np.arange(len(network.station_ids)), depots.station)
     arrays: dict[str, Any] = {"station": np.append(depots.station, stations)}
@@ -166,7 +167,7 @@ def _no_balance(network: Network) -> Iterator[Easing]:
 
 
 def _lifted_bans(network: Network) -> Iterator[Easing]:
-    for station in _marked(~network.coupling):
+    for station in _marked(~network.stations.coupling):
         words = f"the ban on coupling at {network.station_ids[station]}"
         yield Easing("ban", words, "stations", "coupling", station, True)
 

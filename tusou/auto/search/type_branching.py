@@ -55,14 +55,14 @@ def open_splits(relaxation: Relaxation, values: Floats) -> dict[Split, float]:
     """
     model = relaxation.model
     integers = np.flatnonzero(relaxation.program.integer)
-    slots = relaxation.positions.slots.column if relaxation.positions else integers[:0]
+    spots = relaxation.positions.spots.column if relaxation.positions else integers[:0]
     every_trip = np.ones(len(relaxation.network.trips), dtype=np.bool_)
     on_totals = _column_splits(model.totals, values)
     on_formations = _trait_splits(relaxation, values, relaxation.undecided(values))
     return (
         on_totals | on_formations
         or _trait_splits(relaxation, values, relaxation.undecided(values, outright=every_trip))
-        or _column_splits(slots, values)
+        or _column_splits(spots, values)
         or _column_splits(model.flows, values)
         or _column_splits(integers[integers > model.choice[-1]], values)
     )

@@ -85,7 +85,7 @@ class _Repacking:
         may_cross = len(network.platforms) > 0
         may_be_pinned = self._links_of(chain(*self._group_of.values())) | may_cross
         scope = Scope(
-            formations=Formations.of(count_units(network, self._links)),
+            formations=Formations.of(network, count_units(network, self._links)),
             starts=stations[network.trips.origin],
             ends=stations[network.trips.destination],
             tuning=tuning.model,

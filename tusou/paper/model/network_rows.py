@@ -155,7 +155,7 @@ def coupling_ban(builder: BlockBuilder, network: Network, moves: Moves, longest:
         ("comes", arcs.head, arcs.tail, trips.origin),
         ("goes", arcs.tail, arcs.head, trips.destination),
     ):
-        banned = (own != DEPOT) & ~network.coupling[station[own]]
+        banned = (own != DEPOT) & ~network.stations.coupling[station[own]]
         keys, of = np.unique(own[banned] * width + other[banned] + 1, return_inverse=True)
         trip, far = keys // width, keys % width - 1
         chosen = builder.columns(name, ("trip", trip), ("trip", far))
