@@ -105,7 +105,7 @@ def solve_since(
     outcome = run.outcome()
     result = Result(outcome)
     result.warnings += warnings
-    if outcome.plan and instance.settings.overnight_balance:
+    if outcome.plan and not instance.settings.period_days and instance.settings.overnight_balance:
         result.warnings += warn_of_overnight_overlap(outcome.network, outcome.plan.assignment)
     return result
 
@@ -249,7 +249,7 @@ class _Solve:
                 plans.append(tidy_plan(self._network, plan, for_tidying, options.seed, workers, tuning))
             if earlier and not clock.done:
                 plans.append(keep_connections(plans[-1], earlier, clock, options.seed, tuning))
-            if earlier:
+            if earlier and not self._network.has_maintenance:
                 plans.append(keep_days(plans[-1], earlier, tuning.start.exchange_trials, lambda: clock.done))
 
         watch(work, clock, self._tick)

@@ -121,7 +121,7 @@ class Batch:
         # A slot's units are no train, and have no positions.
         self._in_slot = network.trips.is_slot[moves["trip"].to_numpy()]
         if len(network.slots):
-            moves = moves.with_columns(size=pl.when(self._in_slot).then(1).otherwise("size"))
+            moves = moves.with_columns(size=pl.when(pl.Series(self._in_slot)).then(1).otherwise("size"))
         self.moves = with_frozen_positions(network, moves)
         self.unit_ids: dict[int, str] = dict(moves.select("unit", "unit_id").unique("unit").iter_rows())
         self.records: dict[str, list[_Row]] = defaultdict(list)

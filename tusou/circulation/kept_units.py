@@ -16,7 +16,7 @@ def match_units(
 ) -> dict[int, int]:
     """The old unit by new unit, of the same type. Of a type, as many are matched as the smaller side has.
 
-    A unit of the frozen past is matched only with the old unit of its name, if there is one.
+    A unit whose name is settled is matched only with the old unit of its name, if there is one.
     """
     # Imported here, as it is slow to import and few runs need it.
     from scipy.optimize import linear_sum_assignment

@@ -39,7 +39,7 @@ def name_units(circulation: Circulation, groups: Iterable[Group] | None = None) 
     """Units and their orders. In a blocked group the names are arbitrary, and the certifier will say why."""
     naming = _Naming(circulation, order_groups(circulation) if groups is None else groups)
     first_open = circulation.network.past.trip_count
-    for trip in range(first_open):
+    for trip in circulation.network.past.runners:
         naming.run_frozen(trip)
     for trip in range(first_open, len(circulation.ins)):
         naming.run(trip)
@@ -57,6 +57,7 @@ class _Naming:
         self._rules = rules_of(circulation.network.trips)
         self._layouts = {end: layout for group in groups for end, layout in group.layouts.items()}
         self._sources = {end: Stock(circulation, end).sources() for end in circulation.housed}
+        self._slots = circulation.network.trips.slots
         self._past = circulation.network.past
         self._types = self._past.types[:]
         self._duties: list[list[int]] = [[] for _ in self._types]
@@ -77,7 +78,8 @@ class _Naming:
             onward = [(head, unit) for unit in self._on_move.pop((tail, trip))]
         else:
             order = self._form(trip, self._layouts.get(TripEnd(trip, False)))
-            self._orders[trip] = tuple(order)
+            if trip not in self._slots:
+                self._orders[trip] = tuple(order)
             onward = self._part(trip, order, self._types)
         for head, unit in onward:
             self._on_move[trip, head].append(unit)
@@ -87,7 +89,7 @@ class _Naming:
         """Its units and their order are settled. Those that it releases are sent on as any others."""
         runners = {runner.unit: runner for runner in self._past.runners[trip]}
         train = frozen_train(self._circulation, trip)
-        if len(train.units) > 1:
+        if len(train.units) > 1 and trip not in self._slots:
             self._orders[trip] = train.units
         for head, unit in self._part(trip, list(train.units), dict(zip(*train, strict=True))):
             if not self._duties[unit]:
@@ -98,7 +100,7 @@ class _Naming:
 
     def result(self) -> Named:
         duties = tuple(map(tuple, self._duties))
-        depots = tuple(map(tuple, self._depots)) if self._sources else ()
+        depots = tuple(map(tuple, self._depots)) if len(self._circulation.network.depots.places) else ()
         named = self._past.unit_ids
         names = (*named, *[""] * (len(duties) - len(named))) if named else ()
         return Named(Assignment(tuple(self._types), duties, depots, names), self._orders)
@@ -109,7 +111,7 @@ class _Naming:
 
     def _fetch(self, end: int, trip: int, unit_type: int) -> int:
         """The unit that signs on for a trip, or comes for it from a depot."""
-        came_on = DEPOT if end == DEPOT else self._sources[end][trip, unit_type].pop()
+        came_on = self._sources[end][trip, unit_type].pop() if end in self._sources else DEPOT
         if came_on != DEPOT:
             return _take(self._on_move[came_on, end], unit_type, self._types)
         self._types.append(unit_type)

@@ -25,7 +25,7 @@ from tusou.network.turns import Turns
 
 def build_network(instance: Instance) -> Network:
     """Number the instance's trips, types and places. It takes time in proportion to the tables' rows."""
-    timetable = _with_slots(instance)
+    timetable = with_slots(instance)
     places = (timetable["origin"], timetable["destination"], instance.depots["station_id"])
     station_ids = pl.concat([*places, instance.units["station_id"].drop_nulls()]).unique().sort()
     rows = (
@@ -82,7 +82,7 @@ def build_network(instance: Instance) -> Network:
     return replace(network, baseline=trace_baseline(network, instance.baseline))
 
 
-def _with_slots(instance: Instance) -> pl.DataFrame:
+def with_slots(instance: Instance) -> pl.DataFrame:
     """The table `trips`, and a row in it for each slot."""
     trips = instance.trips.with_columns(is_slot=False)
     if instance.slots.is_empty():

@@ -47,12 +47,24 @@ class Circulation:
     ) -> "Circulation":
         """`orders` give the units of coupled trips from front to rear."""
         circulation = cls(network, assignment.links())
+        if network.has_maintenance:
+            circulation.keep_starts(assignment)
         in_the_past = network.past.numbers_of(assignment.names)
         for trip, units in (orders or {}).items():
             circulation.hints[trip] = tuple([assignment.types[unit] for unit in units])
             if trip < network.past.trip_count:
                 circulation.past_orders[trip] = tuple([in_the_past[unit] for unit in units])
         return circulation
+
+    def starts_at(self, end: int) -> Ints:
+        """The entry of `least_starts`, to be changed in place."""
+        return self.least_starts.setdefault(end, np.zeros(len(self.network.fleet), dtype=np.int64))
+
+    def keep_starts(self, assignment: Assignment) -> None:
+        """Let as many units start in each depot as do in an assignment."""
+        self.least_starts.clear()
+        for unit_type, depots in zip(assignment.types, assignment.depots, strict=False):
+            self.starts_at(depot_end(depots[0]))[unit_type] += 1
 
     def add(self, link: Link) -> None:
         tail, head, unit_type = link

@@ -98,6 +98,10 @@ class CostEvaluator:
         terms = self._network.move_terms(tails, heads)
         return terms.empty | (self._charge(terms.empty, terms.replatform, terms.buffer_short) > 0)
 
+    def of_link(self, tail: int, head: int, unit_type: int) -> float:
+        """Infinite if there is no such move."""
+        return self._of_links([(tail, head, unit_type)])
+
     def has_move(self, tail: int, head: int) -> bool:
         return self._price(tail, head) is not None
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from tusou.arrays import Floats, Ints
 from tusou.network.circulation import Circulation
-from tusou.network.depots import DEPOT, depot_end
+from tusou.network.depots import DEPOT
 from tusou.network.links import Change, Link
 from tusou.network.network import TOLERANCE, Network
 from tusou.network.stocks import Stock
@@ -63,8 +63,6 @@ def _overnight(network: Network, links: list[Link]) -> Counter[tuple[str, int, i
             counts["start", trips.origin[head], unit_type] += 1
         if head == DEPOT:
             counts["end", trips.destination[tail], unit_type] += 1
-        if tail < depot_end(len(network.depots) - 1):
-            counts["start", network.depots.places[depot_end(tail)], unit_type] += 1
     return counts
 
 

@@ -8,7 +8,8 @@ from polars import col
 from tusou import clock
 from tusou.errors import InputError
 from tusou.instance import Instance
-from tusou.network import NO_DEPOT, Network
+from tusou.network import Network
+from tusou.network.building import with_slots
 from tusou.network.numbering import number_rows
 from tusou.ordering.movements import lookup, trace_movements
 
@@ -21,9 +22,12 @@ TRAIN = pl.coalesce("train_number", "trip_id")
 def trace_schedule(network: Network, schedule: pl.DataFrame) -> pl.DataFrame:
     """The movements of one schedule with positions."""
     rows = number_rows(network, schedule).select(
-        "unit_id", "position", col("^depot_(before|after)$"), "trip", "type"
+        "unit_id", "position", col("^(depot_before|depot_after|next_unit_id)$"), "trip", "type"
     )
-    if any(rows[name].has_nulls() for name in ("unit_id", "position", "trip", "type")):
+    on_trains = rows.filter(~col("trip").is_in(network.slots.trip.tolist()).fill_null(False))
+    if on_trains["position"].has_nulls() or any(
+        rows[name].has_nulls() for name in ("unit_id", "trip", "type")
+    ):
         raise InputError("the run's schedule has an empty cell, or a trip or type that its instance lacks")
     return trace_in_order(network, rows)
 
@@ -42,9 +46,9 @@ def name_legs(instance: Instance, network: Network, moves: pl.DataFrame) -> pl.D
     trips = network.trips
 
     def depot(number: str) -> pl.Expr:
-        return named(network.depots.ids, pl.when(col(number) != NO_DEPOT).then(number))
+        return lookup(pl.Series(network.depots.schedule_ids, dtype=pl.String), number)
 
-    given = instance.trips.lazy().select("trip_id", "origin", "destination", "distance", *LABELS)
+    given = with_slots(instance).lazy().select("trip_id", "origin", "destination", "distance", *LABELS)
     by_type = instance.trip_types.lazy().select("trip_id", "type_id", own_distance="distance")
     return (
         moves.lazy()

@@ -30,8 +30,8 @@ def warn_of_overnight_overlap(network: Network, assignment: Assignment) -> list[
             message = (
                 f"the plan cannot run again the next day: a unit of type {type_id} is needed at "
                 f"{network.stations.ids[place]} at {clock.show(round(again))}, but none is ready until "
-                f"{clock.show(round(ready))}. overnight_balance only counts units, and this version has no "
-                "period_days setting to time the night, so allow for a spare unit"
+                f"{clock.show(round(ready))}. overnight_balance only counts units; set period_days "
+                "to plan a rotation, which times the night"
             )
             warnings.warn(message, stacklevel=4)
             return [message]

@@ -6,13 +6,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import count, pairwise
 
-import numpy as np
-
 from tusou import clock
 from tusou.audit.auditing import check_assignment
 from tusou.circulation.unblocking import unblock
 from tusou.circulation.unit_naming import name_units
-from tusou.network import Network, depot_end
+from tusou.network import Network
 from tusou.network.assignment import Assignment
 from tusou.network.circulation import Circulation
 from tusou.network.costs import costs_of
@@ -120,9 +118,7 @@ def _blocked_groups(network: Network, assignment: Assignment) -> list[list[int]]
 def _swapped(network: Network, assignment: Assignment, tuning: RepairTuning) -> Assignment | None:
     """Named afresh, after any tail swaps that it needs. Those keep the formations and the cost."""
     circulation = Circulation.of(network, assignment)
-    for unit_type, depots in zip(assignment.types, assignment.depots, strict=False):
-        no_units = np.zeros(len(network.fleet), dtype=np.int64)
-        circulation.least_starts.setdefault(depot_end(depots[0]), no_units)[unit_type] += 1
+    circulation.keep_starts(assignment)
     swaps = count()
     if unblock(circulation, random.Random(0), tuning.swaps, stop=lambda: next(swaps) >= tuning.most_swaps):
         return None

@@ -3,6 +3,7 @@
 import json
 import warnings
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from functools import cached_property
 from html import escape
 from pathlib import Path
@@ -16,7 +17,7 @@ from tusou.instance.instance import TABLE_NAMES, complete_tables
 from tusou.ordering.events import list_events
 from tusou.ordering.movements import assignment_rows
 from tusou.plans import PlanTables
-from tusou.plans.legs import named, trace_in_order
+from tusou.plans.legs import trace_in_order
 from tusou.plans.plan_tables import STORED as PLAN_TABLES
 from tusou.runs import recording
 from tusou.runs.reporting import DIAGRAMS, PAGE, save_plan_workbook, write_report
@@ -196,9 +197,8 @@ class Result:
         plan, network, names = self._outcome.plan, self._outcome.network, self._outcome.unit_ids
         if plan is None:
             return None
-        rows = assignment_rows(network, plan.assignment, plan.orders)
-        if names is not None:
-            rows = rows.with_columns(unit_id=named(names, "unit"))
+        assignment = plan.assignment if names is None else replace(plan.assignment, names=names)
+        rows = assignment_rows(network, assignment, plan.orders)
         return PlanTables(self.instance, network, trace_in_order(network, rows))
 
     @cached_property

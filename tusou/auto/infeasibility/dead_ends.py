@@ -37,6 +37,10 @@ def _can_come(network: Network, suits: Bools) -> Bools:
     every_trip = np.arange(len(suits))[:, None]
     reaches_depot = np.isfinite(depots.exits(np.arange(len(depots)), every_trip).time)
     can_come: Bools = reaches_depot @ depots.takes
+    units = network.units
+    for unit in np.flatnonzero(units.home >= len(depots)).tolist():
+        leaves = depots.exits(units.home[[unit]], every_trip[:, 0]).time
+        can_come[:, units.type[unit]] |= np.isfinite(leaves) & (leaves >= units.ready[unit])
 
     stretches, odd = network.turns.stretches
     np.logical_or.at(can_come, odd.head, suits[odd.tail])

@@ -8,6 +8,7 @@ from polars import col
 from tusou.audit.breaches import moment, tell
 from tusou.audit.depot_rules import usable_depots
 from tusou.audit.formation_rules import formation_rules, gather_formations
+from tusou.audit.maintenance_rules import counter_rules, unit_rules
 from tusou.audit.past_rules import has_left, possible_positions, rows_of_the_past
 from tusou.audit.turn_rules import turn_rules
 from tusou.network import DEPOT, NO_DEPOT, Network, depot_end
@@ -33,7 +34,7 @@ def faults_of_the_past(network: Network) -> list[str]:
 
 def _broken_rules(network: Network) -> Iterator[str]:
     for trip in range(network.past.trip_count):
-        if trip not in network.past.runners:
+        if trip not in network.past.runners and trip not in network.trips.slots:
             yield f"{has_left(network, trip)}, but the baseline has no unit on it."
     past = rows_of_the_past(network)
     if past.is_empty():
@@ -49,9 +50,13 @@ def _broken_rules(network: Network) -> Iterator[str]:
         *turn_rules(network, moves, formations, schedules=[]),
         *formation_rules(network, moves, formations, schedules=[]),
         *usable_depots(network, moves),
+        *unit_rules(network, moves),
         possible_positions(network, past, [0]),
     ]
-    yield from tell(rules).get(0, [])
+    faults = tell(rules).get(0, [])
+    if not faults and network.fleet.is_limited.any():
+        faults = tell(counter_rules(network, moves.with_columns(after=col.trip))).get(0, [])
+    yield from faults
     for row in moves.filter(col.connected & ~col.is_connected).iter_rows(named=True):
         if row["has_way_in"]:
             depot = network.depots.ids[row["depot_before"]]

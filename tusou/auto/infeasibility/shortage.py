@@ -13,7 +13,7 @@ from tusou.auto.infeasibility.strain import SLIGHT, Strain
 from tusou.auto.model.relaxation import Relaxation
 from tusou.auto.recovery import with_order
 from tusou.circulation.unblocking import unblock
-from tusou.milp import Answer, Highs, slack_columns
+from tusou.milp import Answer, Highs
 from tusou.network import Network
 
 ORDER_ALONE = "The fleet suffices only if order is ignored: every plan with it blocks a platform."
@@ -89,7 +89,7 @@ def _advice(network: Network, extra: Ints) -> str:
 
 def _fewest_extra(relaxation: Relaxation, seconds: float) -> Answer:
     """A solution with the fewest units beyond the fleet. Those are its last values, by type."""
-    program, rows = relaxation.whole_program, relaxation.model.fleet_rows
-    relief = slack_columns(len(program.row_lower), rows, -1)
-    elastic = program.without_costs().with_slacks(relief, np.ones(len(rows)))
+    program = relaxation.whole_program
+    relief = relaxation.model.extra_units(len(program.row_lower))
+    elastic = program.without_costs().with_slacks(relief, np.ones(relief.shape[1]))
     return Highs(elastic).solve(seconds)

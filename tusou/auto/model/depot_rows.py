@@ -39,7 +39,10 @@ class _Stocks(NamedTuple):
 class DepotRows:
     """Adds every rule of the depots, which it lists in `limits`, and the columns `starting_units`."""
 
-    def __init__(self, base: Foundation, *, leaving: SigningMoves, entering: SigningMoves) -> None:
+    def __init__(
+        self, base: Foundation, *, leaving: SigningMoves, entering: SigningMoves, running: Ints
+    ) -> None:
+        """`running` are the columns of the listed units."""
         self._base = base
         self._builder = base.builder
         self._depots = base.network.depots
@@ -55,7 +58,8 @@ class DepotRows:
         station = self._depots.station[self._starts.depot]
         self.starting_units = OvernightUnits(self._starts.column, self._starts.type, station)
 
-        self._leave_only_when_ready()
+        self._start_at_home(running)
+        self._leave_only_when_ready(running)
         self._keep_within_room()
         self._end_with_enough()
         self._forbid_idle_units()
@@ -69,13 +73,28 @@ class DepotRows:
         self.limits.append(Limit(MAX_START, depot, column, on_columns=True))
         return _Changes(depot, unit_type, np.full(len(depot), _DAWN), column, units=np.ones_like(depot))
 
-    def _leave_only_when_ready(self) -> None:
-        """The stock of units that started in a depot, or have had their `min_stay`, is never negative."""
+    def _start_at_home(self, running: Ints) -> None:
+        """The listed units that stand in a depot are among those that start there."""
+        at_home = _at_home(self._base, running)
+        is_home = np.zeros_like(self._depots.takes)
+        is_home[at_home.depot, at_home.type] = True
+        self._bound_totals(_joined(self._starts, at_home._replace(units=-at_home.units)), is_home, least=0)
+
+    def _leave_only_when_ready(self, running: Ints) -> None:
+        """The stock of units that are ready in a depot, from the start or after `min_stay`, is never negative.
+
+        If the plan repeats, the count goes on into the next period, until the last unit of this one is back.
+        """
         ready = self._entries._replace(time=self._depots.ready(self._entries.time, self._entries.depot))
         no_limit = np.full(self._depots.takes.shape, np.inf)
-        self._add_stocks(
-            _joined(self._starts, ready, self._stays, self._open_exits), no_limit, at_peaks=False
-        )
+        late = _at_home(self._base, running)
+        late = late.where(np.isfinite(late.time))
+        not_yet = late._replace(time=np.full(len(late.time), _DAWN), units=-late.units)
+        changes = _joined(ready, self._stays, self._open_exits)
+        if period := self._base.network.period:
+            again = changes._replace(time=np.round(changes.time + period, 6))
+            changes = _joined(changes, again.where(again.time < ready.time.max(initial=0)))
+        self._add_stocks(_joined(self._starts, not_yet, late, changes), no_limit, at_peaks=False)
 
     def _keep_within_room(self) -> None:
         """At each peak, the units of each type fit in the depot, and so do the cars of all types together."""
@@ -113,7 +132,7 @@ class DepotRows:
 
     def _balance_overnight(self) -> None:
         """If the settings ask for it, as many units of each type enter a depot as leave it."""
-        is_balanced = self._depots.takes & self._base.network.settings.overnight_balance
+        is_balanced = self._depots.takes & self._base.network.is_balanced
         rows = self._bound_totals(_joined(self._entries, self._exits), is_balanced, least=0, most=0)
         depot, _ = np.nonzero(is_balanced)
         self.limits.append(Limit(BALANCE, self._depots.station[depot], rows))
@@ -160,12 +179,20 @@ def _traffic(base: Foundation, moves: SigningMoves, *, entering: bool) -> _Chang
     """The entries into depots, or else the exits from them, that these moves make."""
     depots = base.network.depots
     load = base.parcels[moves.parcel]
-    move, unit_type = np.nonzero(load)
+    move, unit_type = np.nonzero(load * (depot_end(moves.far_end) < len(depots))[:, None])
     trip = moves.trip[move]
     depot = depot_end(moves.far_end[move])
     units = load[move, unit_type]
     way = depots.entries(trip, depot) if entering else depots.exits(depot, trip)
     return _Changes(depot, unit_type, way.time, moves.column[move], units if entering else -units)
+
+
+def _at_home(base: Foundation, running: Ints) -> _Changes:
+    """Each listed unit that stands in a depot, as it becomes ready. One of the past is spoken for already."""
+    network, units = base.network, base.network.units
+    ready = np.where(np.isin(units.ids, network.past.unit_ids), -np.inf, units.ready)
+    changes = _Changes(units.home, units.type, ready, running, units=np.ones_like(running))
+    return changes.where((units.home >= 0) & (units.home < len(network.depots)))
 
 
 def _settled_stays(base: Foundation) -> _Changes:

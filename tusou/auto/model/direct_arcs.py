@@ -78,8 +78,8 @@ class DirectArcs:
         all_come = slack < network.turns.handling_time(tail, head, decouples=False)
         no_time_for_both = slack < network.turns.handling_time(tail, head)
         # Where a ban keeps one end whole anyway, the other end is free to use the time.
-        may_decouple = network.coupling[network.trips.destination[tail]]
-        may_couple = network.coupling[network.trips.origin[head]]
+        may_decouple = network.turns.decoupling.is_allowed[tail]
+        may_couple = network.turns.coupling.is_allowed[head]
         either = no_time_for_both & ~all_leave & ~all_come & may_decouple & may_couple
         return _Haste(all_leave, all_come, either)
 
@@ -143,7 +143,8 @@ class DirectArcs:
         ports.connect(self._base.builder, trip, self.moves.parcel, self.moves.column)
         # The ports of a closed end take whole formations anyway.
         self._tie_to_options(trip, whole & ~ports.ends.closed[trip])
-        self._fit_parcels(trip, needs_row=~whole & ~ports.divides[trip])
+        is_slot = self._base.network.trips.is_slot[trip]
+        self._fit_parcels(trip, needs_row=~whole & ~ports.divides[trip] & ~is_slot)
         # An empty run is seldom used in part, and its rows would be most of these.
         some = ~self._facts.empty[self.moves.arc] & self._base.scope.for_cuts
         ports.take_one_each(self._base.builder, trip[some], self.moves.parcel[some], self.moves.column[some])

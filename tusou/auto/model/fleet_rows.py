@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from tusou.arrays import Ints
+from tusou.arrays import Ints, join
 from tusou.auto.model.foundation import Foundation
 from tusou.auto.model.limit_rows import BALANCE, FLEET, Limit
-from tusou.auto.model.moves import OvernightUnits
+from tusou.auto.model.moves import OvernightUnits, SigningMoves
 
 
 def add_unit_columns(base: Foundation) -> Ints:
@@ -43,7 +43,7 @@ def count_starting_units(base: Foundation, units: Ints, starts: list[OvernightUn
     return Limit(FLEET, np.arange(len(units)), rows)
 
 
-def balance_stations(base: Foundation, starts: list[OvernightUnits], ending: OvernightUnits) -> Limit:
+def balance_stations(base: Foundation, starts: list[OvernightUnits], ends: list[OvernightUnits]) -> Limit:
     """A row for each station and type: as many units end the day there as start it there."""
     builder = base.builder
     station_count = len(base.network.station_ids)
@@ -52,8 +52,25 @@ def balance_stations(base: Foundation, starts: list[OvernightUnits], ending: Ove
     rows_at = rows.reshape(station_count, type_count)
     for starting in starts:
         builder.add_terms(rows_at[starting.station], starting.column[:, None], -base.parcels[starting.parcel])
-    builder.add_terms(rows_at[ending.station], ending.column[:, None], base.parcels[ending.parcel])
+    for ending in ends:
+        builder.add_terms(rows_at[ending.station], ending.column[:, None], base.parcels[ending.parcel])
     return Limit(BALANCE, np.repeat(np.arange(station_count), type_count), rows)
+
+
+def hand_over_in_time(base: Foundation, starting: SigningMoves, ending: SigningMoves) -> None:
+    """A rotation without depots: by each early departure, as many units are back as have started since."""
+    builder, network, trips = base.builder, base.network, base.network.trips
+    back = np.round(trips.arrival + network.stations.min_turnround[trips.destination], 6)
+    due = trips.departure + network.period
+    last_back = np.full(len(network.station_ids), -np.inf)
+    np.maximum.at(last_back, trips.destination, back)
+    early = np.flatnonzero(due < last_back[trips.origin])
+    rows = builder.add_rows(len(early) * len(network.fleet), lower=0).reshape(len(early), len(network.fleet))
+    for moves, station, time, sign in (starting, trips.origin, due, -1), (ending, trips.destination, back, 1):
+        row, move = join(trips.origin[early], station[moves.trip])
+        is_counted = time[moves.trip[move]] <= due[early[row]]
+        row, move = row[is_counted], move[is_counted]
+        builder.add_terms(rows[row], moves.column[move, None], sign * base.parcels[moves.parcel[move]])
 
 
 def _most_units(base: Foundation) -> Ints:

@@ -6,6 +6,7 @@ docs/model.md writes it down, and defines its words: option, parcel, port, queue
 from functools import cached_property
 
 import numpy as np
+from scipy import sparse
 
 from tusou.arrays import Ints
 from tusou.auto.model.crossing_rows import CrossingRows
@@ -16,11 +17,13 @@ from tusou.auto.model.fleet_rows import (
     add_unit_sums,
     balance_stations,
     count_starting_units,
+    hand_over_in_time,
 )
 from tusou.auto.model.foundation import Foundation
 from tusou.auto.model.length_rows import keep_lengths
 from tusou.auto.model.limit_rows import Limit
 from tusou.auto.model.link_rows import keep_settled_moves, price_lost_links
+from tusou.auto.model.listed_rows import ListedRows
 from tusou.auto.model.moves import Indicators, ListedMoves, OvernightUnits, SigningMoves
 from tusou.auto.model.ports import open_ports
 from tusou.auto.model.queue_rows import QueueRows
@@ -29,7 +32,9 @@ from tusou.auto.model.required_arcs import RequiredArcs
 from tusou.auto.model.scope import Scope
 from tusou.auto.model.signing_rows import sign_off, sign_on
 from tusou.auto.model.stands import list_stands
-from tusou.network import Network
+from tusou.auto.model.workshop_rows import WorkshopRows
+from tusou.milp import slack_columns
+from tusou.network import DEPOT, Network
 
 
 class FlowModel:
@@ -52,10 +57,7 @@ class FlowModel:
         self._add_baseline_rules()
         self._add_platform_rules()
         self.indicators = Indicators.joined(direct_arcs.add_indicators(), self.crossing.indicators)
-        if len(network.depots):
-            self._start_and_end_in_depots()
-        else:
-            self._start_and_end_at_stations()
+        self._add_starts_and_ends()
 
     def listed_moves(self) -> ListedMoves:
         """The columns whose two ends are known: those of direct arcs, sign-ons and sign-offs."""
@@ -68,6 +70,11 @@ class FlowModel:
             head=np.concatenate([direct.head, on.trip, off.far_end]),
             load=self.parcels[np.concatenate([direct.parcel, on.parcel, off.parcel])],
         )
+
+    def extra_units(self, row_count: int) -> sparse.csr_array:
+        """For `Program.with_slacks`: a column for each type, for the units beyond the fleet or the list."""
+        _, types, rows, _ = zip(*self._unit_counts, strict=True)
+        return slack_columns(row_count, np.concatenate(rows), -1, np.concatenate(types))
 
     @cached_property
     def splits(self) -> Indicators:
@@ -97,8 +104,10 @@ class FlowModel:
         self.totals = np.concatenate([self.units, add_unit_sums(self.base, self.units)])
         """Columns: `units`, and then their sums by family and in all."""
         self.all_units = int(self.totals[-1])
+        self._workshops = WorkshopRows(self.base)
+        self.visit_totals = self._workshops.totals
         self.lasting_columns = self.builder.column_count
-        """So many first columns, `choice` and `totals`, are the same whatever the scope orders."""
+        """So many first columns, `choice` and the totals, are the same whatever the scope orders."""
 
     def _add_flows(self) -> DirectArcs:
         """The ports, and every move between them."""
@@ -106,8 +115,9 @@ class FlowModel:
         required = RequiredArcs(self.network, self.scope)
         of_the_baseline = np.vstack([self.network.guarded_links, self.network.past.links])
         self.queues = make_queues(self.network, required.narrowed_scope().listing(of_the_baseline))
-        self.inward = open_ports(base, required.departures)
-        self.outward = open_ports(base, required.arrivals)
+        self.visits = self._workshops.add_visits()
+        self.inward = open_ports(base, required.departures, self.visits)
+        self.outward = open_ports(base, required.arrivals, self.visits)
 
         direct_arcs = DirectArcs(base, self.queues, self.outward, self.inward)
         self.direct = direct_arcs.moves
@@ -138,26 +148,60 @@ class FlowModel:
         self.limits.append(keep_lengths(self.base, self.stands))
         self.crossing = CrossingRows(self.base, self.stands)
 
-    def _start_and_end_in_depots(self) -> None:
-        depot_rows = DepotRows(self.base, leaving=self.signing_on, entering=self.signing_off)
+    def _add_starts_and_ends(self) -> None:
+        network = self.network
+        self._listed = ListedRows(self.base)
+        self.running = self._listed.running
+        stabled = self._listed.leave_stabling_points(self.signing_on)
+        starts = self._use_depots(stabled) if len(network.depots) else self._use_stations(stabled)
+        counts = [count_starting_units(self.base, self.units, starts), self._listed.count(starts)]
+        self.limits += counts
+        self.fleet_rows = counts[0].number
+        """By type: the row that makes `units` the number that start the day."""
+        self._unit_counts = counts
+        self.lost_starts = self._listed.price_first_trips(self.signing_on)
+        """Columns: the listed units that lack their first trip of the baseline."""
+        if network.fleet.is_limited.any():
+            self._workshops.keep_limits(self._empty_runs(), self._listed.starters(starts))
+        self.limits += self._workshops.limits
+        self.wide_rows = np.concatenate([*(limit.number for limit in counts), *self._workshops.wide_rows])
+        """Those that join the whole railway, as they count the units of a type or all that they run."""
+
+    def _use_depots(self, stabled: OvernightUnits) -> list[OvernightUnits]:
+        """Returns the columns of the units that start the day."""
+        depot_rows = DepotRows(
+            self.base, leaving=self.signing_on, entering=self.signing_off, running=self.running
+        )
         self.limits += depot_rows.limits
         self.depot_starts = depot_rows.starting_units
-        self._count_fleet([depot_rows.starting_units])
+        if self.network.is_balanced and len(stabled.column):
+            self.limits.append(balance_stations(self.base, [stabled], ends=[]))
+        return [depot_rows.starting_units, stabled]
 
-    def _start_and_end_at_stations(self) -> None:
+    def _use_stations(self, stabled: OvernightUnits) -> list[OvernightUnits]:
+        """Likewise, on a day without depots."""
         trips = self.network.trips
-        starts = [self._queue_rows.starting_units(), _overnight_units(self.signing_on, trips.origin)]
-        self._count_fleet(starts)
-        if self.network.settings.overnight_balance:
+        starts = [self._queue_rows.starting_units(), _overnight_units(self.signing_on, trips.origin), stabled]
+        if self.network.is_balanced:
             ending = _overnight_units(self.signing_off, trips.destination)
-            self.limits.append(balance_stations(self.base, starts, ending))
+            self.limits.append(balance_stations(self.base, starts, [ending]))
+        if self.network.period:
+            hand_over_in_time(self.base, self.signing_on, self.signing_off)
+        return starts
 
-    def _count_fleet(self, starts: list[OvernightUnits]) -> None:
-        limit = count_starting_units(self.base, self.units, starts)
-        self.limits.append(limit)
-        self.fleet_rows = limit.number
-        """By type: the row that makes `units` the number that start the day."""
+    def _empty_runs(self) -> ListedMoves:
+        """All the columns that may be such. Units make the run to a queue as they join it."""
+        joining = self.joining
+        to_queues = (
+            joining.column,
+            joining.trip,
+            self.queues.head[joining.place],
+            self.parcels[joining.parcel],
+        )
+        return ListedMoves._make(map(np.concatenate, zip(self.listed_moves(), to_queues, strict=True)))
 
 
 def _overnight_units(moves: SigningMoves, station_of_trip: Ints) -> OvernightUnits:
-    return OvernightUnits(moves.column, moves.parcel, station_of_trip[moves.trip])
+    """Those that do not come from a stabling point."""
+    own = moves.far_end == DEPOT
+    return OvernightUnits(moves.column[own], moves.parcel[own], station_of_trip[moves.trip[own]])

@@ -27,8 +27,6 @@ class Foundation:
         self.parcel_size: Ints = self.parcels.sum(axis=1)
         self.whole_parcel: Ints = type_count + self.options.shape
         """By option: the parcel that is its whole formation."""
-        self.counts_operations: Bools = scope.counts_operations(network)
-        """By station."""
 
         cost = costs_of(network).of_formations(self.options.trip, self.options.counts)
         self.choice = self.builder.add_columns(len(self.options), cost=cost, upper=1, integer=True)

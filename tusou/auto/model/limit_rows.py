@@ -15,6 +15,14 @@ FROZEN = "frozen_until"
 LENGTH = "length"
 """Its places are platforms."""
 
+# The places of these are types.
+MAX_DISTANCE = "max_distance"
+MAX_DAYS = "max_days"
+
+# The places of these are slots, by their numbers as trips.
+MIN_VISITS = "min_units"
+MAX_VISITS = "max_units"
+
 # The places of these are depots.
 ROOM = "max_cars"
 MAX_START = "max_start_units"

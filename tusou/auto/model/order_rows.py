@@ -48,7 +48,7 @@ class Positions:
         self._with_spots = KeyTable(self.spots.trip, self.spots.type)
         """Each (trip, type) that has spots."""
 
-        rides = self._add_rides()
+        rides = self.rides = self._add_rides()
         self._limit_rides_without_spot(rides, rides.source, self._arcs.tail)
         self._limit_rides_without_spot(rides, rides.target, self._arcs.head)
         self._keep_spacing(rides)

@@ -65,9 +65,13 @@ class Overlaps:
         model.builder.add_terms(rows[cut], model.choice[option], -share)
 
     def _carried(self, values: Floats) -> tuple[Ints, Floats]:
-        """The direct arcs in use, and by arc and set of types the units that they carry."""
-        direct = self._model.direct
-        moving = np.flatnonzero(values[direct.column] > self._tuning.least_violation)
+        """The direct arcs in use, and by arc and set of types the units that they carry.
+
+        A slot's option does not tell its units, so its arcs are left out.
+        """
+        direct, is_slot = self._model.direct, self._model.network.trips.is_slot
+        is_moving = values[direct.column] > self._tuning.least_violation
+        moving = np.flatnonzero(is_moving & ~is_slot[direct.trip] & ~is_slot[direct.head])
         arcs, arc_of_move = np.unique(direct.arc[moving], return_inverse=True)
         units = self._in_parcel[direct.parcel[moving]] * values[direct.column[moving], None]
         carried = np.zeros((len(arcs), self._set_count))

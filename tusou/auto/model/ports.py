@@ -10,17 +10,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tusou.arrays import Bools, Ints, join, locate
+from tusou.arrays import Bools, Floats, Ints, join, locate
 from tusou.auto.model.foundation import Foundation
 from tusou.auto.model.key_table import KeyTable
+from tusou.auto.model.moves import Moves
 from tusou.auto.model.splits import check_split_count, list_splits
 from tusou.milp import Builder
+from tusou.network.arc_rules import Handling
 
 
 class TripEnds(NamedTuple):
     """By trip, at its departure or else at its arrival."""
 
-    station: Ints
+    handling: Handling
     has_required: Bools
     closed: Bools
     """Whether all its units take a required arc, as there is a ban or no time to couple or decouple."""
@@ -108,24 +110,28 @@ class Ports:
         return self.trip * len(self.parcels) + self.parcel
 
 
-def open_ports(base: Foundation, ends: TripEnds) -> Ports:
-    """A row for each trip and parcel: moves have as many as the chosen option has.
+def open_ports(base: Foundation, ends: TripEnds, visits: Moves) -> Ports:
+    """A row for each trip and parcel: moves have as many as the chosen option has, or as visit a slot.
 
     Moves add their terms by `Ports.connect`.
     """
     options = base.options
-    is_whole = ~base.network.coupling[ends.station] | ends.closed
-    divides = base.counts_operations[ends.station] & ~is_whole
+    is_whole = ~ends.handling.is_allowed | ends.closed
+    divides = base.scope.counts_operations(base.network, ends.handling) & ~is_whole
     unbroken = is_whole | divides
     passing = _unpack(base.parcels, base.whole_parcel, unbroken[options.trip])
     option = passing.entry
     part_trip, part = _parts_of_options(base, np.flatnonzero(divides[options.trip]))
-    ports = KeyTable(np.append(options.trip[option], part_trip), np.append(passing.parcel, part))
+    ports = KeyTable(
+        np.concatenate([options.trip[option], part_trip, visits.trip]),
+        np.concatenate([passing.parcel, part, visits.parcel]),
+    )
 
     rows = base.builder.add_rows(len(ports), lower=0, upper=0)
     base.builder.add_terms(rows[ports.of_entry[: len(option)]], base.choice[option], -passing.number)
+    base.builder.add_terms(rows[ports.find(visits.trip, visits.parcel)], visits.column, -1)
     trip, parcel = ports.parts
-    splits = _add_splits(base, ports, rows, np.flatnonzero(divides[trip]), ends.station)
+    splits = _add_splits(base, ports, rows, np.flatnonzero(divides[trip]), ends.handling.price)
     choice = np.full(len(ports), -1)
     choice[ports.of_entry[: len(option)]] = base.choice[option]
     return Ports(base.parcels, trip, parcel, rows, unbroken, divides, ends, splits, choice)
@@ -140,8 +146,8 @@ def _parts_of_options(base: Foundation, option: Ints) -> tuple[Ints, Ints]:
     return base.options.trip[option[index]], len(base.network.fleet) + splits.part[split]
 
 
-def _add_splits(base: Foundation, ports: KeyTable, rows: Ints, dividing: Ints, station: Ints) -> SplitColumns:
-    """A column for each way to divide the parcel of each `dividing` port, at its station's price."""
+def _add_splits(base: Foundation, ports: KeyTable, rows: Ints, dividing: Ints, price: Floats) -> SplitColumns:
+    """A column for each way to divide the parcel of each `dividing` port, at its trip's `price`."""
     first_formation = len(base.network.fleet)
     trip_of_port, parcel_of_port = ports.parts
     shape = parcel_of_port[dividing] - first_formation
@@ -151,8 +157,7 @@ def _add_splits(base: Foundation, ports: KeyTable, rows: Ints, dividing: Ints, s
     port = dividing[index]
     trip = trip_of_port[port]
 
-    price = base.network.stations.operation_weight[station[trip]]
-    column = base.builder.add_columns(len(port), cost=price, integer=True)
+    column = base.builder.add_columns(len(port), cost=price[trip], integer=True)
     base.builder.add_terms(rows[port], column)
     split = one_way_round[split]
     made = np.array([ports.find(trip, first_formation + own[split]) for own in (splits.part, splits.rest)])

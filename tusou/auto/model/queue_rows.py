@@ -19,8 +19,13 @@ from tusou.network import DEPOT
 
 def may_end_in_queues(base: Foundation) -> bool:
     """Whether a unit may end its day by being left in a queue, as it may if no rule asks where it ends."""
-    ends_matter = len(base.network.depots) > 0 or base.network.settings.overnight_balance
+    ends_matter = len(base.network.depots) > 0 or base.network.is_balanced
     return base.scope.priced and base.scope.has_idle_units and not ends_matter
+
+
+def may_start_in_queues(base: Foundation) -> bool:
+    """Whether a unit may start its day in a queue, as it may if no rule asks from where, or when."""
+    return not (len(base.network.depots) or base.network.period)
 
 
 class QueueRows:
@@ -100,9 +105,9 @@ class QueueRows:
         builder.add_terms(rows, builder.add_columns(len(rows)), -1)
 
     def _sign_on(self, at: Bools) -> QueueMoves:
-        """Columns for the parcels that start their day in the marked rows, unless all start in depots."""
+        """Columns for the parcels that start their day in the marked rows, if they may."""
         builder = self._base.builder
-        if len(self._base.network.depots):
+        if not may_start_in_queues(self._base):
             at = np.zeros_like(at)
         place = self._place[at]
         column = builder.add_columns(len(place))

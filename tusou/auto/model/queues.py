@@ -196,14 +196,16 @@ def _copy_by_kind(
     network: Network, scope: Scope, stretches: Stretches, are_stands: Bools
 ) -> tuple[_Departures, Stretches]:
     """The departures that queues may serve, once for each kind, and each stretch in the copy of its kind."""
-    trips = network.trips
     may_be_served = scope.starts & scope.trips & ~scope.ordered_trips
     heads, spans = _among(network.turns.departures, may_be_served, stretches)
     has_arcs = spans.start < spans.stop
     spans = spans.where(has_arcs)
     are_stands = are_stands[has_arcs]
-    keeps_parcels = ~network.coupling | scope.counts_operations(network)
-    are_whole = keeps_parcels[trips.destination[spans.tail]] | keeps_parcels[trips.origin[heads[spans.start]]]
+    arrives_whole, leaves_whole = (
+        ~handling.is_allowed | scope.counts_operations(network, handling)
+        for handling in (network.turns.decoupling, network.turns.coupling)
+    )
+    are_whole = arrives_whole[spans.tail] | leaves_whole[heads[spans.start]]
 
     shift = np.zeros_like(spans.start)
     for copy, kind in enumerate(_KINDS):

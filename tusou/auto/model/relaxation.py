@@ -73,10 +73,13 @@ class Relaxation:
         fleet = self.network.fleet
         longest = self.scope.longest
         most_units = min(longest.sum(), fleet.size.sum())
-        ceiling = np.full(len(self.program.cost), most_units * max(1.0, fleet.cars.max()))
+        # In a rotation, a depot's stock may count a unit in each of two periods.
+        for_each_unit = max(2.0 if self.network.period else 1.0, fleet.cars.max())
+        ceiling = np.full(len(self.program.cost), most_units * for_each_unit)
         ceiling[model.totals] = most_units
         ceiling[model.flows] = most_units
         ceiling[model.broken_links] = np.inf
+        ceiling[model.visit_totals] = np.inf
         for moves in model.direct, model.joining, model.taking, model.signing_on, model.signing_off:
             ceiling[moves.column] = longest[moves.trip] // model.base.parcel_size[moves.parcel]
         return replace(self.program, upper=np.minimum(ceiling, self.program.upper))
@@ -115,10 +118,10 @@ class Relaxation:
 
     @cached_property
     def has_side_rows(self) -> bool:
-        """Whether splits, or rows on brief arcs, stands or room, make the flows more than a network."""
+        """Whether splits, or rows on brief arcs, stands, room or visits, make the flows more than a network."""
         has_indicators = len(self.model.indicators.column) > 0
         limits_room = bool(np.isfinite(self.network.depots.max_cars).any())
-        return has_indicators or limits_room or self.network.prices_operations
+        return has_indicators or limits_room or self.network.prices_operations or self.network.has_maintenance
 
     @property
     def is_plain_flow(self) -> bool:

@@ -10,6 +10,7 @@ from tusou.auto.model.moves import ArcMoves
 from tusou.auto.model.ports import TripEnds
 from tusou.auto.model.scope import Scope
 from tusou.network import Arcs, Network
+from tusou.network.arc_rules import Handling
 
 
 class RequiredArcs:
@@ -26,8 +27,8 @@ class RequiredArcs:
         self._facts = turns.describe(self.tail, self.head)
         cannot_couple = self._facts.slack < turns.handling_time(self.tail, self.head, decouples=False)
         cannot_decouple = self._facts.slack < turns.handling_time(self.tail, self.head, couples=False)
-        self.departures = self._ends(self.head, network.trips.origin, cannot_couple)
-        self.arrivals = self._ends(self.tail, network.trips.destination, cannot_decouple)
+        self.departures = self._ends(self.head, turns.coupling, cannot_couple)
+        self.arrivals = self._ends(self.tail, turns.decoupling, cannot_decouple)
 
     def narrowed_scope(self) -> Scope:
         """The scope, in which required arcs are direct, and a closed end has no others."""
@@ -55,24 +56,26 @@ class RequiredArcs:
         for unit_type in np.flatnonzero(shares_its_family).tolist():
             rows.share_type(unit_type)
 
-    def _ends(self, trip: Ints, station: Ints, has_no_time: Bools) -> TripEnds:
-        """`trip` and `has_no_time` are by required arc, and `station` is by trip."""
+    def _ends(self, trip: Ints, handling: Handling, has_no_time: Bools) -> TripEnds:
+        """`trip` and `has_no_time` are by required arc."""
         trip_count = len(self._network.trips)
         required_arcs = np.bincount(trip, minlength=trip_count)
-        takes_all = has_no_time | ~self._network.coupling[station[trip]]
+        takes_all = has_no_time | ~handling.is_allowed[trip]
         closed = np.bincount(trip[takes_all], minlength=trip_count) > 0
         spare = self._longest_of_family() - required_arcs[:, None]
         spare[closed] = 0
-        return TripEnds(station, has_required=required_arcs > 0, closed=closed, spare=spare)
+        return TripEnds(handling, has_required=required_arcs > 0, closed=closed, spare=spare)
 
     def _longest_of_family(self) -> Ints:
-        """By trip and type: the units of its longest formation of that type's family."""
+        """By trip and type: the units of its longest formation of that type's family. A slot takes any."""
         options = self._scope.formations
         family = self._network.fleet.family
         family_of_option = family[options.counts.argmax(axis=1)]
         longest = np.zeros((len(self._network.trips), family.max() + 1), dtype=np.int64)
         np.maximum.at(longest, (options.trip, family_of_option), self._scope.option_size)
-        return longest[:, family]
+        return np.maximum(
+            longest[:, family], self._scope.longest[:, None] * self._network.trips.is_slot[:, None]
+        )
 
 
 class _RequiredRows:

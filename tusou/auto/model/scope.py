@@ -10,6 +10,7 @@ import numpy as np
 from tusou.arrays import Bools, Ints
 from tusou.auto.tuning import ModelTuning
 from tusou.network import Network
+from tusou.network.arc_rules import Handling
 from tusou.network.arc_stretches import ArcList
 from tusou.network.formations import Formations
 
@@ -62,9 +63,9 @@ class Scope:
         """With these moves `listed` too. Links will do, and repeats do no harm."""
         return replace(self, listed=np.vstack([self.listed, moves[:, :2]]))
 
-    def counts_operations(self, network: Network) -> Bools:
-        """By station: whether any part of a formation may pass there as one parcel."""
-        return (network.stations.operation_weight > 0) | self.by_parcels
+    def counts_operations(self, network: Network, handling: Handling) -> Bools:
+        """By trip: whether any part of a formation may pass this end as one parcel."""
+        return ((handling.price > 0) | self.by_parcels) & ~network.trips.is_slot
 
     @property
     def listed_arcs(self) -> ArcList:
@@ -77,9 +78,8 @@ class Scope:
 
     @cached_property
     def most_units(self) -> Ints:
-        """By trip and type: the most that any of its formations has."""
-        type_count = self.formations.shapes.shape[1]
-        most = np.zeros((len(self.starts), type_count), dtype=np.int64)
+        """By trip and type: the most that any of its formations has, or that a slot takes."""
+        most = self.formations.most_visits.copy()
         np.maximum.at(most, self.formations.trip, self.formations.counts)
         return most
 
@@ -90,8 +90,8 @@ class Scope:
 
     @cached_property
     def longest(self) -> Ints:
-        """By trip: the units of its longest formation."""
-        longest = np.zeros(len(self.starts), dtype=np.int64)
+        """By trip: the units of its longest formation, or at least as many as a slot takes."""
+        longest: Ints = self.formations.most_visits.sum(axis=1)
         np.maximum.at(longest, self.formations.trip, self.option_size)
         return longest
 
@@ -108,4 +108,6 @@ def whole_day(network: Network, formations: Formations, tuning: ModelTuning) -> 
     """
     everywhere = np.ones(len(network.trips), dtype=np.bool_)
     ordered = np.flatnonzero(np.isin(formations.trip, list(network.past.mixed_trips)))
-    return Scope(formations, starts=everywhere, ends=everywhere, tuning=tuning, ordered=ordered)
+    scope = Scope(formations, starts=everywhere, ends=everywhere, tuning=tuning, ordered=ordered)
+    # Under maintenance a spare unit has its uses, so the model's count of units is not just the fewest.
+    return replace(scope, has_idle_units=not network.has_maintenance)

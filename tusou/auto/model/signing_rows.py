@@ -8,7 +8,7 @@ from tusou.arrays import Bools, Ints, join
 from tusou.auto.model.foundation import Foundation
 from tusou.auto.model.moves import QueueMoves, SigningMoves, match_moves
 from tusou.auto.model.ports import Ports
-from tusou.auto.model.queue_rows import may_end_in_queues
+from tusou.auto.model.queue_rows import may_end_in_queues, may_start_in_queues
 from tusou.auto.model.queues import Queues
 from tusou.network import DEPOT, depot_end
 from tusou.network.costs import costs_of
@@ -34,7 +34,10 @@ def sign_on(base: Foundation, inward: Ports, queues: Queues) -> SigningMoves:
     else:
         tail, head = base.scope.listed.T
         is_listed = np.isin(inward.trip, head[tail == DEPOT])
-        ways = _plain_ways(is_listed | ~_signs_on_by_queue(inward, queues))
+        is_listed |= np.isin(inward.trip, list(base.network.guarded_starts.values()))
+        ways = _plain_ways(is_listed | ~_signs_on_by_queue(base, inward, queues))
+    if len(depots.stabling_points):
+        ways = _Ways._make(map(np.append, ways, _stabling_ways(base, inward)))
     return _add_moves(base, inward, ways, to_trip=True)
 
 
@@ -65,17 +68,29 @@ def _depot_ways(base: Foundation, ports: Ports, trips: Ints, moves: DepotMoves) 
     return _Ways(port[is_taken], depot_end(depot), integer=np.isfinite(depots.max_cars[depot]))
 
 
+def _stabling_ways(base: Foundation, inward: Ports) -> _Ways:
+    """Each port with each stabling point in reach that has the units of its parcel."""
+    depots, units = base.network.depots, base.network.units
+    points = np.arange(len(depots), len(depots.places))
+    is_there = units.home == points[:, None]
+    stock = is_there @ np.eye(len(base.network.fleet), dtype=np.int64)[units.type]
+    has_parcel = (base.parcels[:, None] <= stock).all(axis=2)
+    is_in_reach = np.isfinite(depots.exits(points, inward.trip[:, None]).time)
+    port, index = np.nonzero(is_in_reach & has_parcel[inward.parcel])
+    return _Ways(port, depot_end(points[index]), integer=np.ones(len(port), dtype=np.bool_))
+
+
 def _plain_ways(is_needed: Bools) -> _Ways:
     """On a day without depots: one way for each port that is marked."""
     port = np.flatnonzero(is_needed)
     return _Ways(port, far_end=np.full(len(port), DEPOT), integer=np.zeros(len(port), dtype=np.bool_))
 
 
-def _signs_on_by_queue(inward: Ports, queues: Queues) -> Bools:
+def _signs_on_by_queue(base: Foundation, inward: Ports, queues: Queues) -> Bools:
     """By port: whether a queue serves its trip, so that its parcels can start their day in that queue."""
     has_its_parcels = inward.unbroken[queues.head] | ~queues.whole
     served = queues.head[has_its_parcels & ~queues.stand]
-    return np.isin(inward.trip, served)
+    return np.isin(inward.trip, served) & may_start_in_queues(base)
 
 
 def _signs_off_by_queue(base: Foundation, outward: Ports, queues: Queues, joining: QueueMoves) -> Bools:

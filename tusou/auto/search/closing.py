@@ -118,7 +118,9 @@ class Closing:
         if self._is_busy or now < (delay + effort) * largeness:
             return None
         self._is_busy = True
-        gap = tuning.gap_margin * self._monitor.gap
+        # A plan by type within the gap may cost more once it is rostered.
+        gap = 0.0 if self._is_careful and relaxation.network.has_maintenance else self._monitor.gap
+        gap *= tuning.gap_margin
         whole = Pass(relaxation.program, self._start(), self._passes, gap, tuning, self._monitor.target)
         if self._is_careful:
             careful = whole._replace(program=relaxation.whole_program, tolerance=_CAREFUL_TOLERANCE)
@@ -151,7 +153,10 @@ class Closing:
             self._passes += 1
         elif self._relaxation is solved and not monitor.done:
             # Fractional flows, HiGHS's tolerances or an error have left something open.
-            if self._is_careful:
+            if self._is_careful and solved.network.has_maintenance:
+                # The model by type has no more to give, but the counters may.
+                self._is_busy = True
+            elif self._is_careful:
                 monitor.halt("finished")
             self._is_careful = True
 

@@ -24,7 +24,7 @@ from tusou.search.worker_pool import Clock
 def dive(piece: Piece, seed: int, clock: Clock) -> Floats | None:
     """A whole solution, unless the LP has none or the dive comes to a dead end."""
     # Options and totals keep their numbers through both presolves.
-    pruning = Pruning(piece.program, piece.all_units + 1)
+    pruning = Pruning(piece.program, piece.all_units + 1 + len(piece.visit_totals))
     reduction = Reduction(pruning.program, pruning.program.integer)
 
     def renumbered(columns: Ints | Bools) -> Ints:
@@ -97,7 +97,7 @@ class _Diver:
             or formations.about_families()
             or formations.about_counts()
             or formations.about_options(self._upper)
-            or about_parcels(self._parcels, values)
+            or about_parcels([self._piece.visit_totals, *self._parcels], values)
             or about_columns(self._integers, values)
         )
 

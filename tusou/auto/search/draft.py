@@ -15,7 +15,7 @@ from tusou.auto.judge import Judge
 from tusou.auto.model.relaxation import Relaxation
 from tusou.auto.search.places import Places
 from tusou.auto.tuning import Tuning
-from tusou.milp import Program, slack_columns
+from tusou.milp import Program
 from tusou.search.monitor import noise
 
 NO_FAULT = -1
@@ -53,9 +53,9 @@ class Draft:
     @cached_property
     def program(self) -> Program:
         """Its costs include the penalties, and rise as more is found blocked."""
-        plain, rows = self.relaxation.program, self.model.fleet_rows
-        extra_units = slack_columns(len(plain.row_lower), rows, -1)
-        return plain.with_slacks(extra_units, np.full(len(rows), self._penalty))
+        plain = self.relaxation.program
+        extra_units = self.model.extra_units(len(plain.row_lower))
+        return plain.with_slacks(extra_units, np.full(len(self.model.units), self._penalty))
 
     @cached_property
     def is_penalised(self) -> Bools:

@@ -88,7 +88,7 @@ def _allowed_columns(draft: Draft, options: Bools, held: Floats | None, opens_in
     else:
         allowed = _moves_near(draft, options, held)
     allowed[model.choice] = options
-    allowed[model.totals] = True
+    allowed[np.concatenate([model.totals, model.visit_totals, model.running])] = True
     allowed[draft.extra_units] = True
     is_open_trip = np.bincount(draft.relaxation.formations.trip, options) > 0
     indicators = model.indicators
@@ -144,6 +144,7 @@ def _piece_of(draft: Draft, subproblem: Subproblem, options: Bools) -> Piece:
         ceiling=np.append(relaxation.boxed.upper, np.full(type_count, np.inf))[allowed],
         is_flow=is_flow[allowed],
         all_units=int(subproblem.place_of(np.array([model.all_units]))[0]),
+        visit_totals=subproblem.place_of(model.visit_totals),
         indicators=binaries(model.indicators),
         splits=binaries(model.splits),
         parcel_moves=tuple([subproblem.place_of(own[allowed[own]]) for own in model.parcel_moves]),

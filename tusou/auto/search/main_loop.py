@@ -15,8 +15,10 @@ from tusou.auto.search.draft_mending import Mending
 from tusou.auto.search.first_plans import FirstPlans
 from tusou.auto.search.neighbourhoods import Neighbourhoods
 from tusou.auto.search.parts import Parts
+from tusou.auto.search.rerostering import Rerostering
 from tusou.auto.search.root_lp import RootLp
 from tusou.auto.search.tree import Tree
+from tusou.auto.search.unit_closing import UnitClosing
 from tusou.auto.tuning import LoopTuning, Tuning
 from tusou.network.formations import list_formations
 from tusou.search.monitor import Monitor
@@ -66,7 +68,7 @@ def _empty_draft(monitor: Monitor, seed: int, tuning: Tuning) -> Draft | None:
     is_small = len(network.trips) < tuning.neighbourhoods.small_day_trips
     if not is_small and len(network.fleet) > 1 and not relaxation.has_side_rows:
         relaxation = Relaxation(network, replace(relaxation.scope, for_cuts=False))
-    return Draft(relaxation, Judge(monitor, seed, tuning.swaps), tuning)
+    return Draft(relaxation, Judge(monitor, seed, tuning.swaps, tuning.rosters), tuning)
 
 
 def _operators(draft: Draft, seed: int) -> list[Operator]:
@@ -79,6 +81,7 @@ def _operators(draft: Draft, seed: int) -> list[Operator]:
         Tree(draft, root),
         Closing(draft),
         Parts(draft, root),
+        *([Rerostering(draft), UnitClosing(draft)] if draft.relaxation.network.has_maintenance else []),
         *(Neighbourhoods(draft, name, trips, rng) for name, trips in kinds),
     ]
 

@@ -31,6 +31,8 @@ class Piece(NamedTuple):
     is_flow: Bools
     all_units: int
     """The column that counts them. Only options and other totals come before it."""
+    visit_totals: Ints
+    """The columns that count each type's visits. They follow `all_units`."""
     indicators: Indicators
     """Those that join two of its trips."""
     splits: Indicators

@@ -14,9 +14,8 @@ class Places:
     """`program` is the model's, perhaps with more columns. `is_free` marks the model's that cost nothing."""
 
     def __init__(self, model: FlowModel, program: Program, is_free: Bools) -> None:
-        # The fleet's rows would join every place.
         is_local = np.ones(len(program.row_lower))
-        is_local[model.fleet_rows] = 0
+        is_local[model.wide_rows] = 0
         rows_touched = (sparse.diags_array(is_local) @ abs(program.matrix)).tocsc()
         free_columns = np.flatnonzero(is_free)
         free_moves = rows_touched[:, free_columns[free_columns >= model.lasting_columns]]

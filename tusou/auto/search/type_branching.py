@@ -57,7 +57,7 @@ def open_splits(relaxation: Relaxation, values: Floats) -> dict[Split, float]:
     integers = np.flatnonzero(relaxation.program.integer)
     spots = relaxation.positions.spots.column if relaxation.positions else integers[:0]
     every_trip = np.ones(len(relaxation.network.trips), dtype=np.bool_)
-    on_totals = _column_splits(model.totals, values)
+    on_totals = _column_splits(np.append(model.totals, model.visit_totals), values)
     on_formations = _trait_splits(relaxation, values, relaxation.undecided(values))
     return (
         on_totals | on_formations

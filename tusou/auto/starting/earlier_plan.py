@@ -12,6 +12,7 @@ import polars as pl
 
 from tusou.arrays import Ints
 from tusou.network import DEPOT, Network, depot_end
+from tusou.network.assignment import Assignment
 from tusou.network.links import Move, count_units
 
 NO_TYPE = -1
@@ -71,6 +72,11 @@ class EarlierPlan:
     def typed_links(self) -> Ints:
         """Those of the types that still exist."""
         return np.asarray(self.links[self.links[:, 2] != NO_TYPE])
+
+    @cached_property
+    def assignment(self) -> Assignment:
+        """For a roster to follow: the duties and names, without depots."""
+        return Assignment(tuple(self.types), tuple(map(tuple, self.duties)), names=tuple(self.unit_ids))
 
     @cached_property
     def counts(self) -> Ints:

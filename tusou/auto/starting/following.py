@@ -30,7 +30,7 @@ def refit(monitor: Monitor, earlier: EarlierPlan, seed: int, tuning: Tuning) -> 
     if not is_earlier.any() or not options.cover(network):
         return
     deadline = monitor.seconds + tuning.start.time_share * monitor.remaining
-    judge = Judge(monitor, seed, tuning.swaps)
+    judge = Judge(monitor, seed, tuning.swaps, tuning.rosters, like=earlier.assignment)
     near = [_moves_of(earlier.links, tuning.start.reward)]
     # Where changes have a price, that keeps the plan near, and the tiny rewards are not worth waiting for.
     gap = tuning.start.priced_gap if len(network.guarded_links) else 0.0
@@ -64,7 +64,8 @@ def keep_connections(plan: Plan, earlier: EarlierPlan, clock: Monitor, seed: int
     for allowed in attempts:
         trial = Monitor(network, time_limit=clock.time_limit, started=clock.started)
         limits = Limits(clock.seconds + clock.remaining, tuning.start.rounds, tuning.start.nodes)
-        _follow(Judge(trial, seed, tuning.swaps), options.where(allowed), near, limits, tuning, along)
+        judge = Judge(trial, seed, tuning.swaps, tuning.rosters, like=earlier.assignment)
+        _follow(judge, options.where(allowed), near, limits, tuning, along)
         found = trial.plan
         is_no_dearer = found is not None and found.cost <= plan.cost + noise(0)
         if found and is_no_dearer and _kept_moves(found, earlier) >= _kept_moves(plan, earlier):

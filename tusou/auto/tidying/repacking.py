@@ -21,7 +21,7 @@ from tusou.circulation.blockages_by_type import crossings
 from tusou.circulation.sequences import order_groups
 from tusou.circulation.unblocking import unblock
 from tusou.milp import Highs, Program
-from tusou.network import Network
+from tusou.network import Network, depot_end
 from tusou.network.circulation import Circulation
 from tusou.network.costs import costs_of
 from tusou.network.formations import Formations
@@ -92,12 +92,13 @@ class _Repacking:
             priced=False,
             by_parcels=True,
             for_cuts=False,
+            has_idle_units=not network.has_maintenance,
         )
         self._model = FlowModel(network, scope.listing(self._links[stays | may_be_pinned]))
         program = program_of_aims(self._model, self._tuning)
         self._units_used = program.matrix[self._model.fleet_rows]
-        # The fleet's rows alone would join the stations.
-        self._program = program.without_rows(self._model.fleet_rows)
+        # These rows alone would join the stations.
+        self._program = program.without_rows(self._model.wide_rows)
         self._moves = self._model.listed_moves()
 
         self._values = np.zeros(len(program.cost))
@@ -105,6 +106,8 @@ class _Repacking:
         self._is_open = np.arange(len(program.cost)) >= self._model.lasting_columns
         self._is_open[self._moves.column] = ~is_priced(self._moves.tail, self._moves.head)
         self._hold(stays)
+        if network.has_maintenance:
+            self._hold_starts()
 
     def run(self, rng: random.Random) -> Circulation | None:
         """Trips that a round blocks are *pinned* to their old moves, and their stations repacked again."""
@@ -135,6 +138,17 @@ class _Repacking:
         columns = self._moves.carrying(self._links[links])
         self._values[columns] = 1
         self._is_open[columns] = False
+
+    def _hold_starts(self) -> None:
+        """Real units stand where they do, and a rotation may need a spare one."""
+        starts, network = self._model.depot_starts, self._model.network
+        if starts is not None:
+            ends = depot_end(np.searchsorted(network.depots.station, starts.station))
+            held = [
+                self._given.starts_at(end)[own] for end, own in zip(ends.tolist(), starts.parcel, strict=True)
+            ]
+            self._values[starts.column] = held
+            self._is_open[starts.column] = False
 
     def _solve_upset_parts(self) -> bool:
         """Whether each has a solution."""

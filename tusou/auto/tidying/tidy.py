@@ -13,7 +13,13 @@ from tusou.auto.tidying.repacking import repack
 from tusou.auto.tuning import Tuning
 from tusou.circulation.unit_naming import name_units
 from tusou.network import Network
+from tusou.network.assignment import Assignment
 from tusou.network.circulation import Circulation
+from tusou.network.costs import costs_of
+from tusou.ordering.requirements import Orders
+from tusou.rostering.balancing import Brief, first_steps, roster_units
+from tusou.rostering.handovers import hand_over
+from tusou.rostering.roster_tuning import RosterTuning
 from tusou.search.monitor import Plan, certify, noise
 
 
@@ -37,12 +43,32 @@ def tidy_plan(
         spare_operations = most_operations - circulation.operations()
         if spare_operations >= 0:
             drop_visits(circulation, spare_operations, stop)
-            return _certified(circulation, plan)
+            if network.has_maintenance:
+                return _rostered(circulation, plan, seed, tuning.rosters, stop)
+            return _certified(network, *name_units(circulation), plan)
     return plan
 
 
-def _certified(circulation: Circulation, plan: Plan) -> Plan:
-    tidied = certify(circulation.network, *name_units(circulation))
+def _rostered(
+    circulation: Circulation, plan: Plan, seed: int, tuning: RosterTuning, stop: Callable[[], bool]
+) -> Plan:
+    """New turn-rounds mix the units' duties, so the counters must be seen to again, and that may fail.
+
+    The search goes on for all its steps, as it may also save a visit that the gap had room for.
+    """
+    network = circulation.network
+    for assignment in hand_over(network, name_units(circulation).assignment), plan.assignment:
+        if assignment is None:
+            continue
+        brief = Brief(first_steps(network, assignment, tuning), like=plan.assignment, seed=seed)
+        rostered = roster_units(network, assignment, brief, tuning, stop)
+        if rostered and costs_of(network).of_plan(rostered) <= plan.cost + noise(0):
+            return _certified(network, rostered, None, plan)
+    return plan
+
+
+def _certified(network: Network, assignment: Assignment, orders: Orders | None, plan: Plan) -> Plan:
+    tidied = certify(network, assignment, orders)
     if not isinstance(tidied, Plan) or tidied.cost > plan.cost + noise(plan.cost):
         raise RuntimeError("tidying raised the cost of a plan or blocked it")
     # A visit can be dearer than the arc that replaces it, in a plan that is not optimal.

@@ -9,7 +9,13 @@ Two units recur:
 
 from dataclasses import dataclass, field
 
-from tusou.auto.tuning.bound_tuning import ClosingTuning, PartsTuning, RootTuning, TreeTuning
+from tusou.auto.tuning.bound_tuning import (
+    ClosingTuning,
+    PartsTuning,
+    RootTuning,
+    TreeTuning,
+    UnitClosingTuning,
+)
 from tusou.auto.tuning.model_tuning import ModelTuning
 from tusou.auto.tuning.plan_tuning import (
     CoreTuning,
@@ -23,6 +29,7 @@ from tusou.auto.tuning.plan_tuning import (
 )
 from tusou.auto.tuning.run_tuning import DiagnosisTuning, LoopTuning, StartTuning, TidyingTuning, TimeTuning
 from tusou.circulation.unblocking import SwapTuning
+from tusou.rostering.roster_tuning import RosterTuning
 
 __all__ = [
     "ClosingTuning",
@@ -39,12 +46,14 @@ __all__ = [
     "PumpTuning",
     "RegionTuning",
     "RootTuning",
+    "RosterTuning",
     "StartTuning",
     "SwapTuning",
     "TidyingTuning",
     "TimeTuning",
     "TreeTuning",
     "Tuning",
+    "UnitClosingTuning",
 ]
 
 
@@ -62,10 +71,12 @@ class Tuning:
     dive: DiveTuning = field(default_factory=DiveTuning)
     neighbourhoods: NeighbourhoodTuning = field(default_factory=NeighbourhoodTuning)
     swaps: SwapTuning = field(default_factory=SwapTuning)
+    rosters: RosterTuning = field(default_factory=RosterTuning)
     mending: MendingTuning = field(default_factory=MendingTuning)
     root: RootTuning = field(default_factory=RootTuning)
     tree: TreeTuning = field(default_factory=TreeTuning)
     closing: ClosingTuning = field(default_factory=ClosingTuning)
+    unit_closing: UnitClosingTuning = field(default_factory=UnitClosingTuning)
     parts: PartsTuning = field(default_factory=PartsTuning)
     start: StartTuning = field(default_factory=StartTuning)
     tidying: TidyingTuning = field(default_factory=TidyingTuning)

@@ -100,6 +100,22 @@ class ClosingTuning:
 
 
 @dataclass(frozen=True)
+class UnitClosingTuning:
+    most_steps: int = 400_000
+    """A day with more pairs of seats is left without this model, which would take gigabytes."""
+    effort: float = 1e-5
+    """Of the first pass, times those pairs to the power `effort_exponent`. It waits for as long, too."""
+    effort_exponent: float = 1.5
+    """As for the other closing passes."""
+    first_pass: int = 2
+    """It has the nodes of that closing pass. Fewer would seldom do, and each pass starts afresh."""
+    share: float = 2
+    """The claim on workers."""
+    tolerance: float = 1e-8
+    """HiGHS's, as a share of a limit. The usual one would let a counter pass it by more than the audit does."""
+
+
+@dataclass(frozen=True)
 class PartsTuning:
     trips: int = 700
     """In one part: about the most for which HiGHS's cuts still raise the bound soon."""

@@ -1,0 +1,205 @@
+"""A local search that shares a plan's work among its units, so that each reaches a workshop in time.
+
+It weighs cost against excess. The weight grows while some limit is passed, until a visit or a dearer link
+pays; and shrinks while none is, until one is given up and exchanges have to make do.
+"""
+
+import heapq
+import math
+import random
+from collections.abc import Callable, Iterable
+from typing import NamedTuple
+
+from tusou.network import Network
+from tusou.network.assignment import Assignment
+from tusou.network.costs import ROUNDING, costs_of
+from tusou.network.maintenance import DAY
+from tusou.rostering.edits import Edits, Proposal
+from tusou.rostering.imitation import imitate, list_pairs
+from tusou.rostering.roster import Edit, Roster
+from tusou.rostering.roster_tuning import RosterTuning
+from tusou.rostering.stops import Stop
+
+
+class Brief(NamedTuple):
+    """What a search is to do."""
+
+    steps: int
+    goal: float = -math.inf
+    """It stops at a plan that costs no more."""
+    like: Assignment | None = None
+    """A plan whose duties are followed where that costs nothing."""
+    seed: int = 0
+
+
+def first_steps(network: Network, assignment: Assignment, tuning: RosterTuning) -> int:
+    days = math.ceil(network.trips.departure.max() / DAY)
+    return tuning.least_steps + round(tuning.steps_per_unit_day * days * len(assignment.types))
+
+
+def roster_units(
+    network: Network, assignment: Assignment, brief: Brief, tuning: RosterTuning, stop: Callable[[], bool]
+) -> Assignment | None:
+    """The cheapest plan found that keeps every rule, and has no visit that it could simply leave out.
+
+    `assignment` has passed `hand_over`, has an order, and keeps all but the rules on counters and readiness.
+    """
+    search = _Search(
+        Roster(network, assignment, tuning), brief, tuning, costs_of(network).of_plan(assignment)
+    )
+    search.follow(brief.like)
+    best = search.run(stop)
+    if best is None:
+        return None
+    polishing = _Search(Roster(network, best, tuning), brief, tuning, 0.0)
+    return polishing.polish(search.familiar, stop)
+
+
+def price_of_remedy(network: Network) -> float:
+    """About what a visit or a changed link costs, and not nothing even if they are free."""
+    settings = network.settings
+    for_changes = settings.change_weight if len(network.baseline.trip) else 0.0
+    return max(settings.slot_weight, for_changes, float(network.fleet.unit_cost.max()) / 100) or 1.0
+
+
+class _Search:
+    def __init__(self, roster: Roster, brief: Brief, tuning: RosterTuning, cost: float) -> None:
+        self._roster = roster
+        self._brief = brief
+        self._tuning = tuning
+        self._network = network = roster.network
+        self._costs = costs_of(network)
+        self._rng = random.Random(brief.seed)
+        self._edits = Edits(roster, self._rng)
+        self._price = price_of_remedy(network)
+        self._fuss_price = tuning.fuss * self._price
+        self._weight = tuning.first_weight * self._price
+        self._cost = cost
+        self._fuss = 0.0
+        self.familiar: set[tuple[int, int]] = set()
+        """Pairs of trips whose link makes no fuss."""
+        self._changed: dict[Stop, None] = {}
+        """The tails whose links have been edited."""
+
+    def follow(self, like: Assignment | None) -> None:
+        roster = self._roster
+        if like:
+            imitate(roster, self._edits, like, self._try_for_free)
+            self.familiar.update(list_pairs(roster, like))
+        self.familiar.update((tail.trip, head.trip) for tail, _, head in roster.joints)
+        self._changed.clear()
+
+    def run(self, stop: Callable[[], bool]) -> Assignment | None:
+        tuning, broken = self._tuning, self._roster.stints.broken
+        most_weight = tuning.most_weight * max(self._price, self._network.fleet.unit_cost.max())
+        best, least = None, (math.inf, 0.0)
+        for _ in range(self._brief.steps + 1):
+            if not broken and (round(self._cost, 6), self._fuss) < least:
+                best, least = self._roster.assignment(), (round(self._cost, 6), self._fuss)
+            if least[0] <= self._brief.goal + 1e-6 or stop():
+                break
+            self._step()
+            if not broken:
+                self._weight = max(tuning.least_weight * self._price, tuning.weight_decay * self._weight)
+            elif self._weight < most_weight:
+                self._weight *= tuning.weight_growth
+            else:
+                self._weight = tuning.first_weight * self._price
+        return best
+
+    def polish(self, familiar: set[tuple[int, int]], stop: Callable[[], bool]) -> Assignment:
+        """Make every edit that keeps the limits and saves cost or fuss, at visits and unfamiliar links."""
+        roster = self._roster
+        self.familiar = familiar
+        self._weight = math.inf
+        has_changed = True
+        while has_changed:
+            has_changed = False
+            for visit in self._visits():
+                has_changed |= self._take_best(self._edits.without_visit(visit), -ROUNDING, None)
+            for tail, _, head in list(roster.joints):
+                if (tail.trip, head.trip) not in familiar and roster.is_open(tail) and not stop():
+                    has_changed |= self._take_best(
+                        self._edits.exchanges(tail), -ROUNDING, self._tuning.trials
+                    )
+        return roster.assignment()
+
+    def _step(self) -> None:
+        tuning, rng, broken = self._tuning, self._rng, self._roster.stints.broken
+        if broken and rng.random() > tuning.saving_share:
+            endless = [stint for stint in broken if stint.is_endless]
+            tails = rng.choice(endless or list(broken)).tails
+            tails = rng.choices(tails, [self._promise(tail) for tail in tails], k=tuning.links_per_step)
+        else:
+            tails = [visit.previous for visit in self._visits()] + list(self._changed)
+            tails = rng.sample(tails, min(len(tails), tuning.links_per_step))
+        proposals = (
+            proposal
+            for tail in dict.fromkeys(tails)
+            if self._roster.is_open(tail)
+            for proposal in self._edits.at(tail)
+        )
+        self._take_best(proposals, tuning.temperature * self._weight * rng.expovariate(1), tuning.trials)
+
+    def _promise(self, tail: Stop) -> float:
+        """A long wait meets more units and slots than a short one."""
+        if not self._roster.is_open(tail):
+            return 1e-9
+        begins, ends = self._roster.span(tail)
+        return DAY if tail.way.lateness else 1 + min(ends - begins, DAY / 4)
+
+    def _visits(self) -> list[Stop]:
+        return [visit for slot in self._network.slots.trip.tolist() for visit in self._roster.on_trip[slot]]
+
+    def _take_best(self, proposals: Iterable[Proposal], allowance: float, trials: int | None) -> bool:
+        """Make the edit that seems best, of those that prove to add no more than the allowance."""
+        ranked = []
+        for excess, edit in proposals:
+            for_excess = self._weight * excess if abs(excess) > ROUNDING else 0.0
+            if for_excess == math.inf:
+                continue
+            undoing = edit.reverse
+            cost, fuss = self._added(edit, undoing)
+            if self._network.has_prices:
+                cost += self._costs.of_context(self._roster.circulation, self._roster.by_type(edit, undoing))
+            worth = cost + self._fuss_price * fuss + for_excess
+            if worth <= allowance:
+                ranked.append((worth, self._rng.random(), edit))
+        best = heapq.nsmallest(trials or len(ranked), ranked, key=lambda entry: entry[:2])
+        return any(self._try(edit, allowance, self._weight, self._fuss_price) for _, _, edit in best)
+
+    def _try_for_free(self, edit: Edit) -> bool:
+        is_late = any(way.lateness for _, way, _ in edit.joints)
+        return not is_late and self._try(edit, ROUNDING, weight=0.0, fuss_price=0.0)
+
+    def _try(self, edit: Edit, allowance: float, weight: float, fuss_price: float) -> bool:
+        roster = self._roster
+        undoing = edit.reverse
+        change = roster.by_type(edit, undoing)
+        cost, fuss = self._added(edit, undoing)
+        cost += self._costs.of_context(roster.circulation, change)
+        fuss += roster.circulation.added_operations(change)
+        excess = roster.make(edit)
+        worth = cost + fuss_price * fuss + (weight * excess if abs(excess) > ROUNDING else 0.0)
+        if worth > allowance or not roster.confirm(edit, undoing, change):
+            roster.make(undoing)
+            return False
+        self._cost += cost
+        self._fuss += fuss
+        for tail, _, head in edit.joints:
+            self._changed[tail] = None
+            if (tail.trip, head.trip) in self.familiar:
+                del self._changed[tail]
+        return True
+
+    def _added(self, edit: Edit, undoing: Edit) -> tuple[float, float]:
+        """The cost and the fuss of an edit's links and visits, as far as each has its own."""
+        cost = fuss = 0.0
+        for own, sign in (edit, 1), (undoing, -1):
+            for tail, way, head in own.joints:
+                cost += sign * way.cost
+                fuss += sign * ((tail.trip, head.trip) not in self.familiar)
+            if own.added:
+                cost += sign * self._network.settings.slot_weight
+                fuss += sign * self._tuning.visit_fuss
+        return cost, fuss
