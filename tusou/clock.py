@@ -27,6 +27,12 @@ def from_seconds(seconds: pl.Expr) -> pl.Expr:
     return pl.when(seconds % 60 == 0).then(short).otherwise(short + ":" + padded(seconds % 60))
 
 
+def from_signed_seconds(seconds: pl.Expr) -> pl.Expr:
+    """A unit may leave its depot before the day begins, at `-00:10`."""
+    shown = from_seconds(seconds.abs())
+    return pl.when(seconds >= 0).then(shown).otherwise("-" + shown)
+
+
 def show(seconds: int) -> str:
     """`from_seconds` for one value."""
     short = f"{seconds // 3600:02}:{seconds // 60 % 60:02}"

@@ -11,6 +11,7 @@ from polars import col
 
 from tusou import clock
 from tusou.arrays import Bools, Floats
+from tusou.calendars import calendar_of
 from tusou.instance import Instance
 from tusou.instance.settings import DEFAULT_MAX_UNITS
 from tusou.network.arc_rules import RULES
@@ -26,6 +27,7 @@ def build_network(instance: Instance) -> Network:
     """Number the instance's trips, types and places. It takes time in proportion to the tables' rows."""
     places = (instance.trips["origin"], instance.trips["destination"], instance.depots["station_id"])
     station_ids = pl.concat(places).unique().sort()
+    calendar = calendar_of(instance.trips, instance.settings.first_date)
     rows = (
         instance.trips.with_columns(
             _index("origin", station_ids),
@@ -67,6 +69,7 @@ def build_network(instance: Instance) -> Network:
         allowed=allowed,
         run_cost=settings.distance_weight * distance * _array(types["distance_factor"]),
         settings=settings,
+        calendar=calendar,
     )
     if instance.baseline.is_empty():
         return network

@@ -9,6 +9,7 @@ import numpy as np
 
 from tusou import clock
 from tusou.arrays import Bools, Floats, Ints
+from tusou.calendars import Calendar
 from tusou.instance import Settings
 from tusou.network.arcs import Arcs, list_arcs
 from tusou.network.baseline import NO_BASELINE, Baseline
@@ -67,6 +68,7 @@ class Network:
     run_cost: Floats
     """By trip and type: the weighted distance of one unit."""
     settings: Settings
+    calendar: Calendar
     baseline: Baseline = NO_BASELINE
 
     @cached_property
