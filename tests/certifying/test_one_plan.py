@@ -7,6 +7,7 @@ from openpyxl import load_workbook
 import tusou
 from tests import oracle
 from tests.certifying.helpers import BLOCKED, CROSSED, GOOD, check, railway, rows_of, schedule, terminus
+from tusou.calendars import ONE_DAY
 from tusou.network.trip_names import name_trips
 
 MISORDERED = "u1:U p m=1 x, u2:U q m=2 y"
@@ -106,7 +107,14 @@ def test_trips_that_share_a_number_have_names_that_tell_them_apart():
         ("30", None, "09:00"),
     ]
     trips = pl.DataFrame(rows, schema=["trip_id", "train_number", "departure"], orient="row")
-    assert name_trips(trips).to_list() == ["10", "20 [06:00]", "20 [c]", "20 [d]", "30 [08:00]", "30"]
+    assert name_trips(trips, ONE_DAY).to_list() == [
+        "10",
+        "20 [06:00]",
+        "20 [c]",
+        "20 [d]",
+        "30 [08:00]",
+        "30",
+    ]
 
 
 @pytest.mark.parametrize(

@@ -7,6 +7,7 @@ from polars import col
 import tusou
 from tests.plans import delay, yard
 from tests.runs.junction import frame
+from tusou.calendars import ONE_DAY
 from tusou.network import build_network
 from tusou.plans import PlanTables, trace_schedule
 from tusou.plans.notices import count_changes, tell_change
@@ -29,7 +30,7 @@ def against(*baseline):
 
 
 def told(plan):
-    return [(row["broken_links"], tell_change(row)) for row in plan.stored("changes").to_dicts()]
+    return [(row["broken_links"], tell_change(row, ONE_DAY)) for row in plan.stored("changes").to_dicts()]
 
 
 FIRST = [("U-1", "a", "Yard", None), ("U-1", "c", None, None), ("U-1", "d", None, "East")]
@@ -37,7 +38,7 @@ FIRST = [("U-1", "a", "Yard", None), ("U-1", "c", None, None), ("U-1", "d", None
 
 def test_a_broken_link_says_what_the_unit_and_the_train_now_get():
     other = delay.HOSTILE
-    assert [tell_change(row) for row in delay.replanned().summary()["changes"]] == [
+    assert [tell_change(row, ONE_DAY) for row in delay.replanned().summary()["changes"]] == [
         f"09:05 B: {other} off in2 was to work out2 at 09:40, and is now to work out1 at 09:15; "
         "out2 now gets U1 off in1",
         "09:20 B: U1 off in1 was to work out1 at 09:15, and is now to work out2 at 09:40; "

@@ -19,7 +19,7 @@ def solve(folder, trips, balance=True, **tables):
     ("trips", "tables", "words"),
     [
         (FIRST + "last,B,A,24:00,25:00,-1\n", {}, "at A at 24:10, but none is ready until 25:05"),
-        (FIRST + "last,B,A,48:00,49:00,-1\n", {}, "at A at 48:10, but none is ready until 49:05"),
+        (FIRST + "last,B,A,48:00,49:00,-1\n", {}, "at A at Day 3 00:10, but none is ready until Day 3 01:05"),
         (
             FIRST + "last,B,A,20:00,20:30,-1\n",
             {"depots": "station_id,min_stay\nA,240\n"},

@@ -7,6 +7,7 @@ from openpyxl import load_workbook
 
 import tusou
 from tests.plans import delay, yard
+from tusou.calendars import ONE_DAY
 from tusou.runs.summaries import describe_run
 
 NEW_TABLES = ("turn_rounds", "changes", "reassignments")
@@ -23,7 +24,7 @@ def test_the_summary_has_the_prices_and_the_changes():
     result = delay.replanned()
     assert result.table("runs").select("buffer_cost", "change_cost", "broken_links").rows() == [(6, 200, 2)]
     assert sum(result.summary()["costs"].values()) == pytest.approx(result.objective)
-    lines = list(describe_run(result.summary()))
+    lines = list(describe_run(result.summary(), ONE_DAY))
     count = lines.index("2 links of the baseline are broken; 2 units work other trains")
     assert lines[count + 2].startswith("  09:20 B: U1 off in1 was to work out1")
 
@@ -31,7 +32,7 @@ def test_the_summary_has_the_prices_and_the_changes():
 def test_a_day_without_these_rules_says_nothing_of_them():
     summary = yard.solved().summary()
     assert (summary["broken_links"], summary["changes"], summary["reassignments"]) == (None, [], [])
-    assert not [line for line in describe_run(summary) if "baseline" in line]
+    assert not [line for line in describe_run(summary, ONE_DAY) if "baseline" in line]
 
 
 def test_the_page_leads_with_the_changes_and_marks_them(visit, folder):

@@ -8,6 +8,7 @@ from typer.testing import CliRunner
 import tusou
 from tests.plans import yard
 from tests.runs.junction import BEST, BLOCKED, DEARER, frame, hostile, junction, solved
+from tusou.calendars import ONE_DAY
 from tusou.cli.app import app
 from tusou.comparing.instance_changes import compare_instances
 
@@ -85,7 +86,7 @@ def test_instances_differ_by_row_and_by_cell():
     trips = a.trips.reverse().filter(pl.col("trip_id") != "t6").with_columns(pl.col("demand").replace(80, 85))
     settings = frame("name value", [("max_turnround", 90)])
     b = tusou.load_instance({"trips": trips, "unit_types": a.unit_types, "settings": settings})
-    assert compare_instances(a, b).rows() == [
+    assert compare_instances(a, b, ONE_DAY).drop("a_shown", "b_shown").rows() == [
         ("trips", "t6", "only in A", None, None, None, "t6"),
         ("trips", "t1", "changed", "demand", "80", "85", "t1"),
         ("empty_runs", "Hub, West", "only in A", None, None, None, "Hub, West"),

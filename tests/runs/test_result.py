@@ -11,6 +11,7 @@ import tusou
 from tests.plans import yard
 from tests.runs.junction import BEST, BLOCKED, hostile, junction, solved
 from tusou import clock
+from tusou.calendars import ONE_DAY
 from tusou.errors import InputError
 from tusou.instance import Settings, load_instance
 from tusou.runs.certification import certify
@@ -166,14 +167,14 @@ def test_warnings_stay_with_the_run(tmp_path):
     result.save(tmp_path)
     assert json.loads((tmp_path / "summary.json").read_text())["warnings"] == [doubt]
     assert read_parquet(tmp_path / "runs.parquet", "runs")["warnings"].to_list() == [[doubt]]
-    assert f"warning: {doubt}" in describe_run(result.summary())
+    assert f"warning: {doubt}" in describe_run(result.summary(), ONE_DAY)
     assert (f"Warning: {doubt}",) in load_workbook(tmp_path / "plan.xlsx")["summary"].iter_rows(
         max_col=1, values_only=True
     )
 
 
 def test_the_summary_in_words_has_costs_places_seats_and_coverage():
-    assert list(describe_run(yard.solved().summary()))[1:] == [
+    assert list(describe_run(yard.solved().summary(), ONE_DAY))[1:] == [
         "cost 2,420.20, bound none, gap none",
         "units 2, couplings and decouplings 2",
         "cost by part: units 2,000.00, distance 12.00, empty runs 201.20, platform changes 7.00, "
@@ -197,7 +198,7 @@ def test_the_summary_in_words_has_costs_places_seats_and_coverage():
 )
 def test_a_start_is_reported_and_its_names_are_kept(start, words):
     result = Result(replace(solved()._outcome, start=start, unit_ids=("Gordon", "170 001")))
-    assert list(describe_run(result.summary()))[-len(words) :] == words
+    assert list(describe_run(result.summary(), ONE_DAY))[-len(words) :] == words
     assert result.table("runs")["start_verdict", "start_cost"].row(0) == start[:2]
     assert result.schedule["unit_id"].unique(maintain_order=True).to_list() == ["Gordon", "170 001"]
 

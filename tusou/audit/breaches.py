@@ -7,7 +7,6 @@ from typing import Any
 import polars as pl
 from polars import col
 
-from tusou import clock
 from tusou.network import Network
 
 MOST_TOLD = 5
@@ -40,15 +39,16 @@ def trip_words(network: Network, trip: int) -> str:
     trips = network.trips
     origin, destination = (network.station_ids[end[trip]] for end in (trips.origin, trips.destination))
     title = trips.title(trip)
-    return f"{title[0].upper()}{title[1:]} ({clock.show(trips.departure[trip])} {origin} to {destination})"
+    time = network.calendar.show(trips.departure[trip])
+    return f"{title[0].upper()}{title[1:]} ({time} {origin} to {destination})"
 
 
 def turn_words(network: Network, tail: int, head: int) -> str:
     trips = network.trips
     here, there = network.station_ids[trips.destination[tail]], network.station_ids[trips.origin[head]]
     return (
-        f"from {trips.names[tail]}, arriving at {here} at {clock.show(trips.arrival[tail])}, "
-        f"to {trips.names[head]}, leaving {there} at {clock.show(trips.departure[head])}"
+        f"from {trips.names[tail]}, arriving at {here} at {network.calendar.show(trips.arrival[tail])}, "
+        f"to {trips.names[head]}, leaving {there} at {network.calendar.show(trips.departure[head])}"
     )
 
 
@@ -60,6 +60,8 @@ def minutes(seconds: float) -> str:
     return f"{seconds / 60:g} min"
 
 
-def moment(seconds: float) -> str:
+def moment(network: Network, seconds: float) -> str:
     """A depot's times are worked out from the trips', so one may fall before midnight or between seconds."""
-    return clock.show(round(seconds)) if seconds >= 0 else f"{minutes(-seconds)} before midnight"
+    if seconds < 0 and not network.calendar.has_several_days:
+        return f"{minutes(-seconds)} before midnight"
+    return network.calendar.show(round(seconds))

@@ -102,7 +102,7 @@ def describe_move(network: Network, move: Mapping[str, Any]) -> str:
     for word, end in (("after", "from_trip"), ("for", "to_trip")):
         if move[end]:
             words += f" {word} {network.trips.name_by_id[move[end]]}"
-    return f"{move['time']} {move['station']}: {move['unit_id']} {words}"
+    return f"{network.calendar.show_stored(move['time'])} {move['station']}: {move['unit_id']} {words}"
 
 
 def _assumed(network: Network, moves: pl.DataFrame) -> list[Bools]:

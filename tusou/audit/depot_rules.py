@@ -96,7 +96,7 @@ def _unusable(network: Network, row: Row) -> str:
         return f"there is no empty run from {name} to {there}"
     least = float(depots.min_stay[row["depot"]])
     stay = f", and min_stay is {minutes(least)}" if least else ""
-    return f"it gets in at {moment(entry)} and must leave at {moment(leaving)}{stay}"
+    return f"it gets in at {moment(network, entry)} and must leave at {moment(network, leaving)}{stay}"
 
 
 def _overnight_counts(network: Network, moves: pl.DataFrame, schedules: list[int]) -> Iterator[Breaches]:
@@ -138,7 +138,7 @@ def _room(network: Network, moves: pl.DataFrame) -> Iterator[Breaches]:
     depots = network.depots
 
     def say(row: Row) -> str:
-        when = "at the start of the day" if np.isinf(row["time"]) else f"at {moment(row['time'])}"
+        when = "at the start of the day" if np.isinf(row["time"]) else f"at {moment(network, row['time'])}"
         name, room = depots.ids[row["depot"]], depots.max_cars[row["depot"]]
         return f"{name} holds {cars_words(row['cars'])} {when}, and has room for {room:.10g}."
 

@@ -54,7 +54,7 @@ def with_frozen_positions(network: Network, moves: pl.DataFrame) -> pl.DataFrame
 
 
 def has_left(network: Network, trip: int) -> str:
-    return f"{trip_words(network, trip)} left before {moment(network.past.until)}"
+    return f"{trip_words(network, trip)} left before {moment(network, network.past.until)}"
 
 
 def possible_positions(network: Network, past: pl.DataFrame, schedules: list[int]) -> Breaches:
@@ -120,7 +120,7 @@ def _begun_moves(network: Network, moves: pl.DataFrame, schedules: list[int]) ->
 
     def say(row: Row) -> str:
         load = f"{row['had']} unit{'s' * (row['had'] != 1)} of type {network.fleet.type_ids[row['type']]}"
-        when = f"at {moment(row['begins'])}, before {moment(past.until)}"
+        when = f"at {moment(network, row['begins'])}, before {moment(network, past.until)}"
         if not row["had"]:
             return f"The schedule has a new {_move_words(network, row)}, which would have begun {when}."
         return f"The {_move_words(network, row)} began {when}, with {load}; the schedule has {row['has']}."

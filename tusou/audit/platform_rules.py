@@ -7,7 +7,6 @@ import numpy as np
 import polars as pl
 from polars import col
 
-from tusou import clock
 from tusou.arrays import Floats, Ints
 from tusou.audit.breaches import Breaches, Row, cars_words
 from tusou.network import TOLERANCE, Network
@@ -64,7 +63,7 @@ def _standing(begin: Ints, end: Ints, cars: Floats, now: Ints) -> Floats:
 def _too_long(network: Network, verb: str, row: Row) -> str:
     others = f" beside {round(row['others'], 6):.10g} standing there" if row["others"] > TOLERANCE else ""
     return (
-        f"At {platform_words(network, row['platform'])}, {clock.show(row['time'])}: "
+        f"At {platform_words(network, row['platform'])}, {network.calendar.show(row['time'])}: "
         f"{network.trips.names[row['trip']]} {verb} with {cars_words(row['cars'])}{others}, "
         f"but the platform takes {row['room']:.10g}."
     )

@@ -7,7 +7,6 @@ import numpy as np
 import polars as pl
 from polars import col
 
-from tusou import clock
 from tusou.audit.breaches import Breaches, Row, minutes, turn_words
 from tusou.audit.platform_rules import platform_words
 from tusou.network import DEPOT, NO_DEPOT, Network
@@ -71,9 +70,11 @@ def _no_arc(network: Network, row: Row) -> str:
         during = (
             (platforms.closed == platform) & (platforms.closed_from < end) & (platforms.closed_until > begin)
         )
-        times = (clock.show(side[during][0]) for side in (platforms.closed_from, platforms.closed_until))
+        times = (
+            network.calendar.show(side[during][0]) for side in (platforms.closed_from, platforms.closed_until)
+        )
         when = " to ".join(dict.fromkeys(times))
-        closed = f"closed from {when}" if " " in when else f"closed at {when}"
+        closed = f"closed from {when}" if " to " in when else f"closed at {when}"
         return f"it would stand at {platform_words(network, platform)}, which is {closed}"
     if math.isinf(row["least_gap"]):
         why = "empty_runs does not join them"

@@ -166,7 +166,7 @@ class Batch:
             if row["defies_past"]:
                 own = row["frozen_position"]
                 had = f"with it in position {own}" if own else "with another unit there"
-                cause = f"which left before {moment(self.network.past.until)} {had}"
+                cause = f"which left before {moment(self.network, self.network.past.until)} {had}"
             elif 1 <= row["position"] <= size:
                 cause = "and so does another unit"
             else:

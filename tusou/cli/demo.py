@@ -71,7 +71,8 @@ def _tell(result: "Result", careless: "Instance", out: Path | None) -> None:
     for line in _diagrams(result.schedule):
         show(line)
     saved = [f"saved in {out}; open {out / 'report.html'} or {out / 'plan.xlsx'}"] if out else []
-    show("\n" + "\n  ".join([*describe_run(result.summary(), tallies=False), *saved]))
+    lines = describe_run(result.summary(), result._calendar, tallies=False)
+    show("\n" + "\n  ".join([*lines, *saved]))
 
 
 def _write_feed(instance: "Instance", folder: Path) -> None:

@@ -102,7 +102,7 @@ def _summary(result: "Result", out: Path | None) -> Iterator[str]:
     if result.warnings and sys.stdout.isatty() and sys.stderr.isatty():
         # They are on the screen already.
         summary["warnings"] = [f"the input is doubtful; see above ({len(result.warnings)} in all)"]
-    yield from describe_run(summary)
+    yield from describe_run(summary, result._calendar)
     yield f"{result.method}, {result.seconds:.2f} s"
     if out:
         workbook = "" if result.objective is None else f" or {out / 'plan.xlsx'}"

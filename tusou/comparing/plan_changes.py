@@ -3,8 +3,10 @@
 import polars as pl
 from polars import col
 
+from tusou import clock
+from tusou.calendars import Calendar
 from tusou.network import DEPOT
-from tusou.plans import PlanTables, clock_text
+from tusou.plans import PlanTables
 
 _FIGURE = {"figure": pl.String, "part": pl.String, "label": pl.String, "value": pl.Float64}
 _TRIP = ("origin", "start", "destination", "train_number")
@@ -14,7 +16,9 @@ TRIP_COLUMNS = pl.Schema(
     | {f"{name}_{side}": pl.List(pl.String) for name in _WORKING for side in "ab"}
     | {"train_number": pl.String}
 )
-_NAMED_COLUMNS = pl.Schema({**TRIP_COLUMNS, **{f"next_names_{side}": pl.List(pl.String) for side in "ab"}})
+_NAMED_COLUMNS = pl.Schema(
+    TRIP_COLUMNS | {"departs": pl.String()} | {f"next_names_{side}": pl.List(pl.String) for side in "ab"}
+)
 
 
 def compare_figures(a: PlanTables | None, b: PlanTables | None) -> pl.DataFrame:
@@ -51,10 +55,10 @@ def _figures(plan: PlanTables | None) -> pl.DataFrame:
     return pl.DataFrame(rows, schema=_FIGURE, orient="row")
 
 
-def compare_trips(a: PlanTables | None, b: PlanTables | None) -> pl.DataFrame:
+def compare_trips(a: PlanTables | None, b: PlanTables | None, calendar: Calendar) -> pl.DataFrame:
     """The trips whose types, front first, or next workings differ, and those that only one plan has.
 
-    Beside `TRIP_COLUMNS`, `next_names_a` and `next_names_b` have the next workings for people to read.
+    Beside `TRIP_COLUMNS`, `departs`, `next_names_a` and `next_names_b` are for people to read.
     """
     if a is None or b is None:
         return _NAMED_COLUMNS.to_frame()
@@ -84,7 +88,7 @@ def compare_trips(a: PlanTables | None, b: PlanTables | None) -> pl.DataFrame:
         )
         .drop_nulls("differs")
         .sort("start", "trip_id")
-        .with_columns(departure=clock_text(col("start")))
+        .with_columns(departure=clock.from_seconds(col("start")), departs=calendar.text(col("start")))
         .select(_NAMED_COLUMNS.names())
     )
 

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import polars as pl
 
 from tusou import clock
+from tusou.calendars import Calendar, calendar_of
 from tusou.instance.dates import Times, times_in
 from tusou.instance.references import Tables
 from tusou.tables.parsing import Table
@@ -73,23 +74,23 @@ def warn_of_night_departures(trips: Table) -> None:
     )
 
 
-def warn_of_other_days(tables: Tables) -> None:
+def warn_of_other_days(tables: Tables, first_date: str | None) -> None:
     """Times of the other tables that would suit the trips a day later or earlier. There are no faults."""
     trips = tables["trips"]
     others = times_in(table for table in tables.values() if table is not trips)
     if not others:
         return
-    service = _service_of(trips)
+    service, calendar = _service_of(trips), calendar_of(trips.frame, first_date)
     for times in others:
         column = times.table.schema.columns[times.column]
         # The end of a span goes with its beginning.
         if not (column.after or column.not_before):
-            _warn_of_small_hours(times, service)
+            _warn_of_small_hours(times, service, calendar)
             if times.table.schema.among_trips:
                 _warn_of_next_day(times, service)
 
 
-def _warn_of_small_hours(times: Times, service: _Service) -> None:
+def _warn_of_small_hours(times: Times, service: _Service, calendar: Calendar) -> None:
     first, last = service.first, service.last
     seconds, ends = times.seconds(), _span_ends(times)
     later = seconds + DAY
@@ -103,7 +104,7 @@ def _warn_of_small_hours(times: Times, service: _Service) -> None:
     dateless = (seconds < DAY) & (later < last) & service.is_dated
     doubtful = (small | early | dateless) & times.dates().is_null() & (ends < DAY)
     if doubtful.any():
-        cause = f"is read as on the day that the trips begin, though they arrive until {clock.show(last)}"
+        cause = f"is read as on the day that the trips begin, though they arrive until {calendar.show(last)}"
         advice = f"if it is on the next day, write {clock.show(later.filter(doubtful)[0])}"
         times.table.doubt(doubtful, times.column, f"{cause}; {advice}")
 

@@ -60,7 +60,7 @@ def validated(
         warn_of_extra_columns(table, schema("plan").columns if name == "baseline" else ())
     if first_day:
         warn_of_dates(tables, first_day, known_day)
-    warn_of_other_days(tables)
+    warn_of_other_days(tables, settings.first_date)
     warn_of_near_misses(tables)
     warn_of_route_spellings(tables)
     warn_of_unknown_names(tables)

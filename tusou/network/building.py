@@ -33,7 +33,7 @@ def build_network(instance: Instance) -> Network:
             _index("origin", station_ids),
             _index("destination", station_ids),
             clock.to_seconds(col("departure", "arrival")),
-            name=name_trips(instance.trips),
+            name=name_trips(instance.trips, calendar),
         )
         .sort("departure", "priority", "trip_id")
         .with_columns(arrival_rank=pl.arg_sort_by("arrival", "priority", "trip_id").arg_sort())

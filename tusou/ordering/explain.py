@@ -156,7 +156,7 @@ def _trapped(network: Network, need: Precedence) -> int:
 
 
 def _spoken(network: Network, row: _Row) -> _Row:
-    """With trips by their names. A bare number in a sentence would not be taken for a unit."""
+    """With trips by their names and times by their days. A bare number would not be taken for a unit."""
     spoken = dict(row)
     for column in ("unit_a", "unit_b", "first_out"):
         if row[column] and row[column].isdigit():
@@ -164,6 +164,10 @@ def _spoken(network: Network, row: _Row) -> _Row:
     for column in ("trip_id", "trip_a", "trip_b", "from_trip_a", "from_trip_b"):
         if row.get(column):
             spoken[column] = network.trips.name_by_id[row[column]]
+    for column in ("time", "time_a", "time_b", "from_time_a", "from_time_b"):
+        if row.get(column):
+            spoken[column] = network.calendar.show_stored(row[column])
+    spoken["in_turn"] = sorted("ab", key=lambda side: clock.seconds_of(row[f"time_{side}"]))
     return spoken
 
 
@@ -180,8 +184,7 @@ def _trap(row: _Row) -> str:
 
 def _in_turn(row: _Row) -> list[tuple[str, str, str]]:
     """The (unit, time, other trip) of both units, earlier first."""
-    both = [(row[f"unit_{side}"], row[f"time_{side}"], row[f"trip_{side}"]) for side in "ab"]
-    return sorted(both, key=lambda unit: (len(unit[1].split(":")[0]), unit[1]))
+    return [(row[f"unit_{side}"], row[f"time_{side}"], row[f"trip_{side}"]) for side in row["in_turn"]]
 
 
 def _chain(rows: Sequence[_Row]) -> str:

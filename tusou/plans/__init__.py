@@ -3,7 +3,7 @@
 The page, the workbook, SQL and `compare` all show these same frames. Start at `plan_tables.PlanTables`.
 """
 
-from tusou.plans.legs import TRAIN, clock_text, trace_schedule
+from tusou.plans.legs import TRAIN, trace_schedule
 from tusou.plans.plan_tables import PlanTables
 
-__all__ = ["TRAIN", "PlanTables", "clock_text", "trace_schedule"]
+__all__ = ["TRAIN", "PlanTables", "trace_schedule"]

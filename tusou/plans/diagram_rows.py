@@ -7,9 +7,10 @@ import polars as pl
 from polars import col
 
 from tusou.arrays import Floats
+from tusou.calendars import Calendar
 from tusou.network import DEPOT, NO_DEPOT, Network
 from tusou.ordering.requirements import FREE
-from tusou.plans.legs import TRAIN, clock_text
+from tusou.plans.legs import TRAIN
 
 ACTIVITIES = {
     "start": "Start",
@@ -25,11 +26,13 @@ ACTIVITIES = {
 }
 """Each kind of line in words, in the order in which they come about one trip."""
 
+_BEFORE_TRIP = ("start", "from_depot", "attach")
+"""These lines are of the `day` of the trip that they lead to, and the rest of that of the last trip."""
 _ORIGIN, _DESTINATION = ("origin", "origin_platform"), ("destination", "destination_platform")
 _COLUMNS = (
     *("unit", "unit_id", "type_id", "step", "kind", "activity", "trip", "trip_id", "train_number", "route"),
     *(*_ORIGIN, "start", *_DESTINATION, "end", "position", "formation_size"),
-    *("distance", "total_distance", "partners", "note", "notes", "time"),
+    *("distance", "total_distance", "partners", "note", "notes", "time", "day"),
 )
 
 
@@ -86,14 +89,14 @@ def list_diagram_rows(network: Network, legs: pl.DataFrame) -> pl.DataFrame:
             **turn,
             **waiting,
         ),
-        _attachments(rows),
+        _attachments(rows, network.calendar),
         lines(
             "trip",
             col("trip") >= 0,
             *("trip", "trip_id", "train_number", "route", *_ORIGIN, "start", *_DESTINATION, "end"),
-            *("position", "formation_size", "distance"),
+            *("position", "formation_size", "distance", "day"),
         ),
-        _detachments(rows),
+        _detachments(rows, network.calendar),
         lines(
             "to_depot",
             stabled,
@@ -119,25 +122,28 @@ def list_diagram_rows(network: Network, legs: pl.DataFrame) -> pl.DataFrame:
             step=pl.int_range(1, pl.len() + 1).over("unit"),
             activity=col("kind").replace_strict(ACTIVITIES),
             total_distance=col("distance").fill_null(0).cum_sum().over("unit").round(6),
+            day=pl.when(col("kind").is_in(_BEFORE_TRIP))
+            .then(col("day").backward_fill())
+            .otherwise(col("day").forward_fill()),
         )
         .select(_COLUMNS)
         .collect()
     )
 
 
-def _attachments(rows: pl.LazyFrame) -> pl.LazyFrame:
+def _attachments(rows: pl.LazyFrame, calendar: Calendar) -> pl.LazyFrame:
     comes = (
         pl.when(col("way_in") >= 0)
-        .then(pl.format("ex {}, arr {}", "last_train", clock_text(col("last_end"))))
+        .then(pl.format("ex {}, arr {}", "last_train", calendar.text(col("last_end"))))
         .otherwise(pl.coalesce("ex depot " + col("from_depot"), pl.lit("starts here")))
     )
     return _partners(rows.with_columns(time="start"), "attach", "way_in", _ORIGIN, comes)
 
 
-def _detachments(rows: pl.LazyFrame) -> pl.LazyFrame:
+def _detachments(rows: pl.LazyFrame, calendar: Calendar) -> pl.LazyFrame:
     goes = (
         pl.when(col("way_out") >= 0)
-        .then(pl.format("for {}, dep {}", "next_train", clock_text(col("next_start"))))
+        .then(pl.format("for {}, dep {}", "next_train", calendar.text(col("next_start"))))
         .otherwise(pl.coalesce("for depot " + col("to_depot"), pl.lit("ends here")))
     )
     return _partners(rows.with_columns(time="end"), "detach", "way_out", _DESTINATION, goes)

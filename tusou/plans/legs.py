@@ -5,7 +5,6 @@ from collections.abc import Sequence
 import polars as pl
 from polars import col
 
-from tusou import clock
 from tusou.errors import InputError
 from tusou.instance import Instance
 from tusou.network import NO_DEPOT, Network
@@ -61,6 +60,7 @@ def name_legs(instance: Instance, network: Network, moves: pl.DataFrame) -> pl.D
         )
         .join(given, on="trip_id", how="left", maintain_order="left")
         .join(by_type, on=["trip_id", "type_id"], how="left", maintain_order="left")
+        .with_columns(day=network.calendar.day_of(col("start")))
         .with_columns(distance=pl.coalesce("own_distance", "distance").cast(pl.Float64))
         .collect()
     )
@@ -69,9 +69,3 @@ def name_legs(instance: Instance, network: Network, moves: pl.DataFrame) -> pl.D
 def named(ids: Sequence[str], number: str | pl.Expr) -> pl.Expr:
     """The id of each number, and null for null."""
     return pl.lit(pl.Series([*ids, None], dtype=pl.String)).gather(number)
-
-
-def clock_text(seconds: pl.Expr) -> pl.Expr:
-    """A clock time as it is stored. A unit may leave its depot before the day begins, at `-00:10`."""
-    shown = clock.from_seconds(seconds.abs())
-    return pl.when(seconds >= 0).then(shown).otherwise("-" + shown)

@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 from polars import col
 
-from tusou import clock
+from tusou.calendars import Calendar
 from tusou.network import Network
 from tusou.ordering.movements import lookup
 from tusou.plans.changed_moves import Change, End, Units, find_changes
@@ -73,9 +73,10 @@ def name_units(change: Mapping[str, Any]) -> str:
     return " + ".join(now or was)
 
 
-def tell_change(change: Mapping[str, Any]) -> str:
+def tell_change(change: Mapping[str, Any], calendar: Calendar) -> str:
     """A row of `changes`, as it is stored, in one line."""
-    subject = f"{change['time']} {change['station']}: {name_units(change)} {change['source']}"
+    time = calendar.show_stored(change["time"])
+    subject = f"{time} {change['station']}: {name_units(change)} {change['source']}"
     were, are = ("was", "is") if change["units"] == 1 else ("were", "are")
     line = f"{subject} {were} {change['was']}, and {are} now {change['now']}"
     return f"{line}; {change['cover']}" if change["cover"] else line
@@ -133,6 +134,7 @@ class _Words:
         self, network: Network, changes: dict[Change, Units], old_sizes: Counter[int], sizes: Counter[int]
     ) -> None:
         self._trips = network.trips
+        self._calendar = network.calendar
         self._stations = network.station_ids
         self._old_sizes = old_sizes
         self._sizes = sizes
@@ -154,7 +156,7 @@ class _Words:
         if end.trip is None:
             return "to end the day there" if end.depot is None else f"to go to depot {end.depot}"
         trips = self._trips
-        train = f"{trips.names[end.trip]} at {clock.show(int(trips.departure[end.trip]))}"
+        train = f"{trips.names[end.trip]} at {self._calendar.show(int(trips.departure[end.trip]))}"
         origin = self._stations[trips.origin[end.trip]]
         return f"to work {train}" if origin == station else f"to run empty to {origin} for {train}"
 

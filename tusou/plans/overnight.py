@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tusou import clock
 from tusou.arrays import Floats, Ints
 from tusou.network import Network
 from tusou.network.assignment import Assignment
@@ -21,6 +20,7 @@ class _Handovers(NamedTuple):
 
 def warn_of_overnight_overlap(network: Network, assignment: Assignment) -> list[str]:
     """`overnight_balance` counts the units at each place, but not when they come. Returns any warning."""
+    show = network.calendar.show
     for unit_type, type_id in enumerate(network.fleet.type_ids):
         units = [h for h, duty in enumerate(assignment.duties) if duty and assignment.types[h] == unit_type]
         needed, free = _starts(network, assignment, units), _ends(network, assignment, units)
@@ -29,8 +29,8 @@ def warn_of_overnight_overlap(network: Network, assignment: Assignment) -> list[
             place, again, ready = late
             message = (
                 f"the plan cannot run again the next day: a unit of type {type_id} is needed at "
-                f"{network.stations.ids[place]} at {clock.show(round(again))}, but none is ready until "
-                f"{clock.show(round(ready))}. overnight_balance only counts units, and this version has no "
+                f"{network.stations.ids[place]} at {show(round(again))}, but none is ready until "
+                f"{show(round(ready))}. overnight_balance only counts units, and this version has no "
                 "period_days setting to time the night, so allow for a spare unit"
             )
             warnings.warn(message, stacklevel=4)

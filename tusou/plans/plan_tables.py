@@ -6,13 +6,15 @@ from functools import cached_property
 import polars as pl
 from polars import col
 
+from tusou import clock
 from tusou.audit.coverage import count_coverage, list_assumed_moves
+from tusou.calendars import Calendar
 from tusou.instance import Instance
 from tusou.network import Network
 from tusou.plans import notices, occupancy, tallies
 from tusou.plans.changed_moves import list_baseline_legs
 from tusou.plans.diagram_rows import list_diagram_rows
-from tusou.plans.legs import LABELS, clock_text, name_legs
+from tusou.plans.legs import LABELS, name_legs
 from tusou.plans.turn_rounds import list_turn_rounds, pick_tightest
 from tusou.tables import schema
 
@@ -34,6 +36,10 @@ class PlanTables:
     instance: Instance
     network: Network
     moves: pl.DataFrame
+
+    @property
+    def calendar(self) -> Calendar:
+        return self.network.calendar
 
     @cached_property
     def legs(self) -> pl.DataFrame:
@@ -121,5 +127,9 @@ def _as_stored(rows: pl.DataFrame, name: str) -> pl.DataFrame:
     layout = schema(name)
     sources = {"departure": "start", "arrival": "end"} if "start" in rows.columns else {}
     times = {key: sources.get(key, key) for key, column in layout.columns.items() if column.type == "clock"}
-    texts = {key: clock_text(col(source)) for key, source in times.items() if rows[source].dtype.is_integer()}
+    texts = {
+        key: clock.from_signed_seconds(col(source))
+        for key, source in times.items()
+        if rows[source].dtype.is_integer()
+    }
     return layout.conform(rows.with_columns(**texts))

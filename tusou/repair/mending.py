@@ -8,7 +8,6 @@ from itertools import count, pairwise
 
 import numpy as np
 
-from tusou import clock
 from tusou.audit.auditing import check_assignment
 from tusou.circulation.unblocking import unblock
 from tusou.circulation.unit_naming import name_units
@@ -60,10 +59,10 @@ class Shunts:
     proven: bool
 
     def describe(self, network: Network) -> str:
-        trips = network.trips
+        trips, show = network.trips, network.calendar.show
         places = listed(
             f"at {network.station_ids[trips.destination[i]]} between {trips.names[i]} (arrives "
-            f"{clock.show(trips.arrival[i])}) and {trips.names[j]} (leaves {clock.show(trips.departure[j])})"
+            f"{show(trips.arrival[i])}) and {trips.names[j]} (leaves {show(trips.departure[j])})"
             for i, j in self.turns[:MOST_SHUNTS_TOLD]
         )
         if (more := len(self.turns) - MOST_SHUNTS_TOLD) > 0:

@@ -125,7 +125,7 @@ def _trips(trips: pl.DataFrame, most: int | None) -> Section:
     (formation_a, next_a), (formation_b, next_b) = working("a"), working("b")
     journey = (
         TRAIN.alias("Train" if trips["train_number"].count() else "Trip"),
-        col("departure").alias("Dep"),
+        col("departs").alias("Dep"),
         col("origin").alias("From"),
         col("destination").alias("To"),
     )
@@ -155,7 +155,7 @@ def _inputs(changes: pl.DataFrame, most: int | None) -> Section:
     listed = listed.sort(pl.len().over("table", "differs", "column"), maintain_order=True)
     value = {
         side.upper(): pl.when(col("differs") == "changed")
-        .then(col(side).fill_null("(empty)"))
+        .then(col(f"{side}_shown").fill_null("(empty)"))
         .when(col("differs") == f"only in {side.upper()}")
         .then(pl.lit("present"))
         .otherwise(pl.lit("absent"))

@@ -2,7 +2,6 @@
 
 from typing import NamedTuple
 
-from tusou import clock
 from tusou.report.markup import escape
 from tusou.report.unit_chart import FLAG, UnitChart
 
@@ -59,7 +58,7 @@ def frozen_key(chart: UnitChart) -> Key | None:
     if chart.frozen_until is None:
         return None
     shape = '<rect class="past" y="3" width="22" height="20"/><path class="frozen" d="M22 3v20"/>'
-    return Key(f"frozen until {clock.show(chart.frozen_until)}", shape)
+    return Key(f"frozen until {chart.calendar.show(chart.frozen_until)}", shape)
 
 
 def _change_keys(chart: UnitChart) -> list[tuple[str, str]]:

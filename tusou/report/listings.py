@@ -5,7 +5,7 @@ from typing import NamedTuple
 import polars as pl
 from polars import col
 
-from tusou.plans import TRAIN, PlanTables, clock_text
+from tusou.plans import TRAIN, PlanTables
 from tusou.plans.notices import name_units
 from tusou.report.markup import cost, escaped
 
@@ -68,7 +68,7 @@ def list_seats_short(plan: PlanTables) -> Listing:
         {
             "Train": ident(TRAIN),
             "From": text("origin"),
-            "Departs": text(clock_text(col("start"))),
+            "Departs": Cell(plan.calendar.text(col("start")), "time"),
             "To": text("destination"),
             "Units": ident(col("unit_ids").list.join(" + ")),
             "Demand": figure("demand"),
@@ -88,7 +88,7 @@ def list_changes(plan: PlanTables) -> Listing:
     return listing(
         plan.changes.with_columns(names=units),
         {
-            "Time": Cell(clock_text(col("time")), "time"),
+            "Time": Cell(plan.calendar.text(col("time")), "time"),
             "Station": text("station"),
             "Units": Cell(pl.format("<b>{}</b> {}", escaped("names"), escaped("source"))),
             "Was": text("was"),
@@ -110,7 +110,7 @@ def list_reassigned(plan: PlanTables) -> Listing:
     return listing(
         units,
         {
-            "From": Cell(clock_text(col("start")), "time"),
+            "From": Cell(plan.calendar.text(col("start")), "time"),
             "Unit": Cell(escaped("unit_id"), "time"),
             "No longer works": text("loses"),
             "Now works": text("gains"),
@@ -129,10 +129,10 @@ def list_tightest(plan: PlanTables) -> Listing:
         {
             "Station": text("station"),
             "Off train": ident("from_train"),
-            "Arrives": text(clock_text(col("arrival"))),
+            "Arrives": Cell(plan.calendar.text(col("arrival")), "time"),
             "Empty from": text(pl.when(col("from_station") != col("station")).then("from_station")),
             "For train": ident("to_train"),
-            "Departs": text(clock_text(col("departure"))),
+            "Departs": Cell(plan.calendar.text(col("departure")), "time"),
             "Units": ident(col("unit_ids").list.join(" + ")),
             "Connection": text("connection"),
             "Spare minutes": figure(col("spare").round(2)),
@@ -150,13 +150,16 @@ def list_places(plan: PlanTables) -> Listing:
     places = plan.places.group_by("place", maintain_order=True).agg(
         col(ends).sum(), **dict(zip(("starters", "enders"), by_type, strict=True))
     )
+    starting, ending = "Start the day", "End the day"
+    if plan.calendar.has_several_days:
+        starting, ending = "Start the first day", "End the last day"
     return listing(
         places.sort(pl.sum_horizontal(ends), descending=True, maintain_order=True),
         {
             "Place": text("place"),
-            "Start the day": figure("starting"),
+            starting: figure("starting"),
             "Types that start": text(pl.when(mixed).then("starters")),
-            "End the day": figure("ending"),
+            ending: figure("ending"),
             "Types that end": text(pl.when(mixed).then("enders")),
         },
     )
@@ -177,7 +180,7 @@ def list_assumed_moves(plan: PlanTables) -> Listing:
     return listing(
         plan.assumed_moves.sort(away, maintain_order=True),
         {
-            "Time": text("time"),
+            "Time": Cell(plan.calendar.text_of_stored(col("time")), "time"),
             "Station": text("station"),
             "Unit": ident("unit_id"),
             "Move": text("kind"),

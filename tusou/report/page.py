@@ -43,7 +43,10 @@ def draw_report(
 ) -> Report:
     """`plan` saves deriving the drawn plan's frames again. `edited` names files that no longer hold it."""
     run = read("runs").row(0, named=True)
-    data: dict[str, Any] = {"trips": script_data.trip_data(instance, network)}
+    data: dict[str, Any] = {
+        "calendar": script_data.calendar_data(network.calendar),
+        "trips": script_data.trip_data(instance, network),
+    }
     context: dict[str, Any] = {"run": run, "instance": instance, "network": network, "edited": edited}
     if run["kind"] == "solve":
         context["chart"] = progress.search_chart(read("bounds"), read("candidates"), run["seconds"] or 0)
@@ -60,7 +63,8 @@ def draw_report(
         svg = diagram.diagrams_svg(chart, run["instance"]) if run["kind"] == "solve" else None
     elif run["kind"] == "solve":
         scale = Scale.around(int(network.trips.departure.min()), int(network.trips.arrival.max()))
-        context |= {"under_way": standing.list_under_way(network, scale), "hours": scale.ticks(_HOUR_TICKS)}
+        context["under_way"] = standing.list_under_way(network, scale)
+        context["hours"] = scale.ticks(_HOUR_TICKS, network.calendar)
     context = {"plan": None, **context, "data": script_data.as_json(data)}
     return Report(markup.render(f"{run['kind']}.html.j2", **context), svg)
 
@@ -98,7 +102,7 @@ def _plan_context(plan: PlanTables, chart: UnitChart) -> dict[str, Any]:
         "coverage": describe_coverage(plan.coverage),
         "legend": draw_legend(chart, _LEGEND_WIDTH),
         "codes": sorted((code, name) for name, code in chart.codes.items() if code != name),
-        "hours": chart.scale.ticks(_HOUR_TICKS),
+        "hours": chart.scale.ticks(_HOUR_TICKS, plan.calendar),
         "used": Counter(plan.duties["type_id"]),
         "coupled": plan.legs["formation_size"].max() != 1,
         "seats_short": listings.list_seats_short(plan),
@@ -109,8 +113,8 @@ def _plan_context(plan: PlanTables, chart: UnitChart) -> dict[str, Any]:
         "assumed": listings.list_assumed_moves(plan),
         "assumed_kinds": plan.assumed_moves["kind"].value_counts().sort("kind").rows(),
         "depots": standing.list_depots(plan, chart.scale),
-        "stations": standing.list_stations(waits, chart.scale),
-        "waits": standing.list_longest_waits(waits),
+        "stations": standing.list_stations(waits, chart.scale, plan.calendar),
+        "waits": standing.list_longest_waits(waits, plan.calendar),
     }
 
 

@@ -5,9 +5,9 @@ from typing import NamedTuple, TypeVar
 
 import polars as pl
 
-from tusou import clock
+from tusou.calendars import DAY, HOUR, Calendar
 
-HOUR = 3600
+_LONGEST_BY_HOURS = 2.5 * DAY
 
 _Time = TypeVar("_Time", float, pl.Expr)
 
@@ -26,13 +26,30 @@ class Scale(NamedTuple):
         """Per cent of the way across."""
         return (seconds - self.start) * (100 / self.span)
 
-    def ticks(self, most: int) -> list[tuple[float, str]]:
-        """Round times, clear of the edges, each with its place."""
+    @property
+    def end(self) -> int:
+        return self.start + self.span
+
+    def ticks(self, most: int, calendar: Calendar) -> list[tuple[float, str]]:
+        """Round times or days, clear of the edges, each with its place. There is room for `most` of 06:00."""
+        letters = most * len("06:00 ")
+        if calendar.has_several_days and self.span > _LONGEST_BY_HOURS:
+            days = len(calendar.starts)
+            step = math.ceil(days * (len(calendar.label(days)) + 2) / letters)
+            labels = {day * DAY + DAY // 2: calendar.label(day) for day in range(0, days, step)}
+        else:
+            step = self._step(letters // len(f"{calendar.show(0)} "), calendar)
+            times = range(max(0, -(-self.start // step) * step), self.end, step)
+            labels = {time: calendar.show(time) for time in times}
+        places = ((self.at(float(time)), label) for time, label in labels.items())
+        return [(round(x, 2), label) for x, label in places if 2 < x < 98]
+
+    def _step(self, most: int, calendar: Calendar) -> int:
         step = HOUR // 4
         while self.span > step * most:
             step *= 2
-        times = range(max(0, -(-self.start // step) * step), self.start + self.span, step)
-        return [(round(x, 2), clock.show(time)) for time in times if 2 < (x := self.at(float(time))) < 98]
+        # Several days must have their ticks at the same hours.
+        return step * 3 // 2 if calendar.has_several_days and DAY % step else step
 
 
 def round_numbers(low: float, high: float) -> list[float]:

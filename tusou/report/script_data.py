@@ -9,6 +9,7 @@ import polars as pl
 from polars import col
 
 from tusou.arrays import Ints
+from tusou.calendars import Calendar
 from tusou.instance import Instance
 from tusou.network import Network
 from tusou.ordering.requirements import FREE
@@ -16,6 +17,14 @@ from tusou.ordering.rules import LEFT, rules_of
 from tusou.plans import PlanTables
 from tusou.plans.legs import LABELS, named
 from tusou.report.unit_chart import FLAG, UnitChart
+
+
+def calendar_data(calendar: Calendar) -> dict[str, Any]:
+    return {
+        "starts": calendar.starts,
+        "first_date": calendar.first_date and calendar.first_date.isoformat(),
+        "shows_dates": calendar.shows_dates,
+    }
 
 
 def trip_data(instance: Instance, network: Network) -> pl.DataFrame:
@@ -59,16 +68,15 @@ def plan_data(plan: PlanTables, chart: UnitChart) -> dict[str, Any]:
     """A leg has the passage by which its unit comes to it."""
     trip = chart.bars["trip"].to_numpy()
     legs = chart.bars.select(
-        *("unit", "trip", "position", "joins", "splits", "from_depot", "to_depot"),
+        *("unit", "trip", "position", "joins", "splits", "from_depot", "to_depot", "day"),
         turns=col("way_in") >= 0,
         bound=col("bound_before") != FREE,
     )
     on_trip = col("kind") == "trip"
     return {
         "scale": chart.scale._asdict(),
-        "units": chart.units.select(
-            "unit_id", "type_id", "hue", "type_label", "trips", "distance", "empty_distance", "is_changed"
-        ),
+        "day_scales": [scale._asdict() for scale in chart.day_scales],
+        "units": chart.units.select("unit_id", "type_id", "hue", "type_label", "is_changed"),
         "trains": plan.trains.select(
             "trip", "cars", "seats", "demand", "short", "seats_first", "demand_first", "short_first"
         ),
@@ -80,7 +88,7 @@ def plan_data(plan: PlanTables, chart: UnitChart) -> dict[str, Any]:
         "frozen_until": chart.frozen_until,
         # The timetable has the rest of a trip's line.
         "lines": plan.diagrams.select(
-            *("unit", "kind", "activity", "trip", "position", "distance", "note", "time"),
+            *("unit", "kind", "activity", "trip", "position", "distance", "note", "time", "day"),
             *(
                 pl.when(~on_trip).then(name)
                 for name in (

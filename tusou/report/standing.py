@@ -4,8 +4,9 @@ import numpy as np
 import polars as pl
 from polars import col
 
+from tusou.calendars import DAY, Calendar
 from tusou.network import Network
-from tusou.plans import TRAIN, PlanTables, clock_text
+from tusou.plans import TRAIN, PlanTables
 from tusou.report.listings import SHOWN, Cell, Listing, figure, figure_text, ident, listing, text
 from tusou.report.scale import Scale
 
@@ -46,26 +47,26 @@ def count_standing(waits: pl.DataFrame, scale: Scale) -> pl.DataFrame:
     return stations.sort("peak", descending=True, maintain_order=True)
 
 
-def list_stations(waits: pl.DataFrame, scale: Scale) -> Listing:
+def list_stations(waits: pl.DataFrame, scale: Scale, calendar: Calendar) -> Listing:
     return listing(
         count_standing(waits, scale),
         {
             "Station": text("station"),
             "Through the day": _drawing(col("peak").clip(3)),
-            "Most at once": _peak(),
+            "Most at once": _peak(calendar),
             "Longest wait": _duration(col("longest")),
         },
     )
 
 
-def list_longest_waits(waits: pl.DataFrame) -> Listing:
+def list_longest_waits(waits: pl.DataFrame, calendar: Calendar) -> Listing:
     return listing(
         waits.head(SHOWN),
         {
             "Unit": ident("unit_id"),
             "Station": text("station"),
             "For train": ident("train"),
-            "Times": Cell(clock_text(col("start")) + "–" + clock_text(col("end")), "n"),
+            "Times": Cell(calendar.text(col("start")) + "–" + calendar.text(col("end")), "n"),
             "Wait": _duration(col("end") - col("start")),
         },
     )
@@ -85,7 +86,7 @@ def list_depots(plan: PlanTables, scale: Scale) -> Listing:
         {
             "Depot": text("depot"),
             "Through the day": _drawing(pl.max_horizontal("peak", "max_cars", 1), _limit_line("max_cars")),
-            "Most cars at once": _peak(),
+            "Most cars at once": _peak(plan.calendar),
             "Room in cars": figure(col("max_cars").cast(pl.String).fill_null("no limit")),
         },
     )
@@ -114,7 +115,7 @@ def list_under_way(network: Network, scale: Scale) -> Listing:
         {
             "What": text("measure"),
             "Through the day": _drawing(pl.max_horizontal("peak", "fleet", 1), _limit_line("fleet")),
-            "Most at once": _peak(),
+            "Most at once": _peak(network.calendar),
             "The fleet has": figure("fleet"),
         },
     )
@@ -126,7 +127,9 @@ def _limit_line(limit: str) -> pl.Expr:
 
 def _outlines(levels: pl.LazyFrame, place: str, scale: Scale, *others: pl.Expr) -> pl.DataFrame:
     """An outline is an SVG path of a place's `level`: per cent across, and the level up."""
-    step = pl.format("H{}V{}", scale.at(col("time")).round(2).fill_null(0), -col("level"))
+    # One day of several may be drawn across the whole width.
+    places = 2 if scale.span < 2 * DAY else 4
+    step = pl.format("H{}V{}", scale.at(col("time")).round(places).fill_null(0), -col("level"))
     return (
         levels.with_columns(step=step)
         .group_by(place, maintain_order=True)
@@ -147,8 +150,8 @@ def _drawing(top: pl.Expr, extra: pl.Expr | None = None) -> Cell:
     return Cell(pl.format(shape, -top, top, "outline", pl.lit("") if extra is None else extra), "outline")
 
 
-def _peak() -> Cell:
-    when = clock_text(col("time")).fill_null("the start")
+def _peak(calendar: Calendar) -> Cell:
+    when = calendar.text(col("time")).fill_null("the start")
     return Cell(pl.format("<b>{}</b> at {}", figure_text(col("peak")), when), "n")
 
 

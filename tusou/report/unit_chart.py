@@ -5,6 +5,7 @@ from typing import NamedTuple
 import polars as pl
 from polars import col
 
+from tusou.calendars import DAY, Calendar
 from tusou.network import DEPOT
 from tusou.plans import TRAIN, PlanTables
 from tusou.report.scale import Scale
@@ -19,7 +20,10 @@ HUES = 8
 class UnitChart(NamedTuple):
     """Each frame has the column `unit`, and its times are seconds."""
 
+    calendar: Calendar
     scale: Scale
+    day_scales: list[Scale]
+    """Every day has the same hours, so that a train keeps its place from one to the next."""
     codes: dict[str, str]
     frozen_until: int | None
     units: pl.DataFrame
@@ -29,9 +33,30 @@ class UnitChart(NamedTuple):
     marks: pl.DataFrame
     """Lines of a `style`, from `start` to `end`, drawn in this order. One that has no length has a `rise`."""
     stops: pl.DataFrame
-    """Where a unit starts, turns round and ends: a `time`, and a `full` and a `short` label."""
+    """Where a unit starts, turns round and ends each day: a `time`, and a `full` and a `short` label."""
     flags: pl.DataFrame
     """Where a unit makes a move that the baseline lacks: a `time`, and the `words` for what it now does."""
+
+    def of_units(self, wanted: pl.Expr) -> "UnitChart":
+        """`wanted` is a condition on the column `unit`."""
+        names = ("units", "bars", "marks", "stops", "flags")
+        return self._replace(**{name: getattr(self, name).filter(wanted) for name in names})
+
+    def of_day(self, day: int) -> "UnitChart":
+        """The units that work on a day, with all that reaches into its hours."""
+        scale = self.day_scales[day]
+        chart = self.of_units(col("unit").is_in(self.bars.filter(day=day)["unit"].implode()))
+        overlaps = (col("end") >= scale.start) & (col("start") <= scale.end)
+        within = col("time").is_between(scale.start, scale.end)
+        has_past = self.frozen_until is not None and self.frozen_until > scale.start
+        return chart._replace(
+            scale=scale,
+            frozen_until=self.frozen_until if has_past else None,
+            bars=chart.bars.filter(overlaps),
+            marks=chart.marks.filter(overlaps),
+            stops=chart.stops.filter(within),
+            flags=chart.flags.filter(within),
+        )
 
 
 def chart_units(plan: PlanTables) -> UnitChart:
@@ -48,7 +73,9 @@ def chart_units(plan: PlanTables) -> UnitChart:
     )
     past = plan.network.past
     return UnitChart(
+        calendar=plan.calendar,
         scale=scale,
+        day_scales=_day_scales(lines, plan.calendar),
         codes=codes,
         frozen_until=round(past.until) if past else None,
         units=_units(plan),
@@ -57,6 +84,14 @@ def chart_units(plan: PlanTables) -> UnitChart:
         stops=_stops(plan.legs, codes, given),
         flags=_flags(plan),
     )
+
+
+def _day_scales(lines: pl.DataFrame, calendar: Calendar) -> list[Scale]:
+    # These last for a whole wait, which may be a night or more.
+    timed = lines.filter(~col("kind").is_in(["platform_change", "shunt"]))
+    midnight = col("day") * DAY
+    hours = Scale.around(*timed.select((col("start") - midnight).min(), (col("end") - midnight).max()).row(0))
+    return [hours._replace(start=hours.start + day * DAY) for day in range(len(calendar.starts))]
 
 
 def _units(plan: PlanTables) -> pl.DataFrame:
@@ -108,7 +143,8 @@ def _marks(lines: pl.DataFrame, gained: pl.LazyFrame) -> pl.DataFrame:
 
 
 def _stops(legs: pl.DataFrame, codes: dict[str, str], given: dict[str, str]) -> pl.DataFrame:
-    follows = col("before") != DEPOT
+    follows = (col("before") != DEPOT) & (col("day") == col("day").shift())
+    ends_day = (col("after") == DEPOT) | (col("day") != col("day").shift(-1))
     ahead = legs.select(
         "unit",
         time=pl.when(follows).then((col("end").shift() + col("start")) // 2).otherwise("start"),
@@ -116,7 +152,7 @@ def _stops(legs: pl.DataFrame, codes: dict[str, str], given: dict[str, str]) -> 
         depot="from_depot",
         goes="origin",
     )
-    last = legs.filter(col("after") == DEPOT).select("unit", time="end", came="destination", depot="to_depot")
+    last = legs.filter(ends_day).select("unit", time="end", came="destination", depot="to_depot")
 
     def label(names: dict[str, str]) -> pl.Expr:
         came, depot, goes = (col(name).replace(names) for name in ("came", "depot", "goes"))
@@ -128,5 +164,5 @@ def _stops(legs: pl.DataFrame, codes: dict[str, str], given: dict[str, str]) -> 
             ignore_nulls=True,
         )
 
-    stops = pl.concat([ahead, last], how="diagonal").sort("unit", maintain_order=True)
+    stops = pl.concat([ahead, last], how="diagonal").sort("unit", "time", maintain_order=True)
     return stops.select("unit", "time", full=label(given), short=label(codes))

@@ -44,7 +44,7 @@ def verdict_entries(network: Network, listed: pl.DataFrame, conflicts: pl.DataFr
             "verdict": row["verdict"],
             "cost": cost(row["cost"]),
             "units": number(row["units"]),
-            "where": _where(row),
+            "where": _where(network, row),
             "reasons": row["reasons"] or [],
             "notes": _notes(row),
             "repair": row["repair"],
@@ -54,9 +54,11 @@ def verdict_entries(network: Network, listed: pl.DataFrame, conflicts: pl.DataFr
     ]
 
 
-def _where(row: dict[str, Any]) -> str:
+def _where(network: Network, row: dict[str, Any]) -> str:
+    if row["station"] is None:
+        return ""
     platform = f" {row['platform']}" if row["platform"] else ""
-    return "" if row["station"] is None else f"{row['station']}{platform}, {row['time']}"
+    return f"{row['station']}{platform}, {network.calendar.show_stored(row['time'])}"
 
 
 def _notes(row: dict[str, Any]) -> list[str]:

@@ -86,6 +86,8 @@ class Certification(Findings):
         if self.repaired["schedule_id"].is_in(self.witnesses["schedule_id"].implode()).all():
             # It would only repeat witnesses, and a workbook with two schedule sheets cannot be read back.
             del tables["repaired"]
+        times = self._network.calendar.text_of_stored(pl.col("time"))
+        tables["assumed_moves"] = self.assumed_moves.with_columns(time=times)
         write_verdicts_workbook(tables, self.instance, path)
 
     def _only_plan(self) -> PlanTables | None:

@@ -9,7 +9,7 @@ from typing import Any
 import polars as pl
 
 from tusou.certifying.findings import InstanceSource
-from tusou.comparing.instance_changes import compare_instances
+from tusou.comparing.instance_changes import FOR_PEOPLE, compare_instances, shared_calendar
 from tusou.comparing.plan_changes import TRIP_COLUMNS, compare_figures, compare_trips
 from tusou.instance import load_instance
 from tusou.report.comparison_page import Changes, Listing, draw_comparison, list_changes
@@ -28,10 +28,11 @@ class Comparison:
         self._sides = {"a": _describe(a), "b": _describe(b)}
         self.both_certified: bool = a.status in _CERTIFIED and b.status in _CERTIFIED
         self.figures: pl.DataFrame = compare_figures(a.plan, b.plan)
-        self._named_trips = compare_trips(a.plan, b.plan)
-        self._named_changes = compare_instances(a.instance, b.instance)
+        calendar = shared_calendar(a.instance, b.instance)
+        self._named_trips = compare_trips(a.plan, b.plan, calendar)
+        self._named_changes = compare_instances(a.instance, b.instance, calendar)
         self.trips: pl.DataFrame = self._named_trips.select(TRIP_COLUMNS.names())
-        self.instance_changes: pl.DataFrame = self._named_changes.drop("row_name")
+        self.instance_changes: pl.DataFrame = self._named_changes.drop(FOR_PEOPLE)
         self._is_within_gaps = _is_within_gaps(a, b)
 
     def summary(self) -> dict[str, Any]:

@@ -69,6 +69,7 @@ class Result:
     def __init__(self, outcome: Outcome) -> None:
         plan, counters = outcome.plan, outcome.log.counters()
         self._outcome = outcome
+        self._calendar = outcome.network.calendar
         self.instance: Instance = outcome.instance
         self.status: Status = outcome.status
         self.stop_reason: StopReason = outcome.stop_reason
@@ -145,7 +146,7 @@ class Result:
             # The workbook is mostly Polars and zlib, which leave Python free to draw the page.
             workbook = None
             if plan:
-                standing = [line.strip() for line in describe_run(summary, tallies=False)]
+                standing = [line.strip() for line in describe_run(summary, self._calendar, tallies=False)]
                 workbook = aside.submit(save_plan_workbook, staging / PLAN_WORKBOOK, plan, standing)
                 if self._outcome.options.workers == 1:
                     workbook.result()
@@ -173,7 +174,7 @@ class Result:
 
     def _repr_html_(self) -> str:
         """A notebook shows the summary, over the unit diagrams in a box that scrolls."""
-        status, *lines = map(escape, describe_run(self.summary()))
+        status, *lines = map(escape, describe_run(self.summary(), self._calendar))
         html = f"<p><b>{status}</b></p><ul>{''.join(f'<li>{line}</li>' for line in lines)}</ul>"
         if svg := self._repr_svg_():
             html += f'<div style="max-height:420px;overflow:auto">{svg[svg.index("<svg") :]}</div>'

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from tusou.audit.coverage import describe_coverage
+from tusou.calendars import Calendar
 from tusou.plans.notices import count_changes, tell_change
 
 Summary = Mapping[str, Any]
@@ -18,7 +19,7 @@ _STATUSES = {
 _MOST_LISTED = 6
 
 
-def describe_run(summary: Summary, *, tallies: bool = True) -> Iterator[str]:
+def describe_run(summary: Summary, calendar: Calendar, *, tallies: bool = True) -> Iterator[str]:
     """The status, and then a line for each thing that there is to say. Long lists are cut short."""
     stopped = summary["stop_reason"].replace("_", " ")
     yield _STATUSES[summary["status"]] + ("" if stopped == "finished" else f" (stopped: {stopped})")
@@ -33,7 +34,7 @@ def describe_run(summary: Summary, *, tallies: bool = True) -> Iterator[str]:
             yield _describe_seats_short(short)
         yield describe_coverage({**summary, "assumed_moves": len(summary["assumed_moves"])})
     if summary["broken_links"] is not None:
-        yield from _describe_changes(summary, _MOST_LISTED if tallies else 0)
+        yield from _describe_changes(summary, calendar, _MOST_LISTED if tallies else 0)
     if start := summary["start"]:
         yield from _describe_start(start, summary["objective"])
     yield from (f"warning: {warning}" for warning in summary["warnings"])
@@ -70,12 +71,12 @@ def _describe_seats_short(trips: list[Summary]) -> str:
     return f"seats short {sum(seats.values()):,.10g}: {_some(worst, 'trains')}"
 
 
-def _describe_changes(summary: Summary, most: int) -> Iterator[str]:
+def _describe_changes(summary: Summary, calendar: Calendar, most: int) -> Iterator[str]:
     """The first so many broken links are spelt out."""
     changes = summary["changes"]
     yield count_changes(changes, (row["unit_id"] for row in summary["reassignments"]))
     broken = [change for change in changes if change["broken_links"]]
-    yield from (f"  {tell_change(change)}" for change in broken[:most])
+    yield from (f"  {tell_change(change, calendar)}" for change in broken[:most])
     if 0 < most < len(broken):
         yield f"  and {sum(change['broken_links'] for change in broken[most:]):,} more"
 

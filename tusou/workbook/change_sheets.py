@@ -6,7 +6,7 @@ from typing import Any
 import polars as pl
 from polars import col
 
-from tusou.plans import PlanTables, clock_text
+from tusou.plans import PlanTables
 from tusou.plans.notices import name_units
 from tusou.workbook.bulk_cells import BulkBook
 from tusou.workbook.printed_sheets import (
@@ -35,7 +35,8 @@ def add_change_sheets(bulk: BulkBook, plan: PlanTables) -> list[Any]:
 
 def _add_changes(bulk: BulkBook, plan: PlanTables) -> Any:
     """A few lines for each change, as one line would be too wide to print."""
-    blocks = [list(_lines(change)) for change in plan.stored("changes").iter_rows(named=True)]
+    changes = plan.changes.with_columns(time=plan.calendar.text(col("time")))
+    blocks = [list(_lines(change)) for change in changes.iter_rows(named=True)]
     rows = pl.DataFrame([line for block in blocks for line in block], schema=_LINES)
     columns = [
         Column("time", "Time", width=BOLD * letters(rows["time"])),
@@ -45,8 +46,8 @@ def _add_changes(bulk: BulkBook, plan: PlanTables) -> Any:
     ]
     title = f"{plan.instance.name}: changes to the plan in force"
     if until := plan.network.settings.frozen_until:
-        title += f", frozen until {until}"
-    return add_printed_sheet(bulk, "changes", title, rows, columns, _LOOKS, list(map(len, blocks)))
+        title += f", frozen until {plan.calendar.show_stored(until)}"
+    return add_printed_sheet(bulk, "changes", title, rows, columns, _LOOKS, [list(map(len, blocks))])
 
 
 def _lines(change: Mapping[str, Any]) -> Iterator[dict[str, str]]:
@@ -68,8 +69,8 @@ def _add_reassignments(bulk: BulkBook, plan: PlanTables) -> Any:
     lines = plan.reassignments.with_columns(
         block=col("unit_id").rle_id(),
         words=pl.when(gains).then(pl.lit("Now works")).otherwise(pl.lit("No longer works")),
-        departs=clock_text(col("start")),
-        arrives=clock_text(col("end")),
+        departs=plan.calendar.text(col("start")),
+        arrives=plan.calendar.text(col("end")),
         look=pl.when(~gains).then(pl.lit("was")),
     )
     headings = lines.filter(col("block").is_first_distinct()).select(
@@ -87,4 +88,4 @@ def _add_reassignments(bulk: BulkBook, plan: PlanTables) -> Any:
     ]
     blocks = rows["block"].rle().struct["len"].to_list()
     title = f"{plan.instance.name}: units that work other trains"
-    return add_printed_sheet(bulk, "reassignments", title, rows, columns, _LOOKS, blocks)
+    return add_printed_sheet(bulk, "reassignments", title, rows, columns, _LOOKS, [blocks])

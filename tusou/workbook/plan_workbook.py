@@ -7,7 +7,8 @@ from typing import Any
 import polars as pl
 from polars import col
 
-from tusou.plans import PlanTables, clock_text
+from tusou.plans import PlanTables
+from tusou.plans.legs import named
 from tusou.workbook.bulk_cells import BulkBook, bulk_workbook
 from tusou.workbook.change_sheets import add_change_sheets
 from tusou.workbook.printed_sheets import (
@@ -32,7 +33,6 @@ _JOURNEY = (
     Column("destination_platform", "Plat", CENTRED),
     Column("arrives", "Arr", CENTRED),
 )
-_TIMES = {"departs": clock_text(col("start")), "arrives": clock_text(col("end"))}
 _DIAGRAM_LOOKS: dict[str, Style] = {
     "unit": HEADING_LOOK,
     "move": {"italic": True, "font_color": "#566070"},
@@ -63,7 +63,7 @@ def _add_schedule(bulk: BulkBook, plan: PlanTables) -> None:
 
 
 def _add_diagrams(bulk: BulkBook, plan: PlanTables) -> Any:
-    """A block for each unit. Its heading, and what it is attached to, run on across the empty cells."""
+    """A block for each unit's day. Its heading, and what it is attached to, run on across the empty cells."""
     kind, coupling = col("kind"), col("note").is_not_null()
     # "From depot, Hub to Hub" would puzzle.
     sidings = {
@@ -75,8 +75,8 @@ def _add_diagrams(bulk: BulkBook, plan: PlanTables) -> Any:
     # A line for each portion keeps the sheet narrow enough to print upright.
     lines = plan.diagrams.with_columns(**sidings, note="notes").explode("note")
     lines = lines.with_columns(
-        departs=clock_text(pl.coalesce("start", "time")),
-        arrives=_TIMES["arrives"],
+        departs=plan.calendar.text(pl.coalesce("start", "time")),
+        arrives=plan.calendar.text(col("end")),
         look=pl.when(coupling).then(pl.lit("coupling")).when(kind != "trip").then(pl.lit("move")),
         origin=pl.when(kind == "detach").then("destination").otherwise("origin"),
         origin_platform=pl.when(kind == "detach").then("destination_platform").otherwise("origin_platform"),
@@ -102,22 +102,31 @@ def _add_diagrams(bulk: BulkBook, plan: PlanTables) -> Any:
     columns[to] = columns[to]._replace(
         width=max(letters(lines["destination"]), letters(lines["note"]) - beyond)
     )
-    trips = pl.when(col("trips") == 1).then(pl.lit("1 trip")).otherwise(pl.format("{} trips", "trips"))
-    headings = plan.duties.select(
-        "unit", "unit_id", activity=pl.format("Type {}, {}", "type_id", trips), look=pl.lit("unit")
-    )
     lines = lines.with_columns(destination=pl.coalesce("note", "destination"))
-    rows = pl.concat([headings, lines], how="diagonal").sort("unit", maintain_order=True)
-    blocks = rows["unit"].rle().struct["len"].to_list()
+    rows = pl.concat([_diagram_headings(plan), lines], how="diagonal")
+    rows = rows.sort("day", "unit", maintain_order=True)
+    days = [day["unit"].rle().struct["len"].to_list() for day in rows.partition_by("day")]
     title = f"{plan.instance.name}: unit diagrams. Position 1 leads."
-    return add_printed_sheet(bulk, "diagrams", title, rows, columns, _DIAGRAM_LOOKS, blocks)
+    return add_printed_sheet(bulk, "diagrams", title, rows, columns, _DIAGRAM_LOOKS, days)
+
+
+def _diagram_headings(plan: PlanTables) -> pl.DataFrame:
+    calendar = plan.calendar
+    trips = pl.when(col("trips") == 1).then(pl.lit("1 trip")).otherwise(pl.format("{} trips", "trips"))
+    words = pl.format("Type {}, {}", "type_id", trips)
+    if calendar.has_several_days:
+        titles = [calendar.title(day) for day in range(len(calendar.starts))]
+        words = pl.format("{}: {}", named(titles, "day"), words)
+    duties = plan.legs.group_by("day", "unit", "unit_id", "type_id").agg(trips=pl.len())
+    return duties.select("day", "unit", "unit_id", activity=words, look=pl.lit("unit"))
 
 
 def _add_formations(bulk: BulkBook, plan: PlanTables) -> Any:
     shorts = ("short", "short_first")
     rows = plan.trains.with_columns(
         *(pl.when(col(name) > 0).then(name) for name in shorts),
-        **_TIMES,
+        departs=plan.calendar.text(col("start")),
+        arrives=plan.calendar.text(col("end")),
         units=col("unit_ids").list.join(" + "),
         types=col("type_ids").list.join(" + "),
         look=pl.when(pl.sum_horizontal(shorts) > 0).then(pl.lit("short")),
@@ -139,8 +148,8 @@ def _add_tightest(bulk: BulkBook, plan: PlanTables) -> Any:
         *(pl.when(col(name) > 0).then(col(name).round(2)) for name in ("handling", "short")),
         col("spare").round(2),
         cost=pl.when(col("cost") > 0).then("cost"),
-        arrives=clock_text(col("arrival")),
-        departs=clock_text(col("departure")),
+        arrives=plan.calendar.text(col("arrival")),
+        departs=plan.calendar.text(col("departure")),
         empty_from=pl.when(col("from_station") != col("station")).then("from_station"),
         units=col("unit_ids").list.join(" + "),
     )

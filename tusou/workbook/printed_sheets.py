@@ -53,9 +53,12 @@ def add_printed_sheet(
     rows: pl.DataFrame,
     columns: Sequence[Column],
     looks: Mapping[str, Style] | None = None,
-    blocks: Sequence[int] = (),
+    parts: Sequence[Sequence[int]] = (),
 ) -> Any:
-    """A row has the style in `looks` that its column `look` names, if any. `blocks` are counts of rows."""
+    """A row has the style in `looks` that its column `look` names, if any.
+
+    Each of the `parts` begins a page, and has the count of rows in each of its blocks.
+    """
     sheet, looks = bulk.book.add_worksheet(name), looks or {}
     coloured = [look for look, style in looks.items() if "bg_color" in style]
     shaded = col("look").is_in(coloured) if coloured else pl.lit(False)
@@ -69,7 +72,7 @@ def add_printed_sheet(
         by_look = {look: bulk.book.add_format({**own, **more}) for look, more in looks.items()}
         cells.append(Cells(column.name, column.heading, heading_style, style, by_look, shaded))
         # A filter's button takes the room of two letters.
-        for_heading = heading_letters(column.heading) + (0 if blocks else 2)
+        for_heading = heading_letters(column.heading) + (0 if parts else 2)
         width = max(column.width or letters(rows[column.name]), for_heading)
         width = min(width, _WIDEST_COLUMN) + 1.3 + 1.5 * ("indent" in own)
         sheet.set_column(k, k, width, style, {"hidden": column.is_hidden})
@@ -77,11 +80,11 @@ def add_printed_sheet(
     bulk.fill(sheet, rows, cells)
     sheet.freeze_panes(1, 0)
     sheet.repeat_rows(0)
-    if not blocks:
+    if not parts:
         sheet.autofilter(0, 0, len(rows), len(columns) - 1)
     sheet.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
     per_page = set_up_page(sheet, title, sum(widths))
-    sheet.set_h_pagebreaks(page_breaks(blocks, per_page - 1))
+    sheet.set_h_pagebreaks(_breaks_of_parts(parts, per_page - 1))
     return sheet
 
 
@@ -123,6 +126,16 @@ def set_up_page(sheet: Any, title: str, width: float) -> int:
     sheet.set_header(f"&L{shown}", {"scale_with_doc": False, "margin": 0.25})
     sheet.set_footer("&RPage &P of &N", {"scale_with_doc": False, "margin": 0.25})
     return int((down - 2 * _END_MARGIN) / (_INCHES_PER_ROW * scale)) - 1
+
+
+def _breaks_of_parts(parts: Sequence[Sequence[int]], per_page: int) -> list[int]:
+    breaks, above = [], 0
+    for blocks in parts:
+        if above:
+            breaks.append(above + 1)
+        breaks += [above + row for row in page_breaks(blocks, per_page)]
+        above += sum(blocks)
+    return breaks[:_MOST_BREAKS]
 
 
 def page_breaks(blocks: Sequence[int], per_page: int) -> list[int]:

@@ -7,7 +7,7 @@ from typing import Any
 import polars as pl
 from polars import col
 
-from tusou.plans import PlanTables, clock_text
+from tusou.plans import PlanTables
 from tusou.tables.workbook_writing import HEADER, TEXT, write_cell
 from tusou.workbook.printed_sheets import heading_letters, letters, page_breaks, set_up_page
 
@@ -78,7 +78,7 @@ def _tables(plan: PlanTables) -> Iterator[pl.DataFrame]:
         fullest = plan.depot_occupancy.group_by("depot", maintain_order=True).agg(
             pl.all().get(col("cars").arg_max())
         )
-        fullest = fullest.with_columns(time=clock_text(col("time")).fill_null("start of day"))
+        fullest = fullest.with_columns(time=plan.calendar.text(col("time")).fill_null("start of day"))
         yield _headed(fullest, depot="Depot", cars="Most cars", max_cars="Limit, if any", time="Fullest at")
     if len(plan.assumed_moves):
         kinds = plan.assumed_moves["kind"].value_counts().sort("kind")

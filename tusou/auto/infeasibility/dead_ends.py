@@ -7,13 +7,12 @@ import numpy as np
 from tusou.arrays import Bools
 from tusou.auto.model.required_arcs import RequiredArcs
 from tusou.auto.model.scope import Scope
-from tusou.clock import show
 from tusou.network import Network
 
 
 def dead_ends(network: Network, scope: Scope) -> Iterator[str]:
     """`scope` is the whole day."""
-    trips = network.trips
+    trips, show = network.trips, network.calendar.show
     stations = network.station_ids
     suits = scope.most_units > 0
     for trip in np.flatnonzero(~_has_formation(scope, _can_come(network, suits))).tolist():
@@ -75,7 +74,7 @@ def _has_formation(scope: Scope, types: Bools) -> Bools:
 
 def _unlike_legs(network: Network, scope: Scope, suits: Bools) -> Iterator[str]:
     """Required arcs whose two trips have no type in common, or must have one formation and cannot."""
-    trips = network.trips
+    trips, show = network.trips, network.calendar.show
     required = RequiredArcs(network, scope)
     for tail, head in zip(required.tail.tolist(), required.head.tolist(), strict=True):
         opening = (

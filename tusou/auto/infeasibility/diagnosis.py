@@ -19,7 +19,6 @@ from tusou.auto.model.limit_rows import BALANCE, COVER, FLEET, FROZEN, LENGTH, M
 from tusou.auto.model.relaxation import Relaxation
 from tusou.auto.model.scope import whole_day
 from tusou.auto.tuning import Tuning
-from tusou.clock import show
 from tusou.errors import InputError
 from tusou.network import TOLERANCE, UNKNOWN, Network
 from tusou.network.formations import list_formations
@@ -134,7 +133,7 @@ def _strain_words(network: Network, strains: list[Strain]) -> Iterator[str]:
 def _trip(network: Network, trip: int) -> str:
     trips = network.trips
     origin = network.station_ids[trips.origin[trip]]
-    return f"{trips.title(trip)} ({show(int(trips.departure[trip]))} from {origin})"
+    return f"{trips.title(trip)} ({network.calendar.show(int(trips.departure[trip]))} from {origin})"
 
 
 def _why_unserved(network: Network, trip: int) -> str:
@@ -150,7 +149,8 @@ def _why_unserved(network: Network, trip: int) -> str:
     ):
         if platform[trip] != UNKNOWN:
             cars, place = network.platforms.max_cars[platform[trip]], platform_words(network, platform[trip])
-            limits.append((cars, f"{place}, where it is at {show(int(time[trip]))}, takes {cars:.12g} cars"))
+            when = network.calendar.show(int(time[trip]))
+            limits.append((cars, f"{place}, where it is at {when}, takes {cars:.12g} cars"))
     limit = min(limits, key=lambda own: own[0])
     if not len(counts):
         shortest = fleet.cars[network.allowed[trip]].min()

@@ -25,7 +25,7 @@ def faults_of_the_past(network: Network) -> list[str]:
     if not faults:
         return []
     opening = (
-        f"The baseline breaks a rule before {moment(network.past.until)}, where it is frozen. "
+        f"The baseline breaks a rule before {moment(network, network.past.until)}, where it is frozen. "
         "Set frozen_until earlier, or correct the baseline to what was run."
     )
     return [opening, *faults]

@@ -21,12 +21,6 @@ const sum = (items, name) => items.reduce((total, item) => total + item[name], 0
 const textWidth = (text, size) =>
   (text.length + (text.match(/[\u2e80-\ud7a3\uff00-\uff60]/g)?.length ?? 0)) * size * 0.605;
 
-function clock(seconds) {
-  const whole = Math.abs(Math.round(seconds)),
-    parts = [whole / 3600, (whole / 60) % 60, ...(whole % 60 ? [whole % 60] : [])];
-  return (seconds < 0 ? "-" : "") + parts.map((part) => String(Math.floor(part)).padStart(2, "0")).join(":");
-}
-
 function grouped(items, key) {
   const groups = new Map();
   for (const item of items) groups.get(key(item))?.push(item) ?? groups.set(key(item), [item]);

@@ -29,7 +29,7 @@
           html(
             "button",
             { value: first + k },
-            html("b", {}, clock(time)),
+            html("b", {}, calendar.show(time)),
             html("span", {}, station),
             html("span", { class: "soft" }, event === "continuation" ? "together" : event),
             html("span", { class: "id" }, trip.train_number ?? trip.trip_id),

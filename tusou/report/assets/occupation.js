@@ -12,6 +12,7 @@
     }))
     .sort((a, b) => b.stands.length - a.stands.length);
 
+  const period = (start, end) => (end > start ? [start, end] : [start]).map(calendar.show).join("–");
   const lane = (platform) =>
     html("div", { class: "lane", "data-station": platform.station, "data-platform": platform.platform });
   const title = (station) => [
@@ -31,6 +32,7 @@
     }),
   ]);
   const chart = timeChart(view, byId("occupation-controls"), rows, GUTTER, "platform");
+  dayChoice.listeners.push(chart.redraw);
   const picker = filled(
     byId("station"),
     {},
@@ -56,12 +58,11 @@
   }
   function describe({ platform, time, stand, closure, call }) {
     const name = (trip) => trip.train_number ?? trip.trip_id;
-    if (closure)
-      return [`Closed ${clock(closure.start)}${closure.end > closure.start ? `–${clock(closure.end)}` : ""}`];
+    if (closure) return [`Closed ${period(closure.start, closure.end)}`];
     if (call)
       return [
         name(call.trip),
-        `${call.leaves ? "Leaves" : "Arrives"} at ${clock(call.time)}, with ${lengthUsed(call.used, platform)} in use`,
+        `${call.leaves ? "Leaves" : "Arrives"} at ${calendar.show(call.time)}, with ${lengthUsed(call.used, platform)} in use`,
       ];
     if (!stand) return undefined;
     const row = rowAt(platform, time),
@@ -69,9 +70,9 @@
       goes = stand.leg.trip;
     return [
       stand.leg.unit.unit_id,
-      `Comes at ${clock(stand.start)} on ${name(came)}, by the ${came.entry_end} end`,
-      `Leaves at ${clock(stand.end)} on ${name(goes)}, by the ${goes.exit_end} end`,
-      `At ${clock(time)}: number ${row.indexOf(stand) + 1} of ${row.length} from the left, with ${lengthUsed(sum(row, "cars"), platform)} in use`,
+      `Comes at ${calendar.show(stand.start)} on ${name(came)}, by the ${came.entry_end} end`,
+      `Leaves at ${calendar.show(stand.end)} on ${name(goes)}, by the ${goes.exit_end} end`,
+      `At ${calendar.show(time)}: number ${row.indexOf(stand) + 1} of ${row.length} from the left, with ${lengthUsed(sum(row, "cars"), platform)} in use`,
     ];
   }
   view.onpointermove = view.onpointerleave = (event) => showTip(event, describe(pointed(event)));
@@ -79,7 +80,7 @@
     const { platform, time } = pointed(event),
       row = platform ? rowAt(platform, time) : [];
     if (!row.length) return;
-    const moment = { time: clock(time), notes: ["standing here then:", lengthUsed(sum(row, "cars"), platform)] };
+    const moment = { time: calendar.show(time), notes: ["standing here then:", lengthUsed(sum(row, "cars"), platform)] };
     showPopup([
       drawScene(
         makeScene(
@@ -93,7 +94,11 @@
 
   // Paper cannot zoom, so a station's day is cut into parts, each with the platforms at which units stand then.
   function paperParts(station) {
-    const times = station.stands.flatMap((stand) => [stand.start, stand.end]).sort((a, b) => a - b);
+    const shown = dayChoice.scale;
+    const times = station.stands
+      .filter((stand) => isWithin(shown, stand))
+      .flatMap((stand) => [Math.max(stand.start, shown.start), Math.min(stand.end, shown.start + shown.span)])
+      .sort((a, b) => a - b);
     if (!times.length) return [];
     const first = Math.floor(times[0] / 3600),
       hours = Math.max(Math.ceil(times.at(-1) / 3600) - first, 1);
@@ -112,7 +117,7 @@
         html(
           "div",
           { class: "hours" },
-          html("div", { class: "station" }, html("b", {}, station.name), ` · ${clock(start)}–${clock(start + each)}`),
+          html("div", { class: "station" }, html("b", {}, station.name), ` · ${period(start, start + each)}`),
           html("div", { class: "axis" }, html("div", { class: "unit" }), track()),
         ),
         used.map((platform) => drawPlatform(lane(platform), platform, scale, width)),

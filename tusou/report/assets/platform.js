@@ -1,7 +1,6 @@
 // Lays out a scene. Who stands where, which end a train uses and who is in its way are all given.
 const drawScene = (() => {
-  const TIME = 64,
-    WORDS = 230,
+  const WORDS = 230,
     LEAD = 56,
     GAP = 6,
     STEP = 64,
@@ -28,7 +27,7 @@ const drawScene = (() => {
     const longest = Math.max(...scene.units.map((unit) => unit.length));
     const car = Math.min(Math.max(longest * 7.3 + 16, 84), 150);
     const cars = scene.units.length * (car + GAP) - GAP;
-    const left = TIME + WORDS,
+    const left = Math.max(64, 8 * calendar.show(0).length + 16) + WORDS,
       right = left + Math.max(cars + 2 * LEAD, 360);
     return { car, left, right, width: right + WORDS, x: (place) => (left + right - cars) / 2 + place * (car + GAP) };
   }

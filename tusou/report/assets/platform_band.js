@@ -61,7 +61,7 @@ const { drawPlatform, lengthUsed, about } = (() => {
       finish = scale.start + scale.span;
     const y = (cars) => (platform.against === "left" ? PAD + cars * perCar : height - PAD - cars * perCar).toFixed(1);
     const x = (time) => across(scale, time).toFixed(3),
-      within = ({ time, start = time, end = time }) => end >= scale.start && start <= finish;
+      within = (span) => isWithin(scale, span);
     const stands = platform.stands.filter((stand) => stand.steps && within(stand));
     const spans = ({ steps, end }) =>
       steps

@@ -40,7 +40,7 @@ const { makeScene, turnInto, planEvents, conflictScene } = (() => {
     const notes = empty ? [`arrives at ${tail.destination},`, "then runs here empty"] : [`from ${tail.origin}`];
     if (sides === turn && changesPlatform(turn)) notes.push(`by way of platform ${tail.destination_platform}`);
     if (tail.reverses && coupled) notes[0] += empty ? " reversed," : ", reversed";
-    return { ...step, notes, time: !sides.sided && clock(tail.arrival), end: sides.entry_end, turn: sides.entry_turn };
+    return { ...step, notes, time: !sides.sided && calendar.show(tail.arrival), end: sides.entry_end, turn: sides.entry_turn };
   }
 
   function departure(turn, sides, station) {
@@ -57,7 +57,7 @@ const { makeScene, turnInto, planEvents, conflictScene } = (() => {
     const notes =
       head.origin === station ? [`to ${head.destination}`] : [`leaves ${head.origin},`, "after an empty run from here"];
     if (sides === turn && changesPlatform(turn)) notes.push(`by way of platform ${head.origin_platform}`);
-    return { ...step, notes, time: !sides.sided && clock(head.departure), end: sides.exit_end, turn: sides.exit_turn };
+    return { ...step, notes, time: !sides.sided && calendar.show(head.departure), end: sides.exit_end, turn: sides.exit_turn };
   }
 
   // Units that make the same move make one step. `moving` are their places, counted from the left.
@@ -112,7 +112,7 @@ const { makeScene, turnInto, planEvents, conflictScene } = (() => {
       station,
       platform: trip[`${side}_platform`],
       trip: shared ? undefined : trip,
-      time: moment?.time ?? (shared ? departures[0].time : clock(coupling ? trip.departure : trip.arrival)),
+      time: moment?.time ?? (shared ? departures[0].time : calendar.show(coupling ? trip.departure : trip.arrival)),
       units: row.map((turn) => turn.unit),
       steps: follow([...arrivals, ...still, ...departures]),
     };

@@ -1,29 +1,50 @@
-// Rows against the hours of the day. Across a row everything is placed in per cent, and labels are chosen
+// Rows against the hours of the day on show. Across a row everything is placed in per cent, and labels are chosen
 // for its width in pixels. A row is `{ element, draw(scale, width) }`, and is drawn as it comes into view.
 const PAPER_WIDTH = 950;
 const across = (scale, time) => (100 * (time - scale.start)) / scale.span;
 const percent = (scale, time) => `${across(scale, time).toFixed(3)}%`;
 const track = (...children) => html("div", { class: "track" }, svg("svg", {}, ...children));
 
-function drawHours(sheet, scale, width) {
-  const step =
-    [300, 900, 1800, 3600].find((seconds) => (seconds * width) / scale.span >= 60) ??
-    3600 * Math.ceil((42 * scale.span) / width / 3600);
+const isWithin = (scale, { time, start = time, end = time }) => end >= scale.start && start <= scale.start + scale.span;
+
+// The seconds between ticks. Of several days, each has its ticks at the same hours, or else is only named.
+function tickStep(scale, width) {
+  const pixels = (seconds) => (seconds * width) / scale.span;
+  if (!calendar.hasSeveralDays)
+    return [300, 900, 1800, 3600].find((step) => pixels(step) >= 60) ?? 3600 * Math.ceil(42 / pixels(3600));
+  const room = textWidth(calendar.show(0), 10) + 20;
+  return [300, 900, 1800, 3600, 7200, 10800, 14400, 21600, 43200].find((step) => pixels(step) >= room) ?? DAY;
+}
+
+function tickTimes(scale, step) {
   const times = [];
   for (let time = Math.max(0, Math.ceil(scale.start / step) * step); time < scale.start + scale.span; time += step)
     times.push(time);
-  const clear = (time) => Math.abs(across(scale, time) - 50) < 50 - 1600 / width;
-  refill(
-    sheet.querySelector(".axis svg"),
-    times.filter(clear).map((time) => svg("text", { class: "hour", x: percent(scale, time), y: 14 }, clock(time))),
-  );
+  return times;
+}
+
+function drawTickLabels(scale, width) {
+  const step = tickStep(scale, width);
+  let labels = tickTimes(scale, step).map((time) => [time, calendar.show(time)]);
+  if (calendar.hasSeveralDays && step === DAY) {
+    const apart = Math.ceil(((textWidth(calendar.label(0), 10) + 20) * scale.span) / width / DAY);
+    labels = calendar.starts.map((_, k) => [(k + 0.5) * DAY, calendar.label(k)]).filter((_, k) => k % apart === 0);
+  }
+  const margin = (words) => Math.max(16, textWidth(words, 10) / 2);
+  return labels
+    .filter(([time, words]) => Math.abs(across(scale, time) - 50) < 50 - (100 * margin(words)) / width)
+    .map(([time, words]) => svg("text", { class: "hour", x: percent(scale, time), y: 14 }, words));
+}
+
+function drawHours(sheet, scale, width) {
+  refill(sheet.querySelector(".axis svg"), drawTickLabels(scale, width));
   const rule = (style, time) =>
     svg("line", { class: style, x1: percent(scale, time), x2: percent(scale, time), y2: "100%" });
   const frozen = data.frozen_until,
     hasPast = frozen !== null && frozen > scale.start;
   refill(sheet.querySelector(".ruled"), [
     hasPast && svg("rect", { class: "past", width: percent(scale, frozen), height: "100%" }),
-    times.map((time) => rule("grid", time)),
+    tickTimes(scale, tickStep(scale, width)).map((time) => rule("grid", time)),
     hasPast && rule("frozen", frozen),
   ]);
 }
@@ -56,8 +77,7 @@ function timeChart(view, controls, rows, gutter, noun) {
   const MOST_ZOOM = 20,
     AT_ONCE = 60,
     sheet = view.firstElementChild,
-    inView = new Set(),
-    { scale } = data;
+    inView = new Set();
   const byElement = new Map(rows.map((row) => [row.element, row]));
   let zoom = 1,
     width,
@@ -72,12 +92,15 @@ function timeChart(view, controls, rows, gutter, noun) {
   const countRest = tellRest(view, rows, noun);
 
   function draw(row) {
-    if (row.width !== width) row.draw(scale, (row.width = width));
+    if (row.width === width && row.scale === dayChoice.scale) return;
+    Object.assign(row, { width, scale: dayChoice.scale });
+    row.draw(row.scale, width);
   }
   function redraw() {
     if (!printing && !view.clientWidth) return;
     width = printing ? PAPER_WIDTH - gutter : Math.round((view.clientWidth - gutter) * zoom);
-    drawHours(sheet, scale, width);
+    drawHours(sheet, dayChoice.scale, width);
+    whole.textContent = dayChoice.day === undefined ? "Fit all" : "Whole day";
     const shown = rows.filter((row) => !row.element.hidden);
     (printing ? shown : [...shown.slice(0, AT_ONCE), ...inView]).forEach(draw);
     countRest();
@@ -123,7 +146,8 @@ function timeChart(view, controls, rows, gutter, noun) {
   zoomTo(1);
   return {
     redraw,
-    scrollTo: (time) => (view.scrollLeft = (across(scale, time) / 100) * width - (view.clientWidth - gutter) / 2),
+    scrollTo: (time) =>
+      (view.scrollLeft = (across(dayChoice.scale, time) / 100) * width - (view.clientWidth - gutter) / 2),
   };
 }
 

@@ -6,7 +6,9 @@ const search = { wanted: "", matches: () => true, listeners: [] };
     HEIGHT = 16,
     MIDDLE = 19,
     LINE = 9,
-    ROW = 42;
+    ROW = 42,
+    // Several days that have fewer pixels each are drawn without words.
+    LEAST_LABELLED_DAY = 500;
   const view = byId("diagrams"),
     { trips, units } = day;
 
@@ -85,8 +87,11 @@ const search = { wanted: "", matches: () => true, listeners: [] };
   const rows = units.map((unit) => {
     const element = html("div", { class: unit.hue ? `row ${unit.hue}` : "row" });
     function draw(scale, width) {
-      const stops = placeStops(unit.stops, scale, width);
-      element.style.height = `${ROW + LINE * Math.max(...stops.map((stop) => stop.line))}px`;
+      const within = (span) => isWithin(scale, span),
+        isLabelled = dayChoice.day !== undefined || (width * DAY) / scale.span >= LEAST_LABELLED_DAY;
+      const legs = unit.legs.filter(({ trip }) => within({ start: trip.departure, end: trip.arrival })),
+        stops = isLabelled ? placeStops(unit.stops.filter(within), scale, width) : [];
+      element.style.height = `${ROW + LINE * Math.max(0, ...stops.map((stop) => stop.line))}px`;
       refill(element, [
         html(
           "div",
@@ -95,7 +100,7 @@ const search = { wanted: "", matches: () => true, listeners: [] };
           unit.type_label && html("div", { class: "soft" }, unit.type_label),
         ),
         track(
-          unit.marks.map(({ style, start, end, rise }) =>
+          unit.marks.filter(within).map(({ style, start, end, rise }) =>
             svg("line", {
               class: style,
               x1: percent(scale, start),
@@ -104,12 +109,12 @@ const search = { wanted: "", matches: () => true, listeners: [] };
               y2: MIDDLE + rise,
             }),
           ),
-          unit.legs.map((leg) => drawLeg(leg, scale)),
-          drawLabels(unit.legs, scale, width),
+          legs.map((leg) => drawLeg(leg, scale)),
+          isLabelled && drawLabels(legs, scale, width),
           stops.map(({ text, line, x }) =>
             svg("text", { class: "stop", x, y: TOP + HEIGHT + LINE * (line + 1) }, text),
           ),
-          unit.flags.map((flag) => drawFlag(flag, scale)),
+          unit.flags.filter(within).map((flag) => drawFlag(flag, scale)),
         ),
       ]);
     }
@@ -123,7 +128,7 @@ const search = { wanted: "", matches: () => true, listeners: [] };
 
   function describe(trip) {
     const end = (side, time) =>
-      [trip[side], trip[`${side}_platform`] && `platform ${trip[`${side}_platform`]}`, clock(time)]
+      [trip[side], trip[`${side}_platform`] && `platform ${trip[`${side}_platform`]}`, calendar.show(time)]
         .filter(Boolean)
         .join(" ");
     const seats = (given, demand, short, kind) =>
@@ -164,29 +169,45 @@ const search = { wanted: "", matches: () => true, listeners: [] };
   const namesOfUnit = (unit) => [unit.unit_id, unit.type_id];
   const changedOnly = byId("changed-only");
   let names;
-  function find() {
+  function mark() {
     names ??= new Set(
       [...units.flatMap(namesOfUnit), ...trips.flatMap(namesOf)].map((name) => name.toLowerCase()),
     );
     const wanted = (search.wanted = byId("find").value.trim()).toLowerCase(),
       whole = names.has(wanted);
     search.matches = (name) => (whole ? name.toLowerCase() === wanted : name.toLowerCase().includes(wanted));
-    const found = trips.filter((trip) => (trip.found = wanted !== "" && namesOf(trip).some(search.matches)));
-    const onlyChanged = Boolean(changedOnly?.checked);
+    for (const trip of trips) trip.found = wanted !== "" && namesOf(trip).some(search.matches);
+  }
+  function showUnits() {
+    const found = trips.filter((trip) => trip.found && dayChoice.holds(trip.legs[0])),
+      onlyChanged = Boolean(changedOnly?.checked);
     units.forEach((unit, k) => {
-      const isWanted = namesOfUnit(unit).some(search.matches) || unit.legs.some((leg) => leg.trip.found);
-      rows[k].element.hidden = unit.hidden = !isWanted || (onlyChanged && !unit.is_changed);
+      const legs = unit.legs.filter(dayChoice.holds),
+        isWanted = namesOfUnit(unit).some(search.matches) || legs.some((leg) => leg.trip.found);
+      rows[k].element.hidden = unit.hidden = !legs.length || !isWanted || (onlyChanged && !unit.is_changed);
       rows[k].width = undefined;
       rows[k].element.replaceChildren();
     });
     const shown = `${number(units.filter((unit) => !unit.hidden).length)} of ${counted(units.length, "unit")}`;
-    byId("found").value = wanted || onlyChanged
-      ? shown + (found.length ? `; ${counted(found.length, "trip")} marked` : "")
-      : counted(units.length, "unit");
+    const isAll = !search.wanted && !onlyChanged && units.every((unit) => !unit.hidden);
+    byId("found").value =
+      (isAll ? counted(units.length, "unit") : shown) +
+      (calendar.hasSeveralDays && dayChoice.day !== undefined ? ` on ${calendar.title(dayChoice.day)}` : "") +
+      (found.length ? `; ${counted(found.length, "trip")} marked` : "");
     chart.redraw();
     if (found.length === 1) chart.scrollTo(found[0].departure);
+  }
+  // What the day on show lacks is looked for on the first day that has it.
+  function find() {
+    mark();
+    const isNamed = ({ unit }) => search.wanted && namesOfUnit(unit).some(search.matches);
+    const legs = trips.flatMap((trip) => trip.legs.filter((leg) => trip.found || isNamed(leg)));
+    if (legs.length && !legs.some(dayChoice.holds)) dayChoice.choose(legs[0].day);
+    else showUnits();
     for (const listener of search.listeners) listener();
   }
+  dayChoice.listeners.push(showUnits);
+  if (calendar.hasSeveralDays) showUnits();
   byId("find").oninput = find;
   changedOnly?.addEventListener("change", find);
   byId("as-tables").addEventListener("change", chart.redraw);

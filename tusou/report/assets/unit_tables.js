@@ -2,7 +2,7 @@
 (() => {
   const ON_SCREEN = 100,
     holder = byId("tables");
-  const time = (seconds) => seconds !== undefined && clock(seconds);
+  const time = (seconds) => seconds !== undefined && calendar.show(seconds);
   const housed = Boolean(day.units[0].legs[0].from_depot),
     place = (name, depot) => (depot ? `${name} (depot)` : name);
   const COLUMNS = [
@@ -18,28 +18,36 @@
     ["Position", "n", (line) => line.legs?.length > 1 && `${line.position}/${line.legs.length}`],
     ["Distance", "n", (line) => line.distance > 0 && number(line.distance)],
   ];
-  let linesOf, columns;
+  let duties, columns;
 
   function drawLine(line) {
     // An attachment or detachment is told in words, across the columns.
     const cells = line.note
       ? [
           html("td", {}, line.activity),
-          html("td", { colspan: columns.length - 1 }, `at ${line.origin ?? line.destination}, ${clock(line.time)}, ${line.note}`),
+          html("td", { colspan: columns.length - 1 }, `at ${line.origin ?? line.destination}, ${time(line.time)}, ${line.note}`),
         ]
       : columns.map(([, style, value]) => html("td", { class: style }, value(line)));
     return html("tr", { class: line.kind }, cells);
   }
 
-  function drawUnit(unit) {
-    const lines = linesOf.get(unit),
+  // One unit's day.
+  function drawDuty(lines) {
+    const unit = day.units[lines[0].unit],
       operators = new Set(lines.map((line) => line.operator).filter(Boolean));
+    const trips = lines.filter((line) => line.kind === "trip"),
+      distance = sum(trips, "distance"),
+      empty = sum(
+        lines.filter((line) => line.kind !== "trip" && line.distance),
+        "distance",
+      );
     const facts = [
+      calendar.hasSeveralDays && calendar.title(lines[0].day),
       `Type ${unit.type_id}`,
       ...operators,
-      counted(unit.trips, "trip"),
-      unit.distance > 0 && `distance ${number(unit.distance)}`,
-      unit.empty_distance > 0 && `${number(unit.empty_distance)} more empty`,
+      counted(trips.length, "trip"),
+      distance > 0 && `distance ${number(distance)}`,
+      empty > 0 && `${number(empty)} more empty`,
     ];
     return html(
       "tbody",
@@ -59,12 +67,12 @@
   }
 
   function draw(most) {
-    if (!linesOf) {
+    if (!duties) {
       const lines = unpack(data.lines).map((line) => Object.assign(line, day.trips[line.trip]));
-      linesOf = grouped(lines, (line) => day.units[line.unit]);
+      duties = [...grouped(lines, (line) => `${line.day} ${line.unit}`).values()].sort(([a], [b]) => a.day - b.day);
       columns = COLUMNS.filter(([, , value]) => lines.some(value));
     }
-    const shown = day.units.filter((unit) => !unit.hidden);
+    const shown = duties.filter(([line]) => dayChoice.holds(line) && !day.units[line.unit].hidden);
     const more = html("button", {}, `Show more of the ${number(shown.length)}`);
     more.onclick = () => draw(2 * most);
     refill(holder, [
@@ -80,7 +88,7 @@
             columns.map(([title, style]) => html("th", { class: style === "n" ? "n" : "" }, title)),
           ),
         ),
-        shown.slice(0, most).map(drawUnit),
+        shown.slice(0, most).map(drawDuty),
       ),
       shown.length > most && html("p", {}, more),
     ]);
@@ -89,6 +97,7 @@
   const forScreen = () => (byId("as-tables").checked ? draw(ON_SCREEN) : holder.replaceChildren());
   byId("as-tables").addEventListener("change", forScreen);
   search.listeners.push(forScreen);
+  dayChoice.listeners.push(forScreen);
   onPrint(() => draw(Infinity), forScreen);
   forScreen();
 })();
