@@ -24,6 +24,7 @@ def test_a_day_is_chosen_for_every_chart(visit, report):
     assert (bars(page), page.input_value("#occupation-day")) == (6, "1")
     for axis in ("#hours", "#occupation-hours", "#stations"):
         assert "Tue 12:00" in page.locator(f"{axis} .hour").all_text_contents()
+    assert page.locator("#events b").all_text_contents() == ["Tue 07:00", "Tue 07:40"]
     page.locator("#diagrams [data-trip]").first.hover()
     assert "West Tue 06:10" in page.inner_text("#tip")
     page.select_option("#occupation-day", label="All days")
@@ -58,7 +59,7 @@ def test_the_page_shows_times_as_the_calendar_does(visit, tmp_path, days, first_
     page, times = visit(tmp_path / "report.html"), [-600, 0, 108_600, 1_404_030]
     calendar = build_network(result.instance).calendar
     assert page.evaluate("times => times.map(calendar.show)", times) == list(map(calendar.show, times))
-    assert page.locator(".day-picker").count() == 3 * calendar.has_several_days
+    assert page.locator(".day-picker").count() == 4 * calendar.has_several_days
     if calendar.has_several_days:
         # Some of these days have no trains.
         page.select_option("#unit-day", "1")

@@ -61,7 +61,7 @@ class UnitChart(NamedTuple):
 
 def chart_units(plan: PlanTables) -> UnitChart:
     lines = plan.diagrams
-    scale = Scale.around(*lines.select(col("start").min(), col("end").max()).row(0))
+    day_scales = _day_scales(lines, plan.calendar)
     # A code of digits alone would be taken for a train's number.
     coded = plan.instance.stations.filter(col("code").str.contains(r"\D"))
     given = dict(coded.select("station_id", "code").rows())
@@ -74,8 +74,8 @@ def chart_units(plan: PlanTables) -> UnitChart:
     past = plan.network.past
     return UnitChart(
         calendar=plan.calendar,
-        scale=scale,
-        day_scales=_day_scales(lines, plan.calendar),
+        scale=Scale(day_scales[0].start, day_scales[-1].end - day_scales[0].start),
+        day_scales=day_scales,
         codes=codes,
         frozen_until=round(past.until) if past else None,
         units=_units(plan),

@@ -1,4 +1,4 @@
-// The day that the charts and the diagrams' tables show. `day` is undefined when all are on show.
+// The day that the charts, the diagrams' tables and the list of couplings show. `day` is undefined when all are on show.
 const dayChoice = (() => {
   const pickers = [...document.querySelectorAll(".day-picker")].map((picker) => [...picker.children]);
   const choice = {
@@ -7,7 +7,7 @@ const dayChoice = (() => {
     holds: ({ day }) => choice.day === undefined || day === choice.day,
     choose(day) {
       choice.day = day;
-      choice.scale = calendar.hasSeveralDays && day !== undefined ? data.day_scales[day] : data.scale;
+      choice.scale = day === undefined ? data.scale : data.day_scales[day];
       for (const [before, list, after] of pickers) {
         list.value = day ?? "";
         before.disabled = day === undefined || day === 0;

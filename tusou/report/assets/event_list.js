@@ -49,7 +49,10 @@
   }
   function listEvents() {
     const kinds = byId("kind").value.split(" ");
-    shown = events.filter((event) => kinds.includes(event.event) && (!search.wanted || found(event)));
+    shown = events.filter(
+      (event) =>
+        kinds.includes(event.event) && dayChoice.holds(event.trip.legs[0]) && (!search.wanted || found(event)),
+    );
     list.replaceChildren();
     listMore();
     byId("listed").value = counted(shown.length, "event") + (search.wanted ? ` for “${search.wanted}”` : "");
@@ -60,6 +63,7 @@
   if (events.every(({ event }) => event === "continuation")) byId("kind").value = "continuation";
   byId("kind").onchange = listEvents;
   search.listeners.push(listEvents);
+  dayChoice.listeners.push(listEvents);
   list.onscroll = () => list.scrollTop + 2 * list.clientHeight > list.scrollHeight && listMore();
   list.onclick = (event) => choose(Number(event.target.closest("button")?.value ?? 0));
   function drawAll() {
