@@ -8,8 +8,9 @@ from polars import col
 
 from tusou.audit.breaches import Breaches, Row, each_of, moment, trip_words
 from tusou.audit.counters import run_counters
+from tusou.calendars import DAY
 from tusou.network import DEPOT, NO_DEPOT, Network
-from tusou.network.maintenance import DAY, LEEWAY, UNLISTED
+from tusou.network.maintenance import LEEWAY, UNLISTED
 from tusou.network.numbering import listed_numbers
 from tusou.ordering.explain import listed
 from tusou.ordering.movements import lookup
@@ -67,9 +68,7 @@ def _starts_at_home(network: Network, firsts: pl.DataFrame) -> Breaches:
         if np.isinf(row["leaves"]):
             origin = network.station_ids[trips.origin[row["trip"]]]
             return f"{opening}, and no empty run goes from there to {origin} for {trip}."
-        return (
-            f"{opening} until {moment(row['ready'])}, but must leave at {moment(row['leaves'])} for {trip}."
-        )
+        return f"{opening} until {moment(network, row['ready'])}, but must leave at {moment(network, row['leaves'])} for {trip}."
 
     firsts = firsts.filter(col.home != NO_DEPOT)
     firsts = firsts.with_columns(
@@ -101,7 +100,7 @@ def counter_rules(network: Network, moves: pl.DataFrame) -> Iterator[Breaches]:
         return f"when it arrives with {trips.names[trip]} {moment_words(trips.arrival[trip])}"
 
     def moment_words(seconds: int) -> str:
-        return f"at {moment(seconds)}"
+        return f"{'on' if network.calendar.has_several_days else 'at'} {moment(network, seconds)}"
 
     def too_far(row: Row) -> str:
         run, place = row["distance_run"], when(row)

@@ -84,7 +84,7 @@ def _handovers(network: Network, handovers: pl.DataFrame) -> Iterator[Breaches]:
         return f"{cannot(row)}: it ends at {here}, and that one starts at {there}."
 
     def late(row: Row) -> str:
-        times = f"at {moment(row['comes'])} and must leave at {moment(row['goes'])}"
+        times = f"at {moment(network, row['comes'])} and must leave at {moment(network, row['goes'])}"
         wait = f", and {rule} is {minutes(row['least'])}" if row["least"] else ""
         return f"{cannot(row)}: it reaches {network.station_ids[row['ends_at']]} {times}{wait}."
 

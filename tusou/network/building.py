@@ -11,12 +11,13 @@ from polars import col
 
 from tusou import clock
 from tusou.arrays import Bools, Floats
+from tusou.calendars import DAY, calendar_of
 from tusou.instance import Instance
 from tusou.instance.settings import DEFAULT_MAX_UNITS
 from tusou.network.arc_rules import RULES
 from tusou.network.baseline_tracing import trace_baseline
 from tusou.network.depots import NO_DEPOT, Depots
-from tusou.network.maintenance import DAY, ListedUnits, Slots
+from tusou.network.maintenance import ListedUnits, Slots
 from tusou.network.network import Fleet, Network
 from tusou.network.timetable import UNKNOWN, EmptyRuns, Platforms, Stations, Trips
 from tusou.network.trip_names import name_trips
@@ -28,12 +29,13 @@ def build_network(instance: Instance) -> Network:
     timetable = with_slots(instance)
     places = (timetable["origin"], timetable["destination"], instance.depots["station_id"])
     station_ids = pl.concat([*places, instance.units["station_id"].drop_nulls()]).unique().sort()
+    calendar = calendar_of(instance.trips, instance.settings.first_date)
     rows = (
         timetable.with_columns(
             _index("origin", station_ids),
             _index("destination", station_ids),
             clock.to_seconds(col("departure", "arrival")),
-            name=name_trips(timetable),
+            name=name_trips(timetable, calendar),
         )
         .sort("departure", "priority", "trip_id")
         .with_columns(arrival_rank=pl.arg_sort_by("arrival", "priority", "trip_id").arg_sort())
@@ -76,6 +78,7 @@ def build_network(instance: Instance) -> Network:
         slots=_slots(instance, rows["trip_id"]),
         units=_units(instance, depots, types["type_id"]),
         settings=settings,
+        calendar=calendar,
     )
     if instance.baseline.is_empty():
         return network

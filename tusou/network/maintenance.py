@@ -7,7 +7,6 @@ import numpy as np
 
 from tusou.arrays import Bools, Floats, Ints
 
-DAY = 86_400
 UNLISTED = -1
 """In place of the number of a unit that the table `units` does not have."""
 LEEWAY = 1 + 1e-9

@@ -9,11 +9,12 @@ import numpy as np
 
 from tusou import clock
 from tusou.arrays import Bools, Floats, Ints
+from tusou.calendars import DAY, Calendar
 from tusou.instance import Settings
 from tusou.network.arcs import Arcs, list_arcs
 from tusou.network.baseline import NO_BASELINE, Baseline
 from tusou.network.depots import DEPOT, Depots, depot_end
-from tusou.network.maintenance import DAY, ListedUnits, Slots
+from tusou.network.maintenance import ListedUnits, Slots
 from tusou.network.past import FrozenPast
 from tusou.network.timetable import Platforms, Stations, Trips
 from tusou.network.turns import Turns
@@ -80,6 +81,7 @@ class Network:
     slots: Slots
     units: ListedUnits
     settings: Settings
+    calendar: Calendar
     baseline: Baseline = NO_BASELINE
 
     @cached_property

@@ -10,10 +10,10 @@ import random
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
+from tusou.calendars import DAY
 from tusou.network import Network
 from tusou.network.assignment import Assignment
 from tusou.network.costs import ROUNDING, costs_of
-from tusou.network.maintenance import DAY
 from tusou.rostering.edits import Edits, Proposal
 from tusou.rostering.imitation import imitate, list_pairs
 from tusou.rostering.roster import Edit, Roster

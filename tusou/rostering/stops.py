@@ -4,9 +4,10 @@ import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from tusou.calendars import DAY
 from tusou.network import DEPOT, NO_DEPOT, Network
 from tusou.network.baseline import NO_POSITION
-from tusou.network.maintenance import DAY, LEEWAY, UNLISTED
+from tusou.network.maintenance import LEEWAY, UNLISTED
 from tusou.rostering.ways import Way, start_of
 
 _LEEWAY = (1 + LEEWAY) / 2

@@ -11,7 +11,7 @@ from tusou.arrays import Floats, Ints
 from tusou.auto.model.foundation import Foundation
 from tusou.auto.model.limit_rows import MAX_DAYS, MAX_DISTANCE, MAX_VISITS, MIN_VISITS, Limit
 from tusou.auto.model.moves import ListedMoves, Moves
-from tusou.network.maintenance import DAY
+from tusou.calendars import DAY
 
 
 class Starters(NamedTuple):
