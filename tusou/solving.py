@@ -17,6 +17,7 @@ from tusou.auto.starting.earlier_plan import EarlierPlan
 from tusou.auto.starting.following import keep_connections, refit
 from tusou.auto.starting.kept_days import keep_days
 from tusou.auto.starting.kept_names import keep_names
+from tusou.auto.starting.repeated_days import has_like_days, repeat_days
 from tusou.auto.starting.unpriced import plan_without_price
 from tusou.auto.tidying.tidy import tidy_plan
 from tusou.auto.tuning import Tuning
@@ -205,6 +206,9 @@ class _Solve:
         if is_plainly_infeasible(self._network, self._tuning):
             monitor.raise_bound(math.inf)
             return
+        if not self._earlier and not self._paper_search and has_like_days(self._network, self._tuning):
+            with monitor.phase("days"):
+                self._repeat_days()
         if not monitor.plan and not monitor.done and (self._earlier or self._network.prices_operations):
             with monitor.phase("start"):
                 self._find_first_plan()
@@ -212,6 +216,16 @@ class _Solve:
             self._paper_search(monitor, options, self._parameters)
         else:
             run_auto(monitor, options.seed, options.workers, self._tuning, shared=ranks.share("auto"))
+
+    def _repeat_days(self) -> None:
+        options, tuning = self._options, self._tuning
+
+        def search(own: Monitor) -> None:
+            effort = tuning.days.least_effort + tuning.days.effort_per_trip * len(own.network.trips)
+            run_auto(own, options.seed, options.workers, tuning, effort=effort)
+
+        instance = self._scale.inside(self._instance)
+        repeat_days(self._monitor, instance, search, options.seed, options.workers or cores(), tuning)
 
     def _find_first_plan(self) -> None:
         """Where there is a quicker way to one than the search's own."""
@@ -249,7 +263,7 @@ class _Solve:
                 plans.append(tidy_plan(self._network, plan, for_tidying, options.seed, workers, tuning))
             if earlier and not clock.done:
                 plans.append(keep_connections(plans[-1], earlier, clock, options.seed, tuning))
-            if earlier and not self._network.has_maintenance:
+            if earlier:
                 plans.append(keep_days(plans[-1], earlier, tuning.start.exchange_trials, lambda: clock.done))
 
         watch(work, clock, self._tick)

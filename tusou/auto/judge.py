@@ -9,6 +9,7 @@ from tusou.network.assignment import Assignment
 from tusou.network.circulation import Circulation
 from tusou.network.costs import costs_of
 from tusou.ordering.certifier import Witness, certify_assignment
+from tusou.ordering.like_orders import order_alike
 from tusou.ordering.requirements import Orders
 from tusou.rostering.balancing import Brief, first_steps, roster_units
 from tusou.rostering.handovers import hand_over
@@ -72,7 +73,9 @@ class Judge:
         """Certify a plan that keeps every rule."""
         monitor = self.monitor
         with monitor.phase("certifying"):
-            outcome = monitor.offer(rostered, source, node=node)
+            outcome = monitor.offer(
+                rostered, source, node=node, orders=order_alike(monitor.network, rostered)
+            )
         if not isinstance(outcome, Plan):
             raise RuntimeError("the certifier rejected a plan that was ordered by unit")
         if outcome is monitor.plan:

@@ -35,8 +35,19 @@ class Operator(Protocol):
         """A job, if it has one. `now` is the effort that each worker has spent."""
 
 
-def run(monitor: Monitor, seed: int, workers: int | None, tuning: Tuning, *, shared: bool = False) -> None:
-    """Search until `monitor` is done. If `shared`, every MPI rank calls this, and rank 0 gets the results."""
+def run(
+    monitor: Monitor,
+    seed: int,
+    workers: int | None,
+    tuning: Tuning,
+    *,
+    shared: bool = False,
+    effort: float = math.inf,
+) -> None:
+    """Search until `monitor` is done, or each worker has spent the `effort`.
+
+    If `shared`, every MPI rank calls this, and rank 0 gets the results.
+    """
     with Team(monitor, alone=not shared) as team:
         if team.comm and team.comm.rank:
             serve(monitor, team.comm)
@@ -48,7 +59,7 @@ def run(monitor: Monitor, seed: int, workers: int | None, tuning: Tuning, *, sha
             if draft is None:
                 monitor.raise_bound(math.inf)
             else:
-                search(draft, _operators(draft, seed), pool)
+                search(draft, _operators(draft, seed), pool, effort)
 
 
 def _margin(monitor: Monitor, tuning: Tuning) -> float:
@@ -75,23 +86,25 @@ def _operators(draft: Draft, seed: int) -> list[Operator]:
     rng = np.random.default_rng(seed)
     root = RootLp(draft)
     kinds = draft.tuning.neighbourhoods.first_trips
-    return [
+    operators: list[Operator] = [
         FirstPlans(draft, root, rng),
         root,
         Tree(draft, root),
         Closing(draft),
         Parts(draft, root),
-        *([Rerostering(draft), UnitClosing(draft)] if draft.relaxation.network.has_maintenance else []),
         *(Neighbourhoods(draft, name, trips, rng) for name, trips in kinds),
     ]
+    if draft.relaxation.network.has_maintenance:
+        operators += [Rerostering(draft, root), UnitClosing(draft)]
+    return operators
 
 
-def search(draft: Draft, operators: list[Operator], pool: WorkerPool) -> None:
+def search(draft: Draft, operators: list[Operator], pool: WorkerPool, effort: float = math.inf) -> None:
     """Fill the workers, have a plan judged if one is due, and take the next result; until the gap closes."""
     monitor = draft.monitor
     mending = Mending(draft)
     roster = _Roster([mending, *operators], draft.tuning.loop)
-    while not monitor.done:
+    while not monitor.done and pool.now < effort:
         if monitor.plan is None and mending.review(pool.now):
             continue
         # Other jobs would stand in line ahead of the next round of mending, which the first plan waits for.

@@ -3,6 +3,7 @@
 from functools import partial
 
 from tusou.auto.search.draft import Draft
+from tusou.auto.search.root_lp import RootLp
 from tusou.network import Network
 from tusou.network.assignment import Assignment
 from tusou.rostering.balancing import Brief, first_steps, roster_units
@@ -14,7 +15,8 @@ from tusou.search.worker_pool import Clock, Job
 class Rerostering:
     """Each search has twice the steps of the last, and another seed."""
 
-    def __init__(self, draft: Draft) -> None:
+    def __init__(self, draft: Draft, root: RootLp) -> None:
+        self._root = root
         self._judge = draft.judge
         self._tuning = draft.tuning.rosters
         self.share = self._tuning.share
@@ -23,7 +25,8 @@ class Rerostering:
 
     def propose(self, now: float) -> Job | None:
         judge, monitor = self._judge, self._judge.monitor
-        if self._is_busy or judge.unrostered is None:
+        # The root's bound may show that the plan is good enough.
+        if self._is_busy or judge.unrostered is None or (monitor.plan and self._root.is_due):
             return None
         cost, assignment = judge.unrostered
         if cost + noise(cost) >= monitor.objective:

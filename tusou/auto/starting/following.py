@@ -17,6 +17,8 @@ from tusou.auto.model.scope import whole_day
 from tusou.auto.starting.earlier_plan import EarlierPlan
 from tusou.auto.tuning import Tuning
 from tusou.milp import Highs
+from tusou.network import DEPOT
+from tusou.network.assignment import Assignment
 from tusou.network.formations import Formations, list_formations
 from tusou.network.links import count_units
 from tusou.search.monitor import Monitor, Plan, noise
@@ -48,6 +50,23 @@ def refit(monitor: Monitor, earlier: EarlierPlan, seed: int, tuning: Tuning) -> 
     if values is not None:
         can_stay = is_earlier & (values[day.model.choice] > tuning.start.kept_by_lp)
         _follow(judge, _holding(options, can_stay), near, limits, tuning)
+
+
+def join_days(monitor: Monitor, days: Assignment, seed: int, tuning: Tuning) -> None:
+    """Offer a plan with the formations of these duties, and their moves unless others save much.
+
+    They may leave out some trips, and need not join up from one day to the next.
+    """
+    network = monitor.network
+    links = days.link_array()
+    links = links[(links[:, :2] != DEPOT).all(axis=1)]
+    options = list_formations(network)
+    is_planned = options.having(count_units(network, days.link_array()))
+    judge = Judge(monitor, seed, tuning.swaps, tuning.rosters, like=days)
+    near = [Near(links, tuning.days.reward * float(network.fleet.unit_cost.max()) or tuning.start.reward)]
+    deadline = monitor.seconds + tuning.days.time_share * monitor.remaining
+    limits = Limits(deadline, tuning.start.rounds, tuning.start.nodes, tuning.days.joining_gap)
+    _follow(judge, _holding(options, is_planned), near, limits, tuning, along=[links])
 
 
 def keep_connections(plan: Plan, earlier: EarlierPlan, clock: Monitor, seed: int, tuning: Tuning) -> Plan:

@@ -24,7 +24,8 @@ def keep_days(plan: Plan, earlier: EarlierPlan, most_trials: int, stop: Callable
     """
     days = _Days(plan, earlier, most_trials)
     for trip in range(earlier.network.past.trip_count, len(earlier.network.trips)):
-        if stop():
+        # An exchange would upset the counters, and the roster has followed the earlier duties already.
+        if stop() or earlier.network.has_maintenance:
             break
         days.give_back(trip)
         days.take_spare_units(trip)

@@ -25,6 +25,7 @@ from tusou.network import Network, depot_end
 from tusou.network.circulation import Circulation
 from tusou.network.costs import costs_of
 from tusou.network.formations import Formations
+from tusou.network.like_days import is_repeated
 from tusou.network.links import count_units, station_of
 
 
@@ -81,7 +82,7 @@ class _Repacking:
 
         is_priced = costs_of(network).is_priced
         stays = is_priced(self._links[:, 0], self._links[:, 1]) | ~stations[station_of(network, self._links)]
-        stays |= _is_of_the_baseline(network, self._links)
+        stays |= _is_of_the_baseline(network, self._links) | is_repeated(network, self._links)
         may_cross = len(network.platforms) > 0
         may_be_pinned = self._links_of(chain(*self._group_of.values())) | may_cross
         scope = Scope(

@@ -16,6 +16,7 @@ from tusou.network import Network
 from tusou.network.assignment import Assignment
 from tusou.network.circulation import Circulation
 from tusou.network.costs import costs_of
+from tusou.ordering.like_orders import order_alike
 from tusou.ordering.requirements import Orders
 from tusou.rostering.balancing import Brief, first_steps, roster_units
 from tusou.rostering.handovers import hand_over
@@ -63,7 +64,7 @@ def _rostered(
         brief = Brief(first_steps(network, assignment, tuning), like=plan.assignment, seed=seed)
         rostered = roster_units(network, assignment, brief, tuning, stop)
         if rostered and costs_of(network).of_plan(rostered) <= plan.cost + noise(0):
-            return _certified(network, rostered, None, plan)
+            return _certified(network, rostered, order_alike(network, rostered), plan)
     return plan
 
 

@@ -27,13 +27,21 @@ from tusou.auto.tuning.plan_tuning import (
     PumpTuning,
     RegionTuning,
 )
-from tusou.auto.tuning.run_tuning import DiagnosisTuning, LoopTuning, StartTuning, TidyingTuning, TimeTuning
+from tusou.auto.tuning.run_tuning import (
+    DaysTuning,
+    DiagnosisTuning,
+    LoopTuning,
+    StartTuning,
+    TidyingTuning,
+    TimeTuning,
+)
 from tusou.circulation.unblocking import SwapTuning
 from tusou.rostering.roster_tuning import RosterTuning
 
 __all__ = [
     "ClosingTuning",
     "CoreTuning",
+    "DaysTuning",
     "DiagnosisTuning",
     "DiveTuning",
     "DraftTuning",
@@ -79,6 +87,7 @@ class Tuning:
     unit_closing: UnitClosingTuning = field(default_factory=UnitClosingTuning)
     parts: PartsTuning = field(default_factory=PartsTuning)
     start: StartTuning = field(default_factory=StartTuning)
+    days: DaysTuning = field(default_factory=DaysTuning)
     tidying: TidyingTuning = field(default_factory=TidyingTuning)
     diagnosis: DiagnosisTuning = field(default_factory=DiagnosisTuning)
     time: TimeTuning = field(default_factory=TimeTuning)

@@ -44,6 +44,30 @@ class StartTuning:
 
 
 @dataclass(frozen=True)
+class DaysTuning:
+    """Of the first plan for several days, which repeats one day's on those that are like it."""
+
+    least_share: float = 0.5
+    """Of the trips, so many must be on days that have a like one."""
+    gap_share: float = 0.4
+    """Each day is planned to this part of the gap that is asked for. Joining them needs the rest."""
+    least_gap: float = 0.001
+    """But no closer: that is for the search of the whole."""
+    least_effort: float = 3
+    """A day's search gets so much."""
+    effort_per_trip: float = 0.04
+    """And so much more for each trip."""
+    time_share: float = 0.4
+    """Of a time limit for planning the days, and then of what is left for joining them."""
+    spare_unit_price: float = 0.01
+    """Of a unit's price, for one that a busier day needs anyway."""
+    reward: float = 0.002
+    """Of a unit's price, for each move of a day's plan that is kept. A smaller saving is not worth a change."""
+    joining_gap: float = 0.0005
+    """HiGHS's, in joining the days."""
+
+
+@dataclass(frozen=True)
 class TidyingTuning:
     """The five costs rank the aims of repacking: each outweighs those after it."""
 

@@ -1,0 +1,89 @@
+"""Days of one timetable that are alike, and the trips that are the same on each."""
+
+from collections import Counter
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from tusou.arrays import Bools, Ints
+from tusou.calendars import DAY
+from tusou.network.network import Network
+
+_ALIKE = 0.8
+"""Two days are alike if so much of each has a twin on the other. A few late or extra trains do not matter."""
+
+
+class LikeDays(NamedTuple):
+    """*Twins* are trips at one time of day that ask the same of their units."""
+
+    day: Ints
+    """By trip."""
+    pattern: Ints
+    """By trip: a number that twins share. No two trips of a day do, and a slot's is -1."""
+    groups: list[list[int]]
+    """The days, with like ones together. The first of a group is the most like the others."""
+
+    def trips_of(self, day: int) -> dict[int, int]:
+        """By pattern."""
+        trips = np.flatnonzero((self.day == day) & (self.pattern >= 0))
+        return dict(zip(self.pattern[trips].tolist(), trips.tolist(), strict=True))
+
+    @property
+    def repeated_share(self) -> float:
+        """Of the trips: those on days that have a like one."""
+        repeated = [day for group in self.groups if len(group) > 1 for day in group]
+        return float(np.isin(self.day[self.pattern >= 0], repeated).mean())
+
+
+@lru_cache(maxsize=2)
+def like_days(network: Network) -> LikeDays:
+    trips = network.trips
+    day = np.searchsorted(network.calendar.starts, trips.departure, side="right") - 1
+    traits = np.column_stack(
+        [
+            *(trips.origin, trips.destination, trips.departure - DAY * day, trips.arrival - DAY * day),
+            *(trips.direction, trips.arrival_direction, trips.reverses),
+            *(trips.origin_platform, trips.destination_platform),
+            *(trips.demand, trips.demand_first, trips.max_cars, network.allowed, network.distance),
+        ]
+    )
+    repeats: Counter[tuple[int, bytes]] = Counter()
+    numbers: dict[tuple[bytes, int], int] = {}
+    pattern = np.full(len(trips), -1)
+    for trip in np.flatnonzero(~trips.is_slot).tolist():
+        key = traits[trip].tobytes()
+        repeats[day[trip], key] += 1
+        pattern[trip] = numbers.setdefault((key, repeats[day[trip], key]), len(numbers))
+    days = {own: set(pattern[(day == own) & (pattern >= 0)].tolist()) for own in np.unique(day).tolist()}
+    return LikeDays(day, pattern, _group({own: patterns for own, patterns in days.items() if patterns}))
+
+
+def is_repeated(network: Network, links: Ints) -> Bools:
+    """By link of a plan: whether the plan has its twin on another day."""
+    if not network.calendar.has_several_days:
+        return np.zeros(len(links), dtype=np.bool_)
+    days = like_days(network)
+    ends = links[:, :2]
+    day = days.day[np.where(ends[:, 0] >= 0, ends[:, 0], ends[:, 1])]
+    twins = np.column_stack([np.where(ends >= 0, days.pattern[ends.clip(0)] + 1, ends), links[:, 2]])
+    _, kind = np.unique(twins, axis=0, return_inverse=True)
+    on_day = np.zeros((kind.max() + 1, days.day.max() + 1), dtype=np.bool_)
+    on_day[kind.ravel(), day] = True
+    return np.asarray(on_day.sum(axis=1)[kind.ravel()] > 1)
+
+
+def _group(days: dict[int, set[int]]) -> list[list[int]]:
+    """`days` are the patterns of each."""
+
+    def likeness(one: int, other: int) -> float:
+        share = len(days[one] & days[other]) / max(len(days[one]), len(days[other]))
+        return share if share >= _ALIKE else 0.0
+
+    groups = []
+    left = list(days)
+    while left:
+        first = max(left, key=lambda day: sum(likeness(day, other) for other in left))
+        groups.append([first, *(day for day in left if day != first and likeness(first, day))])
+        left = [day for day in left if day not in groups[-1]]
+    return groups
