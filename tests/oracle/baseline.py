@@ -68,6 +68,9 @@ class Baseline:
             for move in self.moves
             if move.first and move.second and not move.named
         )
+        self.first_trips = {
+            move.unit: move.second for move in self.moves if not move.first and move.unit in railway.units
+        }
         half_visits = [half for move in self.moves for half in halves(railway, move)]
         self.begun = count_begun(railway, [*self.moves, *half_visits])
         # Each frozen trip, with the moves that bring its units.
@@ -79,14 +82,16 @@ class Baseline:
         self.positions = {
             (row["trip_id"], row["unit_id"]): int(row["position"])
             for row in self.rows
-            if row["trip_id"] in self.frozen and row.get("position") is not None
+            if row["trip_id"] in self.frozen.keys() - railway.slots.keys() and row.get("position") is not None
         }
 
     def has_possible_past(self):
         """Whether every frozen trip has units that can reach it, in positions that a train can have."""
         for trip, moves in self.frozen.items():
             places = [place for (other, _), place in self.positions.items() if other == trip]
-            if not moves or any(move.lost for move in moves):
+            if not moves and trip not in self.railway.slots:
+                return False
+            if any(move.lost or not self.railway.may_run(move.unit, move.type) for move in moves):
                 return False
             if len(set(places)) < len(places) or not all(1 <= place <= len(moves) for place in places):
                 return False
@@ -115,3 +120,7 @@ class Baseline:
             {(first, name): n for (first, second, name), n in self.links.items() if second == trip}
         )
         return (wanted - Counter(arrivals)).total()
+
+    def lost_starts(self, trip, starters):
+        """How many listed units started with the trip in the baseline, and are not among `starters`."""
+        return sum(first == trip and unit not in starters for unit, first in self.first_trips.items())

@@ -21,6 +21,17 @@ def stay(railway, depot, name, before, after):
     """The stay of a unit of type `name` between two trips (or None), if the depot is open and near enough."""
     if depot not in railway.depots or not railway.takes(depot, name):
         return None
+    found = _within_reach(railway, depot, name, before, after)
+    return found if found and found.leaves - found.enters >= railway.depots[depot].min_stay else None
+
+
+def stay_at_home(railway, unit, name, first_trip):
+    """A listed unit's wait at its own station, which need be no depot, whether or not it is ready in time."""
+    home = railway.home(unit)
+    return (stay if home in railway.depots else _within_reach)(railway, home, name, None, first_trip)
+
+
+def _within_reach(railway, depot, name, before, after):
     times, runs = [DAWN, DUSK], []
     for side, trip in enumerate(railway.trips.get(trip) for trip in (before, after)):
         if trip:
@@ -32,8 +43,6 @@ def stay(railway, depot, name, before, after):
                 takes += run.duration
                 runs.append(run.distance)
             times[side] = trip.departure - takes if side else trip.arrival + takes
-    if times[1] - times[0] < railway.depots[depot].min_stay:
-        return None
     return Stay(depot, name, *times, tuple(runs))
 
 
@@ -57,6 +66,7 @@ def has_room(railway, stays):
         )
         <= railway.depots[one.depot].max_cars
         for one in stays
+        if one.depot in railway.depots
     )
 
 

@@ -3,7 +3,7 @@
 from tests.oracle.railway import Railway
 
 _ID_COLUMNS = {
-    "trip": ("trip_id", "from_trip", "to_trip"),
+    "trip": ("trip_id", "slot_id", "from_trip", "to_trip"),
     "station": ("station_id", "origin", "destination"),
     "type": ("type_id", "family_id"),  # a family is named after its type unless it has a name
 }

@@ -8,8 +8,9 @@ from itertools import count, permutations, product
 from math import inf
 from typing import NamedTuple
 
-from tests.oracle import depots, traffic
+from tests.oracle import depots, logbooks, rotations, traffic
 from tests.oracle.baseline import begun_legs
+from tests.oracle.moves import Move, from_home
 from tests.oracle.platform import can_disperse, can_form
 from tests.oracle.railway import Railway
 from tests.oracle.states import GONE, Fate, Source, State
@@ -60,6 +61,10 @@ class Search:
         self.trips = list(railway.trips.values())
         self.formations = [railway.formations(trip.id) for trip in self.trips]
         self.stays = cache(partial(self._stays, railway))
+        self.stay_at_home = cache(partial(self._stay_at_home, railway))
+        self.written_up = cache(self._written_up)
+        self.can_rotate = cache(partial(logbooks.can_rotate, railway))
+        self.logged = {name for name in railway.types if railway.period or railway.has_limit(name)}
         self.last_chance = defaultdict(int)
         for (n, second), first in product(enumerate(railway.trips), railway.trips):
             if (first, second) in railway.arcs or any(self.stays(t, first, second) for t in railway.types):
@@ -74,6 +79,16 @@ class Search:
     @staticmethod
     def _stays(railway, name, before, after):
         return {stay.depot: stay for stay in depots.stays(railway, name, before, after)}
+
+    @staticmethod
+    def _stay_at_home(railway, unit, trip):
+        return from_home(railway, Move(unit, railway.units[unit].type, None, trip, None, None)).stay
+
+    def stay_of(self, source, trip):
+        """The source's stay, if it has one, on its way to a trip or to the end of the day."""
+        if not source.trip and self.railway.home(source.unit):
+            return self.stay_at_home(source.unit, trip)
+        return self.stays(source.type, source.trip, trip)[source.depot] if source.depot else None
 
     def dawn(self):
         """The first state, or None if it is plain that there is no plan."""
@@ -114,7 +129,7 @@ class Search:
         baseline, trip = self.railway.baseline, self.trips[state.done].id
         trains = self.frozen_train(state) if trip in baseline.frozen else self.open_trains(state)
         trains = [train for train in trains if self.is_allowed(state, train)]
-        if not self.ordering:
+        if not self.ordering or trip in self.railway.slots:
             return sorted(trains)
         return sorted(
             order
@@ -138,10 +153,7 @@ class Search:
 
     def open_trains(self, state):
         railway, trip = self.railway, self.trips[state.done].id
-        sources = {
-            name: [Source(name, depot=d) for d in (self.stays(name, "", trip) if railway.depots else [""])]
-            for name in railway.types
-        }
+        sources = {name: self.fresh_units(state, name) for name in railway.types}
         for previous, fates in state.standing:
             for place, (name, way, *_) in enumerate(fates, 1):
                 if not way:
@@ -153,15 +165,33 @@ class Search:
             for chosen in product(*(sources[name] for name in names))
         }
 
+    def fresh_units(self, state, name):
+        """Each way for a unit of the type to start its day with the next trip."""
+        railway, trip = self.railway, self.trips[state.done].id
+        anywhere = list(self.stays(name, "", trip)) if railway.depots else [""]
+        if name not in railway.listed_types:
+            return [Source(name, depot=depot) for depot in anywhere]
+        sources = []
+        for unit, listed in railway.units.items():
+            if listed.type != name or unit in state.named:
+                continue
+            if not listed.station:
+                sources += [Source(name, depot=depot, unit=unit) for depot in anywhere]
+            elif self.stay_at_home(unit, trip):
+                sources.append(Source(name, depot=listed.station, unit=unit))
+        return sources
+
     def is_allowed(self, state, train):
         railway, trip = self.railway, self.trips[state.done]
         old = [(source.trip, source.place) for source in train if source.trip]
+        named = [source.unit for source in train if source.unit]
         used = [*state.used, *(source.type for source in train if not source.trip)]
         ways = {source.way for source in train}
         return (
             len(set(old)) == len(old)
+            and len(set(named)) == len(named)
             and all(used.count(name) <= railway.types[name].fleet_size for name in used)
-            and (len(ways) == 1 or railway.couples_at(trip.origin))
+            and (len(ways) == 1 or railway.may_couple(trip))
             and all(("trip", first) in ways for first, second in railway.required if second == trip.id)
             and all(
                 railway.time_suffices(first, trip.id, splits=False, joins=len(ways) > 1)
@@ -177,23 +207,25 @@ class Search:
             return []
         legs = []
         for source in sources:
-            stay = self.stays(source.type, source.trip, trip)[source.depot] if source.depot else None
-            legs += begun_legs(self.railway, source.type, source.trip, trip, stay)
+            legs += begun_legs(self.railway, source.type, source.trip, trip, self.stay_of(source, trip))
         return sorted(leg for leg in legs if leg.kind in kinds)
 
     def dispatch(self, state, train):
         """Each state that can follow the train's departure, who ends the day where, and what it all costs."""
         railway, trip = self.railway, self.trips[state.done]
+        if (fates := self.fates_on_arrival(state, train)) is None:
+            return
         if (standing := self.draw_out(state, train)) is None:
             return
         names = [source.type for source in train]
-        standing[trip.id] = [Fate(source.type, unit=source.unit) for source in train]
+        standing[trip.id] = fates
         stands, lengths = [*state.stands], [*state.lengths]
         stays, price = [], railway.train_cost(trip.id, names) + self.forming_cost(trip, train)
-        for name, previous, _, depot, _ in train:
+        for source in train:
+            name, previous = source.type, source.trip
             price += 0 if previous else railway.unit_cost(name)
-            if depot:
-                stays.append(self.stays(name, previous, trip.id)[depot])
+            if source.depot:
+                stays.append(self.stay_of(source, trip.id))
             elif previous:
                 price += railway.arc_cost(previous, trip.id, name)
                 if railway.arcs[previous, trip.id].stands:
@@ -214,29 +246,71 @@ class Search:
             state.owed,
             state.stays,
             *self.still_relevant(stands, lengths, [*kept, *(t.id for t in self.trips[state.done + 1 :])]),
+            named=state.named | {source.unit for source in new if source.unit in railway.units},
+            duties=state.duties,
         )
         for parts in product(*(self.ways_to_end(previous, fates) for previous, fates in over.items())):
             ends = [end for part in parts for end in part]
             more = [*stays, *(self.stays(end.type, end.trip, "")[end.depot] for end in ends if end.depot)]
-            booked = self.book(following, trip, new, ends, more)
+            booked = self.close_logbooks(following, standing, ends)
+            booked = booked and self.book(booked, trip, new, ends, more)
             if booked and (booked := self.tick_off_entries(booked, state, train, ends)):
                 moving = sum(depots.stay_cost(railway, stay) for stay in more)
                 yield booked, ends, price + moving + self.parting_cost(state, standing, ends)
 
+    def fates_on_arrival(self, state, train):
+        """The train's units once it is in, or None if one of them has overrun a limit."""
+        trip, standing, fates = self.trips[state.done].id, dict(state.standing), []
+        for source in train:
+            book = None
+            if source.type in self.logged:
+                earlier = standing[source.trip][source.place - 1].logbook if source.trip else None
+                if (book := self.written_up(earlier, source, trip)) is None:
+                    return None
+            unit = source.unit if trip in self.railway.baseline.frozen else ""
+            fates.append(Fate(source.type, unit=unit, logbook=book))
+        return fates
+
+    def _written_up(self, book, source, trip):
+        stay = self.stay_of(source, trip)
+        by_arc = bool(source.trip and trip and not stay)
+        move = Move(source.unit, source.type, source.trip, trip, None, None, by_arc, stay)
+        return logbooks.written_up(self.railway, book or logbooks.opened(self.railway, move), move)
+
+    def close_logbooks(self, state, standing, ends):
+        """The state once these units end the day, or None if a limit or the rotation forbids it."""
+        closed = [
+            (end.type, self.written_up(standing[end.trip][end.place - 1].logbook, end, ""))
+            for end in ends
+            if end.type in self.logged
+        ]
+        if any(book is None for _, book in closed):
+            return None
+        if not self.railway.period:
+            return state
+        duties = tuple(sorted([*state.duties, *closed]))
+        if state.done == len(self.trips):
+            for name in self.railway.types:
+                if not self.can_rotate(name, tuple(book for other, book in duties if other == name)):
+                    return None
+        return state._replace(duties=duties)
+
     def forming_cost(self, trip, train):
-        """The couplings that make up the train, and the links to it that it breaks."""
+        """The couplings that make up the train, and what it changes of the baseline."""
         railway = self.railway
-        price = (len({source.way for source in train}) - 1) * railway.operation_weight(trip.origin)
+        price = (len({source.way for source in train}) - 1) * railway.coupling_weight(trip)
         if railway.change_weight:
             arrivals = [(source.trip, source.type) for source in train if not source.depot]
+            starters = [source.unit for source in train if not source.trip]
             price += railway.change_weight * railway.baseline.broken_links(trip.id, arrivals)
+            price += railway.change_weight * railway.baseline.lost_starts(trip.id, starters)
         return price
 
     def parting_cost(self, earlier, standing, ends):
         """Each way out of a trip but the first is paid for as soon as a unit takes it."""
         railway, before, price = self.railway, dict(earlier.standing), 0
         for trip, fates in standing.items():
-            if weight := railway.operation_weight(railway.trips[trip].destination):
+            if weight := railway.decoupling_weight(railway.trips[trip]):
                 old = {fate.way for fate in before.get(trip, ()) if fate.way}
                 ways = {fate.way for fate in fates if fate.way}
                 ways |= {("depot", end.depot) for end in ends if end.trip == trip}
@@ -262,14 +336,14 @@ class Search:
         brought, joins = defaultdict(dict), len({source.way for source in train}) > 1
         for unit, (name, previous, place, depot, _) in enumerate(train, 1):
             if previous:
-                alone = not railway.couples_at(trips[previous].destination)
+                alone = not railway.may_decouple(trips[previous])
                 if depot:
                     fate = Fate(name, ("depot", depot), False, alone)
                 else:
                     alone = alone or not railway.time_suffices(previous, trip.id, splits=True, joins=joins)
                     bound = self.ordering and not railway.arcs[previous, trip.id].free
                     fate = Fate(name, ("trip", trip.id), bound, alone)
-                matters = fate.bound or fate.alone or railway.operation_weight(trips[previous].destination)
+                matters = fate.bound or fate.alone or railway.decoupling_weight(trips[previous])
                 standing[previous][place - 1] = fate if matters else GONE
                 if fate.bound:
                     brought[previous][unit] = place
@@ -322,7 +396,7 @@ class Search:
             for place, (name, way, *_) in enumerate(fates, 1)
             if not way
         ]
-        whole = any(fate.alone for fate in fates) or not railway.couples_at(railway.trips[trip].destination)
+        whole = any(fate.alone for fate in fates) or not railway.may_decouple(railway.trips[trip])
         gone = {fate.way for fate in fates if fate.way}
         return [
             ends
@@ -349,7 +423,7 @@ class Search:
         return state._replace(owed=owed, stays=tuple(sorted(stays)))
 
     def name_units(self, history):
-        taken = {move.unit for move in self.railway.baseline.moves}
+        taken = {move.unit for move in self.railway.baseline.moves} | self.railway.units.keys()
         new_names = (name for n in count(1) if (name := f"u{n}") not in taken)
         rows = {}
         for trip, (train, ends) in zip(self.trips, history, strict=True):
@@ -359,11 +433,12 @@ class Search:
                     "unit_id": unit or next(new_names),
                     "type_id": source.type,
                     "trip_id": trip.id,
-                    "position": place if self.ordering else None,
+                    "position": place if self.ordering and not trip.slot else None,
                     "from_depot": source.depot or None,
                     "to_depot": None,
                 }
             for source in [*train, *ends]:
                 if source.trip:
                     rows[source.trip, source.place]["to_depot"] = source.depot or None
-        return list(rows.values())
+        schedule = list(rows.values())
+        return rotations.with_next_units(self.railway, schedule) if self.railway.period else schedule

@@ -2,15 +2,15 @@
 
 from collections import Counter, defaultdict
 
-from tests.oracle import depots, traffic
-from tests.oracle.moves import duties, find_moves
+from tests.oracle import counters, depots, rotations, traffic
+from tests.oracle.moves import by_unit, duties, find_moves
 from tests.oracle.platform import can_disperse, can_form
 
 
 class Movements:
     """Who runs what. `before` and `after` map a trip and a unit to the trip that an arc joins it to, or None.
 
-    `ways_in` and `ways_out` hold each trip's arcs, depots among them. `lost` says that some unit has no way.
+    `ways_in` and `ways_out` hold each trip's arcs, depots among them. `lost` lists the moves with no way.
     """
 
     def __init__(self, railway, schedule):
@@ -21,7 +21,7 @@ class Movements:
         self.taken = [(move.unit, move.first, move.second) for move in self.all if move.by_arc]
         self.steps = [(first, second) for _, first, second in self.taken]
         self.stays = [move.stay for move in self.all if move.stay]
-        self.lost = any(move.lost for move in self.all)
+        self.lost = [move for move in self.all if move.lost]
         self.before, self.after = ({trip: {} for trip in railway.trips} for _ in range(2))
         self.ways_in, self.ways_out = defaultdict(set), defaultdict(set)
         for move in self.all:
@@ -44,6 +44,9 @@ class Movements:
         """The earlier trip and the type of each unit that comes by an arc."""
         return [(first, self.type_of[unit]) for unit, first, second in self.taken if second == trip]
 
+    def starters(self, trip):
+        return [unit for unit, day in self.days.items() if day[0] == trip]
+
     def stands(self):
         trips, types = self.railway.trips, self.railway.types
         return [
@@ -57,7 +60,9 @@ class Movements:
         if self.railway.depots:
             return depots.starts_and_ends(self.stays)
         trips, days = self.railway.trips, self.days.items()
-        starts = Counter((trips[day[0]].origin, self.type_of[unit]) for unit, day in days)
+        starts = Counter(
+            (self.railway.home(unit) or trips[day[0]].origin, self.type_of[unit]) for unit, day in days
+        )
         return starts, Counter((trips[day[-1]].destination, self.type_of[unit]) for unit, day in days)
 
     def is_bound(self, first, second):
@@ -103,15 +108,20 @@ def breaches(railway, schedule):
     moves = Movements(railway, schedule)
     starts, ends = moves.starts_and_ends()
     trains = [(trip, railway.cars(moves.train(trip.id))) for trip in railway.trips.values()]
+    unserved = {trip for trip in railway.trips if not railway.serves(trip, moves.train(trip))}
     broken = {
         "type": any(moves.type_of[row["unit_id"]] != row["type_id"] for row in schedule),
-        "arc": moves.lost,
-        "formation": not all(railway.serves(trip, moves.train(trip)) for trip in railway.trips),
+        "unlisted": not all(railway.may_run(unit, name) for unit, name in moves.type_of.items()),
+        "arc": any(move.first or not railway.home(move.unit) for move in moves.lost),
+        "home": any(not move.first and railway.home(move.unit) and not move.unready for move in moves.lost),
+        "ready": any(move.unready for move in moves.lost),
+        "formation": unserved - railway.slots.keys(),
+        "slot": unserved & railway.slots.keys(),
         "fleet": any(n > railway.types[t].fleet_size for t, n in Counter(moves.type_of.values()).items()),
         "ban": any(
-            len(ways[trip.id]) > 1 and not railway.couples_at(station)
+            len(ways[trip.id]) > 1 and not allowed(trip)
             for trip in railway.trips.values()
-            for station, ways in ((trip.origin, moves.ways_in), (trip.destination, moves.ways_out))
+            for allowed, ways in ((railway.may_couple, moves.ways_in), (railway.may_decouple, moves.ways_out))
         ),
         "balance": railway.overnight_balance and starts != ends,
         "required": any(step not in moves.steps for step in railway.required),
@@ -125,7 +135,19 @@ def breaches(railway, schedule):
         "frozen": not railway.baseline.keeps_frozen_trips(moves.all),
         "begun": not railway.baseline.keeps_begun_moves(moves.all),
     }
-    return {kind for kind, found in broken.items() if found}
+    return {kind for kind, found in broken.items() if found} | _upkeep_breaches(railway, schedule, moves)
+
+
+def _upkeep_breaches(railway, schedule, moves):
+    """The limits that are overrun, and what is wrong with a rotation."""
+    days = by_unit(moves.all)
+    if railway.period:
+        return rotations.breaches(railway, schedule, days)
+    found = set()
+    for unit, day in days.items():
+        reading = counters.peak(railway, counters.at_dawn(railway, unit), [day])
+        found |= counters.overruns(railway, moves.type_of[unit], reading)
+    return found
 
 
 def cost(railway, schedule):
@@ -136,22 +158,26 @@ def cost(railway, schedule):
         + sum(railway.arc_cost(first, second, moves.type_of[unit]) for unit, first, second in moves.taken)
         + sum(depots.stay_cost(railway, stay) for stay in moves.stays)
         + sum(_operations_cost(railway, moves, trip) for trip in railway.trips.values())
-        + railway.change_weight
-        * sum(railway.baseline.broken_links(t, moves.arrivals(t)) for t in railway.trips)
+        + railway.change_weight * sum(_changes(railway.baseline, moves, trip) for trip in railway.trips)
+    )
+
+
+def _changes(baseline, moves, trip):
+    return baseline.broken_links(trip, moves.arrivals(trip)) + baseline.lost_starts(
+        trip, moves.starters(trip)
     )
 
 
 def _operations_cost(railway, moves, trip):
     couplings = max(len(moves.ways_in[trip.id]) - 1, 0)
     decouplings = max(len(moves.ways_out[trip.id]) - 1, 0)
-    return couplings * railway.operation_weight(trip.origin) + decouplings * railway.operation_weight(
-        trip.destination
-    )
+    return couplings * railway.coupling_weight(trip) + decouplings * railway.decoupling_weight(trip)
 
 
 def operations(railway, schedule):
     moves = Movements(railway, schedule)
-    return sum(len(ways) - 1 for ways in [*moves.ways_in.values(), *moves.ways_out.values()])
+    ends = [*moves.ways_in.items(), *moves.ways_out.items()]
+    return sum(len(ways) - 1 for trip, ways in ends if trip not in railway.slots)
 
 
 def crosses(railway, schedule):
@@ -159,11 +185,16 @@ def crosses(railway, schedule):
     return traffic.trains_cross(Movements(railway, schedule).stands())
 
 
+def _on_trips(railway, schedule):
+    """The rows that have a use for a position."""
+    return [row for row in schedule if row["trip_id"] not in railway.slots]
+
+
 def simulate(railway, schedule):
     """Whether a valid schedule can be run with its own positions, and they keep the frozen ones."""
     moves = Movements(railway, schedule)
     settled = defaultdict(dict)
-    for row in schedule:
+    for row in _on_trips(railway, schedule):
         settled[row["trip_id"]][row["unit_id"]] = int(row["position"])
     if any(settled[trip][unit] != place for (trip, unit), place in railway.baseline.positions.items()):
         return False
@@ -182,6 +213,7 @@ def find_positions(railway, schedule):
     for group in _linked_trips(railway, rakes):
         if not _settle(moves, rakes, group, settled, set()):
             return None
+    settled |= {slot: dict.fromkeys(settled[slot]) for slot in railway.slots}
     return [{**row, "position": settled[row["trip_id"]][row["unit_id"]]} for row in schedule]
 
 
@@ -216,7 +248,7 @@ def verdict(railway, schedule):
         return "invalid"
     if crosses(railway, schedule):
         return "blocked"
-    has_positions = all(row.get("position") is not None for row in schedule)
+    has_positions = all(row.get("position") is not None for row in _on_trips(railway, schedule))
     if has_positions and simulate(railway, schedule):
         return "certified"
     if find_positions(railway, schedule) is None:

@@ -16,6 +16,7 @@ class Move(NamedTuple):
     by_arc: bool = False
     stay: depots.Stay | None = None
     lost: bool = False  # the unit has no way to make it
+    unready: bool = False  # it is lost only because it would leave its station too early
 
     @property
     def named(self):
@@ -45,7 +46,26 @@ def find_moves(railway, schedule):
     return moves
 
 
+def by_unit(moves):
+    found = defaultdict(list)
+    for move in moves:
+        found[move.unit].append(move)
+    return dict(found)
+
+
+def from_home(railway, move):
+    """The first move of a listed unit that has a station."""
+    stay = depots.stay_at_home(railway, move.unit, move.type, move.second)
+    if not stay or not move.named <= {stay.depot}:
+        return move._replace(lost=True)
+    if stay.leaves < railway.units[move.unit].ready:
+        return move._replace(lost=True, unready=True)
+    return move._replace(stay=stay)
+
+
 def _routed(railway, move):
+    if not move.first and railway.home(move.unit):
+        return from_home(railway, move)
     if not move.named and (move.first, move.second) in railway.arcs:
         return move._replace(by_arc=True)
     signs_on_or_off = not (move.first and move.second)

@@ -8,6 +8,7 @@ from math import inf
 from typing import NamedTuple
 
 from tests.oracle.baseline import Baseline
+from tests.oracle.counters import DAY, Reading
 
 RIGHT, LEFT = 1, -1
 DURATIONS = {  # the settings that a station may override, with their defaults
@@ -38,6 +39,11 @@ def get(row, column, parse, default):
     return default if cell is None else parse(cell)
 
 
+class Slot(NamedTuple):
+    min_units: int
+    max_units: int
+
+
 @dataclass(frozen=True)
 class Trip:
     id: str
@@ -55,6 +61,7 @@ class Trip:
     demand_first: float
     from_platform: tuple | None  # (station, platform)
     to_platform: tuple | None
+    slot: Slot | None = None  # a workshop's slot is a trip that goes nowhere
 
 
 class UnitType(NamedTuple):
@@ -65,6 +72,15 @@ class UnitType(NamedTuple):
     unit_factor: float
     distance_factor: float
     capacity_first: float
+    limits: Reading
+
+
+class ListedUnit(NamedTuple):
+    type: str
+    station: str | None
+    ready: float
+    distance_run: float
+    days_run: float
 
 
 class EmptyRun(NamedTuple):
@@ -104,6 +120,8 @@ class Railway:
         self.buffer_weight = get(settings, "buffer_weight", float, 0)
         self.change_weight = get(settings, "change_weight", float, 0)
         self.frozen_until = get(settings, "frozen_until", clock, -inf)
+        self.slot_weight = get(settings, "slot_weight", float, 0)
+        self.period = get(settings, "period_days", int, 0) * DAY  # 0 unless the plan repeats
         self.durations = {name: get(settings, name, minutes, usual) for name, usual in DURATIONS.items()}
         self.overnight_balance = get(settings, "overnight_balance", flag, False)
         self.stations = {row["station_id"]: row for row in self.rows("stations")}
@@ -117,9 +135,21 @@ class Railway:
                 float(row["capacity"]),
                 *(get(row, column, float, 1) for column in ("cars", "unit_factor", "distance_factor")),
                 get(row, "capacity_first", float, 0),
+                Reading(get(row, "max_distance", float, inf), get(row, "max_days", float, inf)),
             )
             for row in tables["unit_types"]
         }
+        self.units = {
+            row["unit_id"]: ListedUnit(
+                row["type_id"],
+                row.get("station_id"),
+                get(row, "ready", clock, -inf),
+                get(row, "distance_run", float, 0),
+                get(row, "days_run", float, 0),
+            )
+            for row in self.rows("units")
+        }
+        self.listed_types = {unit.type for unit in self.units.values()}
         self.required = [pair for pair, rule in self.rules.items() if rule == "require"]
         self.depots = {
             row["station_id"]: Depot(get(row, "max_cars", float, inf), get(row, "min_stay", minutes, 0))
@@ -141,8 +171,10 @@ class Railway:
             ((row["station_id"], row["platform_id"]), clock(row["start"]), clock(row["end"]))
             for row in self.rows("platform_closures")
         ]
-        trips = sorted(map(self._trip, tables["trips"]), key=lambda t: (t.departure, t.priority, t.id))
-        self.trips = {trip.id: trip for trip in trips}  # in order of departure
+        self.slots = {row["slot_id"]: self._slot(row) for row in self.rows("slots")}
+        trips = [*map(self._trip, tables["trips"]), *self.slots.values()]
+        trips.sort(key=lambda trip: (trip.departure, trip.priority, trip.id))
+        self.trips = {trip.id: trip for trip in trips}  # in order of departure, slots among them
 
     def rows(self, table):
         return self.tables.get(table, [])
@@ -153,11 +185,34 @@ class Railway:
     def couples_at(self, name):
         return self.station(name, "coupling", flag, True)
 
+    def may_couple(self, trip):
+        return bool(trip.slot) or self.couples_at(trip.origin)
+
+    def may_decouple(self, trip):
+        return bool(trip.slot) or self.couples_at(trip.destination)
+
     def duration(self, station, name):
         return self.station(station, name, minutes, self.durations[name])
 
     def operation_weight(self, station):
         return self.station(station, "operation_weight", float, self.usual_operation_weight)
+
+    def coupling_weight(self, trip):
+        return 0 if trip.slot else self.operation_weight(trip.origin)
+
+    def decoupling_weight(self, trip):
+        return 0 if trip.slot else self.operation_weight(trip.destination)
+
+    def has_limit(self, type_id):
+        return min(self.types[type_id].limits) < inf
+
+    def may_run(self, unit, type_id):
+        """Whether `units` lets a unit of this name and type run."""
+        return self.units[unit].type == type_id if unit in self.units else type_id not in self.listed_types
+
+    def home(self, unit):
+        """The station at which a listed unit stands, or None."""
+        return self.units[unit].station if unit in self.units else None
 
     def takes(self, depot, type_id):
         return (depot, type_id) in self.depot_types or all(other != depot for other, _ in self.depot_types)
@@ -204,6 +259,26 @@ class Railway:
             to_platform=get(row, "destination_platform", lambda name: (row["destination"], name), None),
         )
 
+    def _slot(self, row):
+        return Trip(
+            id=row["slot_id"],
+            origin=row["station_id"],
+            destination=row["station_id"],
+            departure=clock(row["start"]),
+            arrival=clock(row["end"]),
+            leaves_towards=RIGHT,  # either would do, as all its arcs are free
+            arrives_towards=RIGHT,
+            reverses=False,
+            demand=0,
+            max_cars=inf,
+            priority=0,
+            distances={name: 0 for name in self.types if row.get("type_id") in (None, name)},
+            demand_first=0,
+            from_platform=None,
+            to_platform=None,
+            slot=Slot(get(row, "min_units", int, 0), get(row, "max_units", int, 1)),
+        )
+
     def _arc(self, first, second):
         gap = second.departure - first.arrival
         rule = self.rules.get((first.id, second.id))
@@ -221,7 +296,7 @@ class Railway:
             free = run.resequence
         else:
             needed, free = inf, False
-        free = free or rule == "resequence"
+        free = free or rule == "resequence" or bool(first.slot or second.slot)
         stands = bool(named) and not replatforms and not free
         closed = stands and any(
             platform == first.to_platform and first.arrival < end and start < second.departure
@@ -247,11 +322,14 @@ class Railway:
     def serves(self, trip_id, type_ids):
         """Whether units of these types, one entry a unit, make a formation for the trip."""
         trip = self.trips[trip_id]
-        if not type_ids or any(name not in trip.distances for name in type_ids):
+        if any(name not in trip.distances for name in type_ids):
             return False
+        if trip.slot:
+            return trip.slot.min_units <= len(type_ids) <= trip.slot.max_units
         units = [self.types[name] for name in type_ids]
         return (
-            all(unit.family == units[0].family for unit in units)
+            bool(units)
+            and all(unit.family == units[0].family for unit in units)
             and len(units) <= self.max_units.get(units[0].family, 2)
             and sum(unit.cars for unit in units) <= trip.max_cars
             and (self.shortage_weight is not None or not self.seats_short(trip_id, type_ids))
@@ -267,15 +345,18 @@ class Railway:
 
     def time_suffices(self, first, second, *, splits, joins):
         """Whether the arc leaves time to split the arriving train, and to join up the departing one."""
+        splits, joins = splits and first not in self.slots, joins and second not in self.slots
         needed = splits * self.duration(self.trips[first].destination, "decoupling_time")
         needed += joins * self.duration(self.trips[second].origin, "coupling_time")
         return needed <= self.arcs[first, second].spare
 
     def formations(self, trip_id):
         """Every formation that serves the trip and that the fleet could supply, as sorted type ids."""
+        slot = self.trips[trip_id].slot
+        longest = slot.max_units if slot else max([2, *self.max_units.values()])
         return [
             names
-            for length in range(1, max([2, *self.max_units.values()]) + 1)
+            for length in range(longest + 1)
             for names in combinations_with_replacement(sorted(self.types), length)
             if self.serves(trip_id, names) and all(names.count(n) <= self.types[n].fleet_size for n in names)
         ]
@@ -285,6 +366,8 @@ class Railway:
         return self.distance_weight * distance * self.types[type_id].distance_factor
 
     def train_cost(self, trip_id, type_ids):
+        if trip_id in self.slots:
+            return self.slot_weight * len(type_ids)
         running = sum(self.running_cost(trip_id, name) for name in type_ids)
         return running + (self.shortage_weight or 0) * self.seats_short(trip_id, type_ids)
 

@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+from tests.oracle.logbooks import Logbook
+
 
 class Source(NamedTuple):
     """Where a train's unit comes from: a place in an earlier trip or nowhere, and maybe through a depot."""
@@ -10,7 +12,7 @@ class Source(NamedTuple):
     trip: str = ""
     place: int = 0
     depot: str = ""
-    unit: str = ""  # its name, on a frozen trip
+    unit: str = ""  # its name, on a frozen trip or as a listed unit signs on
 
     @property
     def way(self):
@@ -25,6 +27,7 @@ class Fate(NamedTuple):
     bound: bool = False
     alone: bool = False  # whether the rest of its train must go the same way
     unit: str = ""  # its name, while it waits after a frozen trip
+    logbook: Logbook | None = None  # while it waits, if it has a limit or the plan repeats
 
 
 GONE = Fate("", ("away", ""))  # where it went no longer matters
@@ -41,3 +44,5 @@ class State(NamedTuple):
     stands: tuple = ()  # (trip, next trip, cars), while a later stand could meet it
     lengths: tuple = ()  # (trip, cars), likewise
     entries: tuple = ()  # the baseline's begun moves into depots that no unit has made yet
+    named: frozenset = frozenset()  # the listed units signed on
+    duties: tuple = ()  # (type, logbook) of each unit that has ended its period, in a rotation
