@@ -11,6 +11,7 @@ from tests.oracle.exhaustive import Optimum, optimum, optimum_of
 from tests.oracle.generators import mixed_instance, random_instance, random_schedule
 from tests.oracle.imported_days import imported_instance, imported_schedule
 from tests.oracle.judging import breaches, cost, crosses, find_positions, operations, simulate, verdict
+from tests.oracle.maintenance_days import maintenance_instance
 from tests.oracle.operating_days import (
     crowded_instance,
     crowded_schedule,
@@ -25,6 +26,8 @@ from tests.oracle.priced_days import (
     priced_instance,
 )
 from tests.oracle.railway import Railway
+from tests.oracle.relaxations import deciding_rules
+from tests.oracle.rotation_days import rotation_instance
 from tests.oracle.seeding import seeds
 from tests.oracle.tables import read_folder, read_rows, to_frame, to_frames, write_folder, write_rows
 from tests.oracle.tangles import tangled_instance
@@ -37,12 +40,14 @@ __all__ = [
     "crosses",
     "crowded_instance",
     "crowded_schedule",
+    "deciding_rules",
     "find_positions",
     "frozen_depot_instance",
     "frozen_instance",
     "frozen_run_instance",
     "imported_instance",
     "imported_schedule",
+    "maintenance_instance",
     "mixed_instance",
     "operating_instance",
     "operating_schedule",
@@ -55,6 +60,7 @@ __all__ = [
     "random_schedule",
     "read_folder",
     "read_rows",
+    "rotation_instance",
     "seeds",
     "simulate",
     "tangled_instance",

@@ -78,12 +78,12 @@ def disrupt(tables, since, rng):
             mishap(tables, later, rng)
 
 
-def as_recorded(plan, rng):
+def as_recorded(plan, rng, *, rename=True):
     """The plan as an operator might have it: under other names, with gaps, and with the odd mistake."""
     units = sorted({row["unit_id"] for row in plan})
     # Some names are those that a solver might give to a new unit.
     pool = ["007", "7", "NA", "é", *(f"{name}-{n}" for name in "AB" for n in range(1, len(units) + 1))]
-    names = dict(zip(units, rng.sample(pool, len(units)), strict=True))
+    names = dict(zip(units, rng.sample(pool, len(units)) if rename else units, strict=True))
     positions_kept, depots_kept = rng.choice([1, 1, 0.5, 0]), rng.choice([1, 1, 1, 0.6, 0])
     rows = [
         {

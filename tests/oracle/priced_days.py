@@ -44,21 +44,21 @@ def frozen_instance(seed):
     """A day that is disrupted when part of it has been run."""
     rng = Random(f"frozen {seed}")
     tables, plan = planned_day(rng.choice(OLDER_DAYS), f"frozen {seed}", rng)
-    return replanned(tables, plan, _moment(Railway(tables), plan, rng), rng)
+    return replanned(tables, plan, some_moment(Railway(tables), plan, rng), rng)
 
 
 def frozen_depot_instance(seed):
     """The same with depots, and with waits so short that units must visit them."""
     rng = Random(f"frozen depot {seed}")
     tables, plan = planned_day(_depot_day, f"frozen depot {seed}", rng)
-    return replanned(tables, plan, _moment(Railway(tables), plan, rng), rng)
+    return replanned(tables, plan, some_moment(Railway(tables), plan, rng), rng)
 
 
 def frozen_run_instance(seed):
     """The same with trips that start far from where the last ones ended, so that units run empty."""
     rng = Random(f"frozen run {seed}")
     tables, plan = planned_day(_empty_run_day, f"frozen run {seed}", rng)
-    return replanned(tables, plan, _moment(Railway(tables), plan, rng), rng)
+    return replanned(tables, plan, some_moment(Railway(tables), plan, rng), rng)
 
 
 def _empty_run_day(seed):
@@ -91,7 +91,7 @@ def planned_day(generate, seed, rng):
     for attempt in count():
         tables = generate(f"{seed}/{attempt}")
         if has_one_type:
-            _keep_one_type(tables)
+            keep_one_type(tables)
         railway = Railway(tables)
         if len(railway.trips) <= 6 and (plan := random_plan(railway, rng)):
             break
@@ -102,7 +102,7 @@ def planned_day(generate, seed, rng):
     return tables, plan
 
 
-def _keep_one_type(tables):
+def keep_one_type(tables):
     """All units are then alike, and only their names tell them apart."""
     kept = tables["unit_types"][0]
     fleet_size = sum(row["fleet_size"] for row in tables["unit_types"])
@@ -131,7 +131,7 @@ def add_prices(tables, rng, chance):
             row["buffer"] = maybe(rng, 0.3, 0, 15, 40)
 
 
-def _moment(railway, plan, rng):
+def some_moment(railway, plan, rng):
     """Just as, or just after, a trip departs or one of the plan's moves begins."""
     departures = [trip.departure for trip in railway.trips.values()]
     beginnings = [

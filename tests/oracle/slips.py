@@ -3,6 +3,7 @@
 from collections import Counter
 from math import inf
 
+from tests.oracle.maintenance_slips import maintenance_schedules
 from tests.oracle.railway import Railway
 from tests.oracle.random_plans import random_plan
 
@@ -59,7 +60,7 @@ def heedless_of_begun_moves(tables):
 
 
 def schedules_to_judge(tables, rng):
-    """Name -> schedule. Each has positions on all of its rows or on none."""
+    """Name -> schedule. Each has positions on all of its trips' rows or on none."""
     railway = Railway(tables)
     thawed = Railway({**tables, "settings": [r for r in tables["settings"] if r["name"] != "frozen_until"]})
     plans = {
@@ -74,4 +75,6 @@ def schedules_to_judge(tables, rng):
     for name in [name for name in ("valid", "unordered") if name in schedules]:
         for slip in SLIPS:
             schedules[f"{name} {slip.__name__}"] = slip(schedules[name], rng)
+    if railway.slots or railway.units or railway.period or any(map(railway.has_limit, railway.types)):
+        schedules |= maintenance_schedules(tables, plans["valid"], rng)
     return schedules

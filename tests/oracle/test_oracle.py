@@ -15,11 +15,16 @@ def test_search_finds_the_reference_optima(shared):
             assert (best and best.cost) == (row[column] and pytest.approx(float(row[column]))), row
 
 
-def test_search_finds_the_reference_optima_with_prices_and_a_frozen_past(shared):
+@pytest.mark.parametrize(
+    ("kind", "names"),
+    [("prices", ["03", "06", "09", "11", "14"]), ("maintenance", ["04", "06", "07", "12", "14"])],
+    ids=["prices", "maintenance"],
+)
+def test_search_finds_the_reference_optima_under_the_planning_rules(shared, kind, names):
     """The other days take the search from many seconds to longer than anyone would wait."""
-    folder = shared / "planning/prices/small"
+    folder = shared / "planning" / kind / "small"
     expected = {row["instance"]: row for row in read_rows(folder / "expected.csv")}
-    for name in "03", "06", "09", "11", "14":
+    for name in names:
         row, railway = expected[name], Railway(read_folder(folder / name))
         best = optimum(railway)
         assert best.cost == pytest.approx(float(row["optimum"])), row
@@ -37,7 +42,7 @@ def test_verdicts_are_the_reference_verdicts(shared):
             assert oracle.verdict(railway, schedule) == case["verdict"], case
 
 
-@pytest.mark.parametrize("kind", ["operations", "platforms", "planning/prices"])
+@pytest.mark.parametrize("kind", ["operations", "platforms", "planning/prices", "planning/maintenance"])
 def test_verdicts_and_costs_under_the_later_rules_are_the_reference_ones(shared, kind):
     folder = shared / kind / "small"
     for case in read_rows(folder / "schedules/expected.csv"):
