@@ -11,7 +11,7 @@ from tusou.network.costs import costs_of
 from tusou.ordering.certifier import Witness, certify_assignment
 from tusou.ordering.like_orders import order_alike
 from tusou.ordering.requirements import Orders
-from tusou.rostering.balancing import Brief, first_steps, roster_units
+from tusou.rostering.balancing import Brief, effort_of, first_steps, roster_units
 from tusou.rostering.handovers import hand_over
 from tusou.rostering.roster_tuning import RosterTuning
 from tusou.search.monitor import ANY_PLAN, Monitor, Plan, noise
@@ -35,6 +35,8 @@ class Judge:
         self.best = Circulation.of(monitor.network, plan.assignment, plan.orders) if plan else None
         self.unrostered: tuple[float, Assignment] | None = None
         """Under maintenance: the cheapest plan that was ordered, before its counters were seen to, and its cost."""
+        self.rostering_effort = 0.0
+        """Of the last plan that was considered."""
         self._swaps = swaps
         self._rosters = rosters or RosterTuning()
         self._like = like
@@ -97,6 +99,7 @@ class Judge:
             if self.unrostered is None or cost <= self.unrostered[0]:
                 self.unrostered = cost, assignment
             brief = self.brief(cost, first_steps(network, assignment, self._rosters))
+            self.rostering_effort = effort_of(brief.steps, assignment, self._rosters)
             rostered = roster_units(network, assignment, brief, self._rosters, lambda: monitor.remaining <= 0)
         if rostered:
             self.accept(rostered, source, node)

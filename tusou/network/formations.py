@@ -63,6 +63,10 @@ class Formations:
         """Whether every trip has an option."""
         return len(np.unique(self.trip)) == len(network.trips)
 
+    def holding(self, held: Bools) -> "Formations":
+        """The trips that have a held option lose their others."""
+        return self.where(held | ~np.isin(self.trip, self.trip[held]))
+
     def where(self, keep: Bools | Ints) -> "Formations":
         return replace(self, trip=self.trip[keep], shape=self.shape[keep])
 

@@ -14,6 +14,7 @@ from tusou.calendars import DAY
 from tusou.network import Network
 from tusou.network.assignment import Assignment
 from tusou.network.costs import ROUNDING, costs_of
+from tusou.network.like_days import like_days
 from tusou.rostering.edits import Edits, Proposal
 from tusou.rostering.imitation import imitate, list_pairs
 from tusou.rostering.roster import Edit, Roster
@@ -33,8 +34,12 @@ class Brief(NamedTuple):
 
 
 def first_steps(network: Network, assignment: Assignment, tuning: RosterTuning) -> int:
-    days = math.ceil(network.trips.departure.max() / DAY)
+    days = len(network.calendar.starts)
     return tuning.least_steps + round(tuning.steps_per_unit_day * days * len(assignment.types))
+
+
+def effort_of(steps: int, assignment: Assignment, tuning: RosterTuning) -> float:
+    return tuning.step_effort * steps * len(assignment.types)
 
 
 def roster_units(
@@ -70,10 +75,11 @@ class _Search:
         self._network = network = roster.network
         self._costs = costs_of(network)
         self._rng = random.Random(brief.seed)
-        self._edits = Edits(roster, self._rng)
+        self._edits = Edits(roster, self._rng, tuning.far_partners)
         self._price = price_of_remedy(network)
         self._fuss_price = tuning.fuss * self._price
         self._weight = tuning.first_weight * self._price
+        self._day: list[int] = like_days(network).day.tolist()
         self._cost = cost
         self._fuss = 0.0
         self.familiar: set[tuple[int, int]] = set()
@@ -93,10 +99,10 @@ class _Search:
         tuning, broken = self._tuning, self._roster.stints.broken
         most_weight = tuning.most_weight * max(self._price, self._network.fleet.unit_cost.max())
         best, least = None, (math.inf, 0.0)
-        for _ in range(self._brief.steps + 1):
+        for step in range(tuning.patience * self._brief.steps + 1):
             if not broken and (round(self._cost, 6), self._fuss) < least:
                 best, least = self._roster.assignment(), (round(self._cost, 6), self._fuss)
-            if least[0] <= self._brief.goal + 1e-6 or stop():
+            if least[0] <= self._brief.goal + 1e-6 or (best and step >= self._brief.steps) or stop():
                 break
             self._step()
             if not broken:
@@ -120,7 +126,9 @@ class _Search:
             for tail, _, head in list(roster.joints):
                 if (tail.trip, head.trip) not in familiar and roster.is_open(tail) and not stop():
                     has_changed |= self._take_best(
-                        self._edits.exchanges(tail), -ROUNDING, self._tuning.trials
+                        self._edits.exchanges(tail, self._edits.partners(tail)),
+                        -ROUNDING,
+                        self._tuning.trials,
                     )
         return roster.assignment()
 
@@ -198,7 +206,11 @@ class _Search:
         for own, sign in (edit, 1), (undoing, -1):
             for tail, way, head in own.joints:
                 cost += sign * way.cost
-                fuss += sign * ((tail.trip, head.trip) not in self.familiar)
+                if (tail.trip, head.trip) not in self.familiar:
+                    is_by_day = (
+                        min(tail.trip, head.trip) >= 0 and self._day[tail.trip] == self._day[head.trip]
+                    )
+                    fuss += sign * (1 if is_by_day and not way.wraps else self._tuning.night_fuss)
             if own.added:
                 cost += sign * self._network.settings.slot_weight
                 fuss += sign * self._tuning.visit_fuss

@@ -13,15 +13,21 @@ from tusou.rostering.stops import Joint, Stop
 from tusou.rostering.ways import Way
 
 Proposal = tuple[float, Edit]
+Partner = tuple[Stop, int]
+"""The tail of another link, and the periods by which that is moved to meet this one."""
 
 
 class Edits:
-    def __init__(self, roster: Roster, rng: random.Random) -> None:
+    def __init__(self, roster: Roster, rng: random.Random, far_partners: int) -> None:
+        self._far_partners = far_partners
         self._roster = roster
         self._stints = roster.stints
         self._rng = rng
         network = roster.network
         self._period = network.period
+        self._origin: list[int] = network.trips.origin.tolist()
+        self._destination: list[int] = network.trips.destination.tolist()
+        self._depot_stations: list[int] = network.depots.places.tolist()
         is_open = network.slots.trip >= network.past.trip_count
         self._slots: list[int] = network.slots.trip[is_open].tolist()
         self._slot_starts = [self._stints.departure[slot] for slot in self._slots]
@@ -31,9 +37,10 @@ class Edits:
     def at(self, tail: Stop) -> Iterator[Proposal]:
         """Every kind, for an open link."""
         yield from self.other_ways(tail)
-        yield from self.exchanges(tail)
+        partners = self.partners(tail)
+        yield from self.exchanges(tail, partners)
         if tail.stint.overrun or tail.stint.is_endless:
-            yield from self._visits(tail)
+            yield from self._visits(tail, partners)
         if tail.next.trip in self._min_units:
             yield from self.without_visit(tail.next)
 
@@ -44,11 +51,11 @@ class Edits:
                 added = self._stints.joined(tail, way, *rest) - self._present(tail)
                 yield added, Edit([Joint(tail, way, tail.next)])
 
-    def exchanges(self, tail: Stop) -> Iterator[Proposal]:
+    def exchanges(self, tail: Stop, partners: list[Partner]) -> Iterator[Proposal]:
         """Two like units each run the rest of the other's days."""
         stints = self._stints
         rest, present = stints.rest(tail), self._present(tail)
-        for other, shift in self._partners(tail):
+        for other, shift in partners:
             if edit := self.exchange(tail, other, shift):
                 (_, out, _), (_, back, _) = edit.joints
                 excess = stints.joined(tail, out, *stints.rest(other)) + stints.joined(other, back, *rest)
@@ -75,14 +82,14 @@ class Edits:
                 added = stints.joined(tail, way, *stints.rest(visit)) - present
                 yield added, Edit([Joint(tail, way, visit.next)], dropped=visit)
 
-    def _visits(self, tail: Stop) -> Iterator[Proposal]:
+    def _visits(self, tail: Stop, partners: list[Partner]) -> Iterator[Proposal]:
         """A new visit on the link. Or one on the way to or from another link, if the wait is too short."""
         begins, ends = self._roster.span(tail)
         for slot, wraps in self._slots_between(tail.type, begins, ends):
             yield from self._via(slot, wraps, tail, tail, tail.way.wraps)
         if self._period and (slots := self._slots_between(tail.type, begins, ends + self._period)):
             yield from self._via(*self._rng.choice(slots), tail, tail, tail.way.wraps + 1)
-        for other, shift in self._partners(tail):
+        for other, shift in partners:
             if self._rng.random() < 0.5:
                 yield from self._exchanges_via(tail, other, shift)
             else:
@@ -117,16 +124,29 @@ class Edits:
     def _present(self, tail: Stop) -> float:
         return tail.stint.overrun + self._stints.late(tail.way)
 
-    def _partners(self, tail: Stop) -> Iterator[tuple[Stop, int]]:
-        """The links that meet this one's time, each with the periods by which it is moved to do so."""
+    def partners(self, tail: Stop) -> list[Partner]:
+        """The links that meet this one's time: those at its station or depot, and a few of the others."""
         begins, ends = self._roster.span(tail)
+        places = self._places(tail)
         # To cut one stint in two places would leave a cycle without a slot.
         own = tail.stint if self._stints.is_limited[tail.type] else None
+        near: list[Partner] = []
+        far: list[Partner] = []
         for shift in (-1, 0, 1) if self._period else (0,):
             moved = shift * self._period
             for other in self._roster.open_during(tail.type, begins - moved, ends - moved):
                 if other is not tail and other.stint is not own and other.next is not tail.next:
-                    yield other, shift
+                    (far if places.isdisjoint(self._places(other)) else near).append((other, shift))
+        return near + self._rng.sample(far, min(len(far), self._far_partners))
+
+    def _places(self, tail: Stop) -> set[int]:
+        """The stations at the two ends of its link, and that of its depot."""
+        places = {self._depot_stations[tail.way.depot]} if tail.way.depot != NO_DEPOT else set()
+        if tail.trip >= 0:
+            places.add(self._destination[tail.trip])
+        if tail.next.trip >= 0:
+            places.add(self._origin[tail.next.trip])
+        return places
 
     def _slots_between(self, unit_type: int, begins: float, ends: float) -> list[tuple[int, int]]:
         """Those with room for one more, each with whether it is in the next period."""

@@ -9,18 +9,22 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class RosterTuning:
-    least_steps: int = 60
+    least_steps: int = 80
     """Of a first search."""
-    steps_per_unit_day: float = 2
+    steps_per_unit_day: float = 0.4
     """And so many more for each unit and day."""
+    patience: int = 3
+    """A search that has found no plan goes on for so many times its steps."""
     most_growth: int = 64
     """Later searches of the same plan have up to so many times those steps."""
     share: float = 0.5
     """Their claim on workers."""
-    step_effort: float = 1e-3
-    """Of one step, in seconds."""
+    step_effort: float = 1.5e-4
+    """Of one step, in seconds, for each unit."""
     links_per_step: int = 3
     """The links whose changes a step compares."""
+    far_partners: int = 12
+    """Of the links at other places, so many are looked at for an exchange, which would need empty runs."""
     trials: int = 3
     """The best few changes of a step are tried, as the rules may refuse one."""
     saving_share: float = 0.15
@@ -39,9 +43,11 @@ class RosterTuning:
     """Excess. A step may make things worse by about so much."""
     breach: float = 0.02
     """Excess that is added for passing a limit at all, so that the last few metres are worth an exchange."""
-    fuss: float = 0.02
+    fuss: float = 0.1
     """Prices, for a link that the plan to be followed lacks, or a coupling. It keeps like days alike."""
-    visit_fuss: float = 5
+    night_fuss: float = 0.25
+    """Such a link from one day to the next counts for less, as it changes no diagram."""
+    visit_fuss: float = 1.5
     """A visit counts as so many of those, so that one which is needless goes even if it is free."""
     spare_units: int = 3
     """Of each type that is not listed: the units that may be added to a plan, if the fleet has them."""

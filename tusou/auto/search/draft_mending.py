@@ -99,8 +99,9 @@ class Mending:
         closes_gap = cost * (1 - monitor.gap) - noise(cost) <= monitor.bound
         # The draft leaps with every first dive, and mending each would hold up the next.
         leaps = cost < tuning.leap * monitor.objective and not (draft.awaits_dives and monitor.plan)
-        has_time = monitor.remaining > tuning.pause * self._judging_effort
-        pause = (tuning.pause if has_time else tuning.last_pause) * self._judging_effort
+        effort = self._judging_effort + draft.judge.rostering_effort
+        has_time = monitor.remaining > tuning.pause * effort
+        pause = (tuning.pause if has_time else tuning.last_pause) * effort
         return closes_gap or leaps or now >= self._copied_at + pause
 
     def _next_faults(self, copy: Floats) -> tuple[Ints, int]:

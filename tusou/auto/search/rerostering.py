@@ -6,7 +6,7 @@ from tusou.auto.search.draft import Draft
 from tusou.auto.search.root_lp import RootLp
 from tusou.network import Network
 from tusou.network.assignment import Assignment
-from tusou.rostering.balancing import Brief, first_steps, roster_units
+from tusou.rostering.balancing import Brief, effort_of, first_steps, roster_units
 from tusou.rostering.roster_tuning import RosterTuning
 from tusou.search.monitor import noise
 from tusou.search.worker_pool import Clock, Job
@@ -37,7 +37,7 @@ class Rerostering:
         steps = growth * first_steps(monitor.network, assignment, self._tuning)
         brief = judge.brief(cost, steps)._replace(seed=judge.seed + self._searches)
         work = partial(_search, monitor.network, assignment, brief, self._tuning)
-        return Job("rostering", steps * self._tuning.step_effort, work, self._take)
+        return Job("rostering", effort_of(steps, assignment, self._tuning), work, self._take)
 
     def _take(self, rostered: Assignment | None) -> None:
         self._is_busy = False

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from tusou.arrays import Bools, Ints
+from tusou.arrays import Ints
 from tusou.auto.around.ordered_plans import Limits, solve_with_order
 from tusou.auto.around.plan_columns import columns_along, hard_moves
 from tusou.auto.around.subproblem import Near, Subproblem
@@ -17,8 +17,6 @@ from tusou.auto.model.scope import whole_day
 from tusou.auto.starting.earlier_plan import EarlierPlan
 from tusou.auto.tuning import Tuning
 from tusou.milp import Highs
-from tusou.network import DEPOT
-from tusou.network.assignment import Assignment
 from tusou.network.formations import Formations, list_formations
 from tusou.network.links import count_units
 from tusou.search.monitor import Monitor, Plan, noise
@@ -38,7 +36,7 @@ def refit(monitor: Monitor, earlier: EarlierPlan, seed: int, tuning: Tuning) -> 
     gap = tuning.start.priced_gap if len(network.guarded_links) else 0.0
     limits = Limits(deadline, tuning.start.rounds, tuning.start.nodes, gap)
     along = [earlier.typed_links] if network.has_prices else []
-    _follow(judge, _holding(options, is_earlier), near, limits, tuning, along)
+    _follow(judge, options.holding(is_earlier), near, limits, tuning, along)
     if monitor.plan or monitor.seconds >= deadline or monitor.done:
         return
     # Some formations that would serve their trips cannot be kept. An LP that pays for each change finds them.
@@ -49,24 +47,7 @@ def refit(monitor: Monitor, earlier: EarlierPlan, seed: int, tuning: Tuning) -> 
     values = highs.solve(deadline - monitor.seconds).values
     if values is not None:
         can_stay = is_earlier & (values[day.model.choice] > tuning.start.kept_by_lp)
-        _follow(judge, _holding(options, can_stay), near, limits, tuning)
-
-
-def join_days(monitor: Monitor, days: Assignment, seed: int, tuning: Tuning) -> None:
-    """Offer a plan with the formations of these duties, and their moves unless others save much.
-
-    They may leave out some trips, and need not join up from one day to the next.
-    """
-    network = monitor.network
-    links = days.link_array()
-    links = links[(links[:, :2] != DEPOT).all(axis=1)]
-    options = list_formations(network)
-    is_planned = options.having(count_units(network, days.link_array()))
-    judge = Judge(monitor, seed, tuning.swaps, tuning.rosters, like=days)
-    near = [Near(links, tuning.days.reward * float(network.fleet.unit_cost.max()) or tuning.start.reward)]
-    deadline = monitor.seconds + tuning.days.time_share * monitor.remaining
-    limits = Limits(deadline, tuning.start.rounds, tuning.start.nodes, tuning.days.joining_gap)
-    _follow(judge, _holding(options, is_planned), near, limits, tuning, along=[links])
+        _follow(judge, options.holding(can_stay), near, limits, tuning)
 
 
 def keep_connections(plan: Plan, earlier: EarlierPlan, clock: Monitor, seed: int, tuning: Tuning) -> Plan:
@@ -90,11 +71,6 @@ def keep_connections(plan: Plan, earlier: EarlierPlan, clock: Monitor, seed: int
         if found and is_no_dearer and _kept_moves(found, earlier) >= _kept_moves(plan, earlier):
             return found
     return plan
-
-
-def _holding(options: Formations, held: Bools) -> Formations:
-    """The trips that have a held option lose their others."""
-    return options.where(held | ~np.isin(options.trip, options.trip[held]))
 
 
 def _moves_of(links: Ints, reward: float) -> Near:

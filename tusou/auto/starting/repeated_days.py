@@ -11,7 +11,7 @@ import polars as pl
 from polars import col
 
 from tusou.arrays import Ints
-from tusou.auto.starting.following import join_days
+from tusou.auto.starting.joined_days import join_days
 from tusou.auto.tidying.tidy import tidy_plan
 from tusou.auto.tuning import Tuning
 from tusou.instance import Instance

@@ -55,7 +55,7 @@ class DaysTuning:
     """But no closer: that is for the search of the whole."""
     least_effort: float = 3
     """A day's search gets so much."""
-    effort_per_trip: float = 0.04
+    effort_per_trip: float = 0.02
     """And so much more for each trip."""
     time_share: float = 0.4
     """Of a time limit for planning the days, and then of what is left for joining them."""
@@ -63,8 +63,10 @@ class DaysTuning:
     """Of a unit's price, for one that a busier day needs anyway."""
     reward: float = 0.002
     """Of a unit's price, for each move of a day's plan that is kept. A smaller saving is not worth a change."""
+    joining_nodes: int = 20
+    """HiGHS's limit in joining the days."""
     joining_gap: float = 0.0005
-    """HiGHS's, in joining the days."""
+    """And its gap."""
 
 
 @dataclass(frozen=True)
