@@ -28,6 +28,7 @@ PRICES = {
     "operation_weight": Price("operations", "operations"),
     "buffer_weight": Price("buffers", "buffer_short"),
     "change_weight": Price("changes", "broken_links"),
+    "slot_weight": Price("visits", "visits"),
 }
 
 
@@ -88,7 +89,7 @@ def sweep_row(case: Case, result: Result) -> dict[str, Any]:
     cost_without_price = None
     if case.name in PRICES and result.objective is not None:
         cost_without_price = math.fsum(costs.filter(col("part") != PRICES[case.name].part)["cost"])
-    return {
+    row = {
         "name": case.name,
         "value": case.value,
         "status": result.status,
@@ -103,6 +104,9 @@ def sweep_row(case: Case, result: Result) -> dict[str, Any]:
         "broken_links": result.table("runs")["broken_links"].item(),
         "cost_without_price": cost_without_price,
     }
+    if len(case.instance.slots) or case.name == "slot_weight":
+        row["visits"] = None if result.objective is None else int(quantity.get("visits", 0))
+    return row
 
 
 def _type_named(instance: Instance, type_id: str | None) -> str:

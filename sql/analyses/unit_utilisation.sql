@@ -4,12 +4,12 @@ WITH days AS (
 )
 SELECT
     run_id, schedule_id, unit_id, type_id,
-    count(*) AS trips,
+    count(*) FILTER (NOT is_slot) AS trips,
     sum(distance) AS distance,
-    sum(arrives - departs) AS running_minutes,
+    sum(if(is_slot, 0, arrives - departs)) AS running_minutes,
     max(arrives) - min(departs) AS duty_minutes,
     max(turnround) AS longest_turnround,
-    sum(arrives - departs) / day_minutes AS utilisation
+    running_minutes / day_minutes AS utilisation
 FROM movements
 JOIN days USING (run_id)
 GROUP BY run_id, schedule_id, unit_id, type_id, day_minutes

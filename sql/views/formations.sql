@@ -8,4 +8,5 @@ SELECT
     sum(cars) AS cars
 FROM movements
 JOIN unit_types USING (run_id, type_id)
+WHERE NOT is_slot
 GROUP BY run_id, schedule_id, trip_id

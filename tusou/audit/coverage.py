@@ -1,7 +1,7 @@
 """What a certificate covers: the turn-rounds that were checked on a platform, and the moves only assumed.
 
-A unit that changes platform, is shunted, runs empty or goes to a depot is taken to wait clear of the
-platforms.
+A unit that changes platform, is shunted, runs empty or goes to a depot or a workshop is taken to wait clear
+of the platforms.
 """
 
 from collections.abc import Mapping
@@ -17,16 +17,22 @@ from tusou.network import DEPOT, NO_DEPOT, UNKNOWN, Network
 from tusou.ordering.movements import lookup
 from tusou.ordering.requirements import FREE
 
-KINDS = ("from depot", "empty run", "change of platform", "shunt", "to depot")
+KINDS = (
+    *("from depot", "empty run", "change of platform", "shunt", "to depot"),
+    *("from stabling", "to workshop", "from workshop"),
+)
 
 
 def count_coverage(network: Network, moves: pl.DataFrame) -> pl.DataFrame:
     """By schedule: its `turn_rounds`, the `turn_rounds_checked` on a named platform, and `assumed_moves`.
 
-    A turn-round is two trips at one station, however many units go from one to the other.
+    A turn-round is two trips at one station, however many units go from one to the other. A slot is no trip.
     """
     turn = col.trip * len(network.trips) + col.way_in
-    marked = moves.select("schedule", "stand", turn=turn, turns=(col.way_in >= 0) & ~col.empty)
+    turns = (col.way_in >= 0) & ~col.empty
+    if len(network.slots):
+        turns &= ~lookup(network.trips.is_slot, "trip") & ~lookup(network.trips.is_slot, "before")
+    marked = moves.select("schedule", "stand", turn=turn, turns=turns)
     return (
         marked.with_columns(assumed=np.sum(_assumed(network, moves), axis=0))
         .group_by("schedule")
@@ -56,9 +62,8 @@ def list_assumed_moves(network: Network, moves: pl.DataFrame) -> pl.DataFrame:
     before, trip, came, goes = (
         moves[n].to_numpy()[row] for n in ("before", "trip", "depot_before", "depot_after")
     )
-    leaves, enters, changes = (
-        kind == KINDS.index(name) for name in ("from depot", "to depot", "change of platform")
-    )
+    leaves = np.isin(kind, [KINDS.index("from depot"), KINDS.index("from stabling")])
+    enters, changes = (kind == KINDS.index(name) for name in ("to depot", "change of platform"))
     tail, head = np.where(leaves, DEPOT, np.where(enters, trip, before)), np.where(enters, DEPOT, trip)
     here, there = trips.destination[tail], trips.origin[head]
     places = [*network.station_ids, *network.platforms.ids]
@@ -98,6 +103,9 @@ def describe_move(network: Network, move: Mapping[str, Any]) -> str:
         "change of platform": f"changes from platform {source} to {target}",
         "shunt": "may be shunted",
         "to depot": f"goes to depot {target}",
+        "from stabling": f"comes from where it stands at {source}",
+        "to workshop": "goes into the workshop",
+        "from workshop": "comes out of the workshop",
     }[move["kind"]]
     for word, end in (("after", "from_trip"), ("for", "to_trip")):
         if move[end]:
@@ -113,6 +121,11 @@ def _assumed(network: Network, moves: pl.DataFrame) -> list[Bools]:
     )
     trips, turning = network.trips, tail >= 0
     shunted = turning & (bound == FREE) & ~empty & ~replatform
+    to_workshop = from_workshop = np.zeros_like(shunted)
+    if len(network.slots):
+        is_slot, was_slot = trips.is_slot[trip], np.roll(trips.is_slot[trip], 1)
+        to_workshop, from_workshop = shunted & is_slot & ~was_slot, shunted & was_slot & ~is_slot
+        shunted &= ~is_slot & ~was_slot
     if shunted.any():
         # Leave to shunt does nothing for a unit that comes and goes alone, at no named platform.
         key = schedule * len(trips) + trip
@@ -123,4 +136,6 @@ def _assumed(network: Network, moves: pl.DataFrame) -> list[Bools]:
         )
         shunted &= coupled | np.roll(coupled, 1) | named
     leaves, enters = (moves[name].to_numpy() != NO_DEPOT for name in ("depot_before", "depot_after"))
-    return [leaves, turning & empty, replatform, shunted, enters]
+    is_stabled = moves["depot_before"].to_numpy() >= len(network.depots)
+    ordinary = [leaves & ~is_stabled, turning & empty, replatform, shunted, enters]
+    return [*ordinary, is_stabled, to_workshop, from_workshop]

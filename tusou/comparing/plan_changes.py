@@ -52,6 +52,8 @@ def _figures(plan: PlanTables | None) -> pl.DataFrame:
         ("buffer_short", None, "Minutes short of buffers", quantity["buffers"]),
         ("broken_links", None, "Broken links", quantity["changes"]),
     ]
+    if "visits" in quantity:
+        rows.append(("visits", None, "Workshop visits", quantity["visits"]))
     return pl.DataFrame(rows, schema=_FIGURE, orient="row")
 
 
@@ -94,7 +96,8 @@ def compare_trips(a: PlanTables | None, b: PlanTables | None, calendar: Calendar
 
 
 def _next_working(trip: str) -> pl.Expr:
-    following = pl.when(col("after") != DEPOT).then(col(trip).shift(-1))
+    name = pl.when("is_slot").then("slot " + col(trip)).otherwise(trip)
+    following = pl.when(col("after") != DEPOT).then(name.shift(-1))
     depot = "depot " + col("to_depot")
     return pl.coalesce(following + " via " + depot, following, "ends in " + depot, pl.lit("ends"))
 
@@ -102,6 +105,7 @@ def _next_working(trip: str) -> pl.Expr:
 def _workings(plan: PlanTables, side: str) -> pl.DataFrame:
     return (
         plan.legs.with_columns(next=_next_working("trip_id"), next_names=_next_working("trip_name"))
+        .filter(~col("is_slot"))
         .sort("position")
         .group_by("trip_id")
         .agg(

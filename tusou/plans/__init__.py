@@ -1,4 +1,4 @@
-"""What a plan amounts to: its unit diagrams, trains, turn-rounds, depots, costs and changes, as frames.
+"""What a plan amounts to: its unit diagrams, trains, turn-rounds, depots, costs, changes and upkeep.
 
 The page, the workbook, SQL and `compare` all show these same frames. Start at `plan_tables.PlanTables`.
 """

@@ -1,4 +1,7 @@
-"""The moves that only the baseline has, or only the plan. As in the price, units of one type are alike."""
+"""The moves that only the baseline has, or only the plan. As in the price, units of one type are alike.
+
+Only a listed unit's first trip is its own, and counts as a link.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -18,6 +21,8 @@ class End(NamedTuple):
 
     trip: int | None = None
     depot: str | None = None
+    unit_id: str | None = None
+    """At the start of the day: the listed unit that loses its first trip."""
 
 
 class Move(NamedTuple):
@@ -36,6 +41,8 @@ class Change(NamedTuple):
 
     @property
     def breaks_link(self) -> bool:
+        if self.source.unit_id is not None:
+            return True
         return self.source.trip is not None and self.was is not None and self.was.trip is not None
 
 
@@ -73,7 +80,8 @@ def list_baseline_legs(instance: Instance, network: Network) -> pl.DataFrame:
     given = instance.baseline.select(*key, "from_depot", "to_depot")
 
     def depot(own: str, neighbour: pl.Expr, number: str) -> pl.Expr:
-        assumed = named(network.depots.ids, pl.when(col(number) >= 0).then(number))
+        is_depot = col(number).is_between(0, len(network.depots), closed="left")
+        assumed = named(network.depots.ids, pl.when(is_depot).then(number))
         return pl.coalesce(own, neighbour.over("unit"), assumed)
 
     return legs.join(given, on=key, how="left", maintain_order="left").with_columns(
@@ -82,10 +90,21 @@ def list_baseline_legs(instance: Instance, network: Network) -> pl.DataFrame:
     )
 
 
-def find_changes(baseline_legs: pl.DataFrame, legs: pl.DataFrame) -> dict[Change, Units]:
+def list_lost_starts(network: Network, legs: pl.DataFrame) -> list[str]:
+    """The listed units that do not begin with their first trip of the baseline, priced or not."""
+    baseline, listed = network.baseline, network.units.number
+    if not (listed and baseline.unit_ids):
+        return []
+    first_trips = dict(legs.filter(before=DEPOT).select("unit_id", "trip").iter_rows())
+    booked = zip(baseline.unit_ids, baseline.trip[baseline.before == DEPOT].tolist(), strict=True)
+    return [unit_id for unit_id, trip in booked if unit_id in listed and first_trips.get(unit_id) != trip]
+
+
+def find_changes(network: Network, baseline_legs: pl.DataFrame, legs: pl.DataFrame) -> dict[Change, Units]:
     """Each move that is lost or gained is in exactly one change."""
-    were = _units_by_move(baseline_legs)
-    are = _units_by_move(legs.with_columns(is_link=col("way_in") > DEPOT))
+    restarted = list_lost_starts(network, legs)
+    were = _units_by_move(baseline_legs, set(restarted))
+    are = _units_by_move(legs.with_columns(is_link=col("way_in") > DEPOT), set(restarted))
     lost, gained = _surplus(were, are), _surplus(are, were)
     changes: dict[Change, Units] = defaultdict(lambda: Units([], []))
     for source, type_id in lost | gained:
@@ -96,10 +115,20 @@ def find_changes(baseline_legs: pl.DataFrame, legs: pl.DataFrame) -> dict[Change
                 units.was.append(was.unit_id)
             if now:
                 units.now.append(now.unit_id)
-    return dict(changes)
+    return dict(changes) | dict(_changed_start(unit_id, baseline_legs, legs) for unit_id in restarted)
 
 
-def _units_by_move(legs: pl.DataFrame) -> dict[Move, list[str]]:
+def _changed_start(unit_id: str, baseline_legs: pl.DataFrame, legs: pl.DataFrame) -> tuple[Change, Units]:
+    """Of a unit that begins with another trip, or stays idle."""
+    was = baseline_legs.filter(unit_id=unit_id).row(0, named=True)
+    now = next(legs.filter(unit_id=unit_id).iter_rows(named=True), None)
+    source = End(depot=(now or was)["from_depot"], unit_id=unit_id)
+    change = Change(source, was["type_id"], End(was["trip"]), End(now["trip"]) if now else None)
+    return change, Units([unit_id], [unit_id] if now else [])
+
+
+def _units_by_move(legs: pl.DataFrame, restarted: set[str]) -> dict[Move, list[str]]:
+    """Without the first moves of the units that are `restarted`."""
     rows = legs.select(
         *("unit_id", "type_id", "trip", "before", "from_depot", "to_depot", "is_link"),
         goes_on=col("is_link").shift(-1, fill_value=False),
@@ -107,7 +136,8 @@ def _units_by_move(legs: pl.DataFrame) -> dict[Move, list[str]]:
     units = defaultdict(list)
     for unit_id, type_id, trip, before, from_depot, to_depot, is_link, goes_on in rows.iter_rows():
         source = End(before) if is_link else End(depot=from_depot)
-        units[Move(source, End(trip), type_id)].append(unit_id)
+        if before != DEPOT or unit_id not in restarted:
+            units[Move(source, End(trip), type_id)].append(unit_id)
         if not goes_on:
             units[Move(End(trip), End(depot=to_depot), type_id)].append(unit_id)
     return units

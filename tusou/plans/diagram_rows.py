@@ -10,7 +10,7 @@ from tusou.arrays import Floats
 from tusou.calendars import Calendar
 from tusou.network import DEPOT, NO_DEPOT, Network
 from tusou.ordering.requirements import FREE
-from tusou.plans.legs import TRAIN
+from tusou.plans.legs import TRAIN_OR_SLOT
 
 ACTIVITIES = {
     "start": "Start",
@@ -20,6 +20,7 @@ ACTIVITIES = {
     "shunt": "Shunt",
     "attach": "Attach",
     "trip": "Trip",
+    "visit": "Workshop visit",
     "detach": "Detach",
     "to_depot": "To depot",
     "end": "End",
@@ -37,7 +38,7 @@ _COLUMNS = (
 
 
 def list_diagram_rows(network: Network, legs: pl.DataFrame) -> pl.DataFrame:
-    """An empty run is timed as early as it can go, and a move from a depot as late."""
+    """An empty run is timed as early as it can go, and a move from a depot or stabling point as late."""
     runs = _inward_runs(network, legs), _outward_runs(network, legs)
     rows = legs.lazy().with_columns(
         *(
@@ -50,8 +51,8 @@ def list_diagram_rows(network: Network, legs: pl.DataFrame) -> pl.DataFrame:
         last_platform=col("destination_platform").shift(),
         last_end=col("end").shift(),
         last_size=col("formation_size").shift(),
-        last_train=TRAIN.shift(),
-        next_train=TRAIN.shift(-1),
+        last_train=TRAIN_OR_SLOT.shift(),
+        next_train=TRAIN_OR_SLOT.shift(-1),
         next_start=col("start").shift(-1),
     )
     rows = rows.with_columns(col("in_start", "in_end", "out_start", "out_end").round().cast(pl.Int64))
@@ -63,11 +64,13 @@ def list_diagram_rows(network: Network, legs: pl.DataFrame) -> pl.DataFrame:
         )
 
     housed, stabled = col("from_depot").is_not_null(), col("to_depot").is_not_null()
+    fetched = col("stabling_point").is_not_null() & col("empty")
     here: dict[str, str] = {"destination": "origin", "destination_platform": "origin_platform"}
     turn = {"origin": "last_station", "origin_platform": "last_platform", **here}
     inward = {"start": "in_start", "end": "in_end", "distance": "in_distance"}
     waiting = {"start": "last_end", "end": "start"}
-    turning = (col("way_in") >= 0) & ~col("empty")
+    between_trips = ~col("is_slot") & ~col("is_slot").shift(fill_value=False)
+    turning = (col("way_in") >= 0) & ~col("empty") & between_trips
     # A lone unit on an unnamed platform has nothing to be shunted for.
     in_the_way = (col("formation_size") + col("last_size") > 2) | (
         col("last_platform") == col("origin_platform")
@@ -76,11 +79,12 @@ def list_diagram_rows(network: Network, legs: pl.DataFrame) -> pl.DataFrame:
         lines(
             "start",
             col("before") == DEPOT,
-            origin=pl.coalesce("from_depot", "origin"),
-            origin_platform=pl.when(~housed).then("origin_platform"),
-            start=pl.when(housed).then("in_start").otherwise("start"),
+            origin=pl.coalesce("from_depot", "stabling_point", "origin"),
+            origin_platform=pl.when(~housed, ~fetched).then("origin_platform"),
+            start=pl.when(housed | fetched).then("in_start").otherwise("start"),
         ),
         lines("from_depot", housed, origin="from_depot", **here, **inward),
+        lines("empty_run", fetched, "day", origin="stabling_point", **here, **inward),
         lines("empty_run", (col("way_in") >= 0) & col("empty"), **turn, **inward),
         lines("platform_change", col("replatform"), **turn, **waiting),
         lines(
@@ -92,10 +96,11 @@ def list_diagram_rows(network: Network, legs: pl.DataFrame) -> pl.DataFrame:
         _attachments(rows, network.calendar),
         lines(
             "trip",
-            col("trip") >= 0,
+            ~col("is_slot"),
             *("trip", "trip_id", "train_number", "route", *_ORIGIN, "start", *_DESTINATION, "end"),
             *("position", "formation_size", "distance", "day"),
         ),
+        lines("visit", col("is_slot"), "trip", "trip_id", "origin", "start", "destination", "end", "day"),
         _detachments(rows, network.calendar),
         lines(
             "to_depot",
@@ -154,7 +159,7 @@ def _partners(rows: pl.LazyFrame, kind: str, way: str, place: tuple[str, str], n
 
     Its `note` names them all, and its `notes` one each.
     """
-    own = rows.filter(col(way).min().over("trip") != col(way).max().over("trip"))
+    own = rows.filter(col(way).min().over("trip") != col(way).max().over("trip"), ~col("is_slot"))
     portions = (
         own.sort("position")
         .group_by("trip", col(way).alias("other_way"), maintain_order=True)
@@ -180,7 +185,7 @@ class _Runs(NamedTuple):
 
 
 def _inward_runs(network: Network, legs: pl.DataFrame) -> _Runs:
-    """From a depot, or empty from the trip before."""
+    """From a depot or stabling point, or empty from the trip before."""
     trips, stations, runs = network.trips, network.stations, network.trips.empty_runs
     head, depot = legs["trip"].to_numpy(), legs["depot_before"].to_numpy()
     tail = np.roll(head, 1)
@@ -189,7 +194,8 @@ def _inward_runs(network: Network, legs: pl.DataFrame) -> _Runs:
     # `connections` may allow a run that is quicker than its row of `empty_runs`, or that has none.
     gap = trips.departure[head] - trips.arrival[tail]
     duration = np.minimum(runs.duration[run], gap)
-    wait = np.minimum(stations.min_turnround[here] + divides * stations.decoupling_time[here], gap - duration)
+    decoupling = divides * network.turns.decoupling.time[tail]
+    wait = np.minimum(stations.min_turnround[here] + decoupling, gap - duration)
     start = trips.arrival[tail] + wait
     found = _Runs(start, start + duration, runs.distance[run])
     housed = depot != NO_DEPOT

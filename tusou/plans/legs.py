@@ -1,4 +1,4 @@
-"""A leg is one unit on one trip. Every other frame of a plan is drawn from its legs."""
+"""A leg is one unit on one trip, or in one slot. Every other frame of a plan is drawn from its legs."""
 
 from collections.abc import Sequence
 
@@ -16,6 +16,8 @@ LABELS = ("origin_platform", "destination_platform", "route", "train_number", "o
 """The columns of `trips` that a plan repeats, and that many timetables leave empty."""
 TRAIN = pl.coalesce("train_number", "trip_id")
 """What a trip is called where its time stands beside it. Unlike `trip_name`, two trips may share it."""
+TRAIN_OR_SLOT = pl.when(col("is_slot")).then("slot " + col("trip_id")).otherwise(TRAIN)
+"""Likewise for a leg, where nothing else says that it is a visit to a workshop."""
 
 
 def trace_schedule(network: Network, schedule: pl.DataFrame) -> pl.DataFrame:
@@ -41,23 +43,32 @@ def trace_in_order(network: Network, rows: pl.DataFrame) -> pl.DataFrame:
 
 
 def name_legs(instance: Instance, network: Network, moves: pl.DataFrame) -> pl.DataFrame:
-    """The movements, with ids as text and with what the instance says of each trip."""
-    trips = network.trips
+    """The movements, with ids as text and with what the instance says of each trip.
+
+    A leg that `is_slot` is in no formation. A unit that leaves a `stabling_point` has no `from_depot`.
+    """
+    trips, depots = network.trips, network.depots
 
     def depot(number: str) -> pl.Expr:
-        return lookup(pl.Series(network.depots.schedule_ids, dtype=pl.String), number)
+        return lookup(pl.Series(depots.schedule_ids, dtype=pl.String), number)
 
+    stabling_point = pl.when(col("depot_before") >= len(depots)).then("depot_before")
+    # A schedule may name the next unit on only one of a unit's rows.
+    next_unit_id = col("next_unit_id").max().over("unit") if network.period else pl.lit(None, pl.String)
     given = with_slots(instance).lazy().select("trip_id", "origin", "destination", "distance", *LABELS)
     by_type = instance.trip_types.lazy().select("trip_id", "type_id", own_distance="distance")
     return (
         moves.lazy()
+        .with_columns(is_slot=lookup(trips.is_slot, "trip"))
         .with_columns(
             type_id=named(network.fleet.type_ids, "type"),
             trip_id=named(trips.ids, "trip"),
             trip_name=named(trips.names, "trip"),
-            formation_size=pl.len().over("trip").cast(pl.Int64),
+            formation_size=pl.when(~col("is_slot")).then(pl.len().over("trip").cast(pl.Int64)),
             from_depot=depot("depot_before"),
             to_depot=depot("depot_after"),
+            stabling_point=named(depots.place_ids, stabling_point),
+            next_unit_id=next_unit_id,
             start=lookup(trips.departure, "trip"),
             end=lookup(trips.arrival, "trip"),
             cars=lookup(network.fleet.cars, "type"),

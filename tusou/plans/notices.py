@@ -21,7 +21,7 @@ def list_changes(network: Network, baseline_legs: pl.DataFrame, legs: pl.DataFra
     columns = {**schema("changes").polars, "time": pl.Int64()}
     if baseline_legs.is_empty():
         return pl.DataFrame(schema=columns)
-    changes = find_changes(baseline_legs, legs)
+    changes = find_changes(network, baseline_legs, legs)
     words = _Words(network, changes, Counter(baseline_legs["trip"]), Counter(legs["trip"]))
     rows = pl.DataFrame([_row(network, words, *item) for item in changes.items()], schema=columns)
     return rows.sort("time", "station", "from_trip", nulls_last=True, maintain_order=True)
@@ -34,12 +34,13 @@ def list_reassignments(network: Network, baseline_legs: pl.DataFrame, legs: pl.D
     are = (legs if len(baseline_legs) else legs.clear()).lazy().select(key)
     loses = were.join(are, on=key, how="anti").with_columns(change=pl.lit("loses"))
     gains = are.join(were, on=key, how="anti").with_columns(change=pl.lit("gains"))
+    name = named(trips.names, "trip")
     return (
         pl.concat([loses, gains])
         .sort(col("trip").min().over("unit_id"), "unit_id", col("change") == "gains", "trip")
         .with_columns(
             trip_id=named(trips.ids, "trip"),
-            trip_name=named(trips.names, "trip"),
+            trip_name=pl.when(lookup(trips.is_slot, "trip")).then("slot " + name).otherwise(name),
             origin=named(network.station_ids, lookup(trips.origin, "trip")),
             start=lookup(trips.departure, "trip"),
             destination=named(network.station_ids, lookup(trips.destination, "trip")),
@@ -117,14 +118,20 @@ def _when_and_where(network: Network, change: Change) -> tuple[int, str]:
     trips, depots, source = network.trips, network.depots, change.source
     if source.trip is not None:
         return int(trips.arrival[source.trip]), network.station_ids[trips.destination[source.trip]]
-    # Such a change has one side, and that is a trip.
-    [trip] = [end.trip for end in (change.was, change.now) if end and end.trip is not None]
+    # Only a listed unit's change has two sides here, and it must be told before the earlier.
+    trip = min(end.trip for end in (change.was, change.now) if end and end.trip is not None)
     time = float(trips.departure[trip])
     # The baseline may name a depot that is gone, or out of reach.
     if source.depot is not None and source.depot in depots.ids:
         leaves = depots.exits(np.array([depots.ids.index(source.depot)]), np.array([trip])).time[0]
         time = float(leaves) if np.isfinite(leaves) else time
-    return round(time), source.depot or network.station_ids[trips.origin[trip]]
+    place = source.depot or network.station_ids[trips.origin[trip]]
+    if source.unit_id is not None:
+        home = network.units.home[network.units.number[source.unit_id]]
+        if home >= len(depots):
+            leaves = depots.exits(np.array([home]), np.array([trip])).time[0]
+            time, place = float(leaves) if np.isfinite(leaves) else time, depots.place_ids[home]
+    return round(time), place
 
 
 class _Words:
@@ -146,22 +153,26 @@ class _Words:
 
     def source(self, end: End) -> str:
         if end.trip is not None:
-            return f"off {self._trips.names[end.trip]}"
+            return f"{'out of' if end.trip in self._trips.slots else 'off'} {self._name(end.trip)}"
         return "signing on" if end.depot is None else f"from depot {end.depot}"
 
     def way(self, source: End, station: str, end: End | None, if_not_called: str) -> str:
         """It follows "was" or "is now"."""
+        if end is None and source.trip in self._trips.slots:
+            return "not in this slot"
         if end is None:
             return if_not_called if source.trip is None else "not on this train"
         if end.trip is None:
             return "to end the day there" if end.depot is None else f"to go to depot {end.depot}"
         trips = self._trips
-        train = f"{trips.names[end.trip]} at {self._calendar.show(int(trips.departure[end.trip]))}"
+        train = f"{self._name(end.trip)} at {self._calendar.show(int(trips.departure[end.trip]))}"
         origin = self._stations[trips.origin[end.trip]]
-        return f"to work {train}" if origin == station else f"to run empty to {origin} for {train}"
+        if origin != station:
+            return f"to run empty to {origin} for {train}"
+        return f"to {'go into' if end.trip in trips.slots else 'work'} {train}"
 
     def cover(self, loser: End | None) -> str | None:
-        """What becomes of the train that loses a unit."""
+        """What becomes of the train or slot that loses a unit."""
         if loser is None or loser.trip is None:
             return None
         parts = []
@@ -170,5 +181,9 @@ class _Words:
             parts.append(f"gets {' and '.join(portions)}")
         size, old_size = self._sizes[loser.trip], self._old_sizes[loser.trip]
         if size != old_size:
-            parts.append(f"runs with {_so_many(size, 'unit')}, not {old_size}")
-        return f"{self._trips.names[loser.trip]} now {', and '.join(parts)}"
+            verb = "takes" if loser.trip in self._trips.slots else "runs with"
+            parts.append(f"{verb} {_so_many(size, 'unit')}, not {old_size}")
+        return f"{self._name(loser.trip)} now {', and '.join(parts)}" if parts else None
+
+    def _name(self, trip: int) -> str:
+        return "slot " * (trip in self._trips.slots) + self._trips.names[trip]

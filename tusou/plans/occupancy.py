@@ -16,7 +16,8 @@ def list_depot_occupancy(network: Network, legs: pl.DataFrame) -> pl.DataFrame:
     trip, cars, source, target = (
         legs[name].to_numpy() for name in ("trip", "cars", "depot_before", "depot_after")
     )
-    leaves, enters = source != NO_DEPOT, target != NO_DEPOT
+    # The numbers after the depots' are those of stabling points.
+    leaves, enters = (source != NO_DEPOT) & (source < count), target != NO_DEPOT
     starts = leaves & (legs["before"].to_numpy() == DEPOT)
     changes = [
         (np.arange(count), np.full(count, -np.inf), 0, np.zeros(count)),

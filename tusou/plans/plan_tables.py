@@ -11,16 +11,19 @@ from tusou.audit.coverage import count_coverage, list_assumed_moves
 from tusou.calendars import Calendar
 from tusou.instance import Instance
 from tusou.network import Network
-from tusou.plans import notices, occupancy, tallies
+from tusou.plans import end_state, notices, occupancy, tallies, upkeep
 from tusou.plans.changed_moves import list_baseline_legs
 from tusou.plans.diagram_rows import list_diagram_rows
 from tusou.plans.legs import LABELS, name_legs
 from tusou.plans.turn_rounds import list_turn_rounds, pick_tightest
 from tusou.tables import schema
 
+OF_MAINTENANCE = ("cycles", "counters", "workshop_use", "units_at_end")
+"""These have no rows, and no files, unless the instance has slots, limits, listed units or a period."""
 STORED = (
     *("diagrams", "stands", "depot_occupancy", "places", "costs", "seats_short", "assumed_moves"),
     *("turn_rounds", "changes", "reassignments"),
+    *OF_MAINTENANCE,
 )
 """The frames that a run keeps beside its schedule, each under a schema of its name."""
 
@@ -51,8 +54,10 @@ class PlanTables:
 
     @cached_property
     def brief_schedule(self) -> pl.DataFrame:
-        """For people: without the platforms and labels that the timetable leaves empty."""
-        return self.schedule.drop(name for name in LABELS if not self.schedule[name].count())
+        """For people: without the platforms, labels and next units that the plan leaves empty."""
+        return self.schedule.drop(
+            name for name in (*LABELS, "next_unit_id") if not self.schedule[name].count()
+        )
 
     @cached_property
     def diagrams(self) -> pl.DataFrame:
@@ -117,6 +122,32 @@ class PlanTables:
     @cached_property
     def _baseline_legs(self) -> pl.DataFrame:
         return list_baseline_legs(self.instance, self.network)
+
+    @cached_property
+    def cycles(self) -> pl.DataFrame:
+        return upkeep.list_cycles(self.legs, self.duties) if self.network.period else schema("cycles").empty()
+
+    @cached_property
+    def counters(self) -> pl.DataFrame:
+        if not self.network.has_maintenance:
+            return schema("counters").empty()
+        return upkeep.list_counters(self.network, self.legs)
+
+    @cached_property
+    def workshop_use(self) -> pl.DataFrame:
+        if not len(self.network.slots):
+            return schema("workshop_use").empty()
+        return upkeep.list_workshop_use(self.network, self.legs, self.counters)
+
+    @property
+    def has_end_state(self) -> bool:
+        return self.network.has_maintenance and not self.network.period
+
+    @cached_property
+    def units_at_end(self) -> pl.DataFrame:
+        if not self.has_end_state:
+            return schema("units_at_end").empty()
+        return end_state.list_units_at_end(self.network, self.counters)
 
     def stored(self, name: str, schedule_id: str | None = None) -> pl.DataFrame:
         """One of `STORED` as its schema has it, with clock times as text."""

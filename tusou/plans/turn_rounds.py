@@ -7,14 +7,17 @@ from polars import col
 from tusou.network import Network
 from tusou.network.arc_rules import FORBID, RULES
 from tusou.ordering.movements import lookup
-from tusou.plans.legs import TRAIN
+from tusou.plans.legs import TRAIN_OR_SLOT
 
 TIGHTEST = 50
 """So many are listed for people, beside any others that are short of their buffer."""
 
 
 def list_turn_rounds(network: Network, legs: pl.DataFrame) -> pl.DataFrame:
-    """A row for each two trips that units join without a depot, least spare time first."""
+    """A row for each two trips that units join without a depot, least spare time first.
+
+    Either may be a slot, as the way to and from one takes time and pays for its buffer too.
+    """
     trips, stations = network.trips, network.stations
     rule = network.turns.rule(legs["way_in"].to_numpy().clip(0), legs["trip"].to_numpy())
     couples = col("way_in").min().over("trip") != col("way_in").max().over("trip")
@@ -26,10 +29,10 @@ def list_turn_rounds(network: Network, legs: pl.DataFrame) -> pl.DataFrame:
         station="origin",
         from_station=col("destination").shift(),
         from_trip=col("trip_id").shift(),
-        from_train=TRAIN.shift(),
+        from_train=TRAIN_OR_SLOT.shift(),
         arrival=col("end").shift(),
         to_trip="trip_id",
-        to_train=TRAIN,
+        to_train=TRAIN_OR_SLOT,
         departure="start",
         connection=pl.Series([None, *RULES[FORBID + 1 :]]).gather(np.maximum(rule - FORBID, 0)),
         spare=col("slack") / 60,

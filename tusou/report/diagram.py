@@ -135,7 +135,7 @@ def _row_opening(left: int, top: pl.Expr) -> pl.Expr:
 
 
 def _bar(calendar: Calendar) -> pl.Expr:
-    """A trip, with as much of its label as fits. A position for which it has no room goes above it."""
+    """A trip or a visit, with as much of its label as fits. A position that has no room goes above it."""
     width, coupled = (col("x2") - col("x1")).round(1), col("place").is_not_null()
     label = pl.coalesce(
         pl.when(text_width(col(name), 10) + 3 <= width).then(name) for name in ("whole", "name")
@@ -147,14 +147,18 @@ def _bar(calendar: Calendar) -> pl.Expr:
         *("name", "origin", calendar.text(col("start")), "destination", calendar.text(col("end"))),
         *("position", "formation_size"),
     )
+    visit = pl.format(
+        "Slot {}: {} {} to {}", "name", "origin", calendar.text(col("start")), calendar.text(col("end"))
+    )
+    style = pl.when("is_slot").then(pl.lit("visit")).when(coupled).then(pl.lit("coupled"))
     return pl.concat_str(
         pl.format(
             f'<rect class="{{}}" x="{{}}" y="{_TOP}" width="{{}}" height="{_HEIGHT}">'
             "<title>{}</title></rect>",
-            pl.when(coupled).then(pl.lit("coupled")).otherwise(pl.lit("single")),
+            style.otherwise(pl.lit("single")),
             "x1",
             width,
-            escaped(details),
+            escaped(pl.when("is_slot").then(visit).otherwise(details)),
         ),
         *(
             pl.when(joint).then(pl.format(f'<circle class="{joint}" cx="{{}}" cy="{_TOP}" r="3"/>', x))

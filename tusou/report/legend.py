@@ -51,6 +51,8 @@ def _mark_keys(chart: UnitChart) -> list[tuple[str, str]]:
         keys.append(("platform change", line.format("replatform")))
     if "depot" in chart.marks["style"]:
         keys.append(("[depot]", line.format("stabled") + '<path class="depot" d="M22 9v8"/>'))
+    if chart.bars["is_slot"].any():
+        keys.append(("workshop", box.format("visit")))
     return keys
 
 

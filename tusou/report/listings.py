@@ -167,7 +167,7 @@ def list_places(plan: PlanTables) -> Listing:
 
 def list_assumed_moves(plan: PlanTables) -> Listing:
     """Those within a station first, as they are the likeliest to be in another train's way."""
-    away = col("kind").is_in(["empty run", "from depot", "to depot"])
+    away = col("kind").is_in(["empty run", "from depot", "to depot", "from stabling"])
 
     def place(name: str) -> Cell:
         return text(

@@ -12,7 +12,7 @@ from tusou.instance import Instance
 from tusou.network import Network
 from tusou.plans import PlanTables, trace_schedule
 from tusou.plans.notices import count_changes
-from tusou.report import diagram, listings, markup, progress, script_data, standing
+from tusou.report import diagram, listings, markup, progress, script_data, standing, upkeep
 from tusou.report.legend import draw_legend, frozen_key
 from tusou.report.scale import Scale
 from tusou.report.unit_chart import UnitChart, chart_units
@@ -104,7 +104,8 @@ def _plan_context(plan: PlanTables, chart: UnitChart) -> dict[str, Any]:
         "codes": sorted((code, name) for name, code in chart.codes.items() if code != name),
         "hours": chart.scale.ticks(_HOUR_TICKS, plan.calendar),
         "used": Counter(plan.duties["type_id"]),
-        "coupled": plan.legs["formation_size"].max() != 1,
+        "coupled": (plan.legs["formation_size"] > 1).any(),
+        "upkeep": upkeep.list_upkeep(plan) if plan.network.has_maintenance else None,
         "seats_short": listings.list_seats_short(plan),
         "frozen_key": frozen_key(chart),
         "tightest": listings.list_tightest(plan),

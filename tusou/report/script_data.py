@@ -12,11 +12,15 @@ from tusou.arrays import Ints
 from tusou.calendars import Calendar
 from tusou.instance import Instance
 from tusou.network import Network
+from tusou.network.building import with_slots
 from tusou.ordering.requirements import FREE
 from tusou.ordering.rules import LEFT, rules_of
 from tusou.plans import PlanTables
 from tusou.plans.legs import LABELS, named
 from tusou.report.unit_chart import FLAG, UnitChart
+
+_ONLY_SLOTS = pl.when("is_slot").then("is_slot")
+"""Null for a trip, so that a page without slots has no such column."""
 
 
 def calendar_data(calendar: Calendar) -> dict[str, Any]:
@@ -42,7 +46,7 @@ def trip_data(instance: Instance, network: Network) -> pl.DataFrame:
         "front_at_origin": _ends(rules.front_at_origin),
         "front_at_destination": _ends(rules.front_at_destination),
     }
-    given = instance.trips.select("trip_id", "origin", "destination", "reverses", *LABELS)
+    given = with_slots(instance).select("trip_id", "origin", "destination", "reverses", *LABELS, _ONLY_SLOTS)
     return pl.DataFrame(columns).join(given, on="trip_id", maintain_order="left")
 
 
@@ -68,11 +72,11 @@ def plan_data(plan: PlanTables, chart: UnitChart) -> dict[str, Any]:
     """A leg has the passage by which its unit comes to it."""
     trip = chart.bars["trip"].to_numpy()
     legs = chart.bars.select(
-        *("unit", "trip", "position", "joins", "splits", "from_depot", "to_depot", "day"),
+        *("unit", "trip", "position", "joins", "splits", "from_depot", "to_depot", "day", "last_day"),
         turns=col("way_in") >= 0,
         bound=col("bound_before") != FREE,
     )
-    on_trip = col("kind") == "trip"
+    on_trip = col("kind").is_in(["trip", "visit"])
     return {
         "scale": chart.scale._asdict(),
         "day_scales": [scale._asdict() for scale in chart.day_scales],

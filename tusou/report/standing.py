@@ -6,23 +6,26 @@ from polars import col
 
 from tusou.calendars import DAY, Calendar
 from tusou.network import Network
-from tusou.plans import TRAIN, PlanTables
+from tusou.plans import PlanTables
+from tusou.plans.legs import TRAIN_OR_SLOT
 from tusou.report.listings import SHOWN, Cell, Listing, figure, figure_text, ident, listing, text
 from tusou.report.scale import Scale
 
 
 def list_waits(plan: PlanTables) -> pl.DataFrame:
     """Longest first. A unit that runs empty waits where it is going, from the soonest it can be there."""
+    legs = ["trip", "visit"]
     return (
         plan.diagrams.lazy()
-        .filter(col("kind").is_in(["start", "from_depot", "empty_run", "trip"]))
+        .filter(col("kind").is_in(["start", "from_depot", "empty_run", *legs]))
+        .with_columns(is_slot=col("kind") == "visit")
         .select(
             "unit_id",
-            train=TRAIN,
+            train=TRAIN_OR_SLOT,
             station="origin",
             start=col("end").shift(),
             end="start",
-            waits=(col("kind") == "trip") & col("kind").shift().is_in(["empty_run", "trip"]),
+            waits=col("kind").is_in(legs) & col("kind").shift().is_in(["empty_run", *legs]),
         )
         .filter("waits", col("start") < col("end"))
         .sort(col("start") - col("end"), maintain_order=True)
@@ -96,7 +99,7 @@ def list_under_way(network: Network, scale: Scale) -> Listing:
     """What the timetable alone asks for at each moment, against what the whole fleet has."""
     trips, fleet = network.trips, network.fleet
     measures = {
-        "Trains under way": (np.ones(len(trips)), fleet.size.sum()),
+        "Trains under way": (np.where(trips.is_slot, 0.0, 1.0), fleet.size.sum()),
         "Seats needed": (trips.demand, fleet.size @ fleet.capacity),
         "First-class seats needed": (trips.demand_first, fleet.size @ fleet.capacity_first),
     }

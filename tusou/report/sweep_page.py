@@ -16,6 +16,7 @@ _TITLES = {
     "seats_short": "Seats short",
     "buffer_short": "Minutes short of buffers",
     "broken_links": "Broken links",
+    "visits": "Workshop visits",
     "cost_without_price": "Cost without the price",
 }
 
@@ -63,8 +64,8 @@ def sweep_table(rows: Rows, priced: str | None) -> tuple[list[str], list[list[st
     counts = ["units", "operations", "seats_short"]
     counts += [
         field
-        for field in ("buffer_short", "broken_links")
-        if field == priced or any(row[field] for row in rows)
+        for field in ("buffer_short", "broken_links", "visits")
+        if field == priced or any(row.get(field) for row in rows)
     ]
     titles = _TITLES | {"operations": "Operations"}
     headings = [rows[0]["name"], "Status", "Cost", "Gap", *(titles[field] for field in costs + counts)]

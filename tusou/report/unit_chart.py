@@ -5,7 +5,7 @@ from typing import NamedTuple
 import polars as pl
 from polars import col
 
-from tusou.calendars import DAY, Calendar
+from tusou.calendars import DAY, HOUR, Calendar
 from tusou.network import DEPOT
 from tusou.plans import TRAIN, PlanTables
 from tusou.report.scale import Scale
@@ -15,6 +15,8 @@ FLAG = "M-5 0h10l-5 8z"
 """The outline of the flag on a changed move, about its time, at the top of a row."""
 HUES = 8
 """`diagram.css` has so many colours for types. Any further types use them again."""
+_LATEST_NIGHT = 30 * HOUR
+"""A visit to a workshop may last for days, and stretches each day's hours no further than this."""
 
 
 class UnitChart(NamedTuple):
@@ -29,7 +31,10 @@ class UnitChart(NamedTuple):
     units: pl.DataFrame
     """The duties, and whether each `is_changed`. Of several types, each has a `hue` and any `type_label`."""
     bars: pl.DataFrame
-    """The legs, each with its `name`, and whether its train `joins` before it and `splits` after it."""
+    """The legs, each with its `name`, and whether its train `joins` before it and `splits` after it.
+
+    A visit to a workshop has the `last_day` into whose hours it reaches.
+    """
     marks: pl.DataFrame
     """Lines of a `style`, from `start` to `end`, drawn in this order. One that has no length has a `rise`."""
     stops: pl.DataFrame
@@ -43,9 +48,10 @@ class UnitChart(NamedTuple):
         return self._replace(**{name: getattr(self, name).filter(wanted) for name in names})
 
     def of_day(self, day: int) -> "UnitChart":
-        """The units that work on a day, with all that reaches into its hours."""
+        """The units that work or are in a workshop on a day, with all that reaches into its hours."""
         scale = self.day_scales[day]
-        chart = self.of_units(col("unit").is_in(self.bars.filter(day=day)["unit"].implode()))
+        own = self.bars.filter(col("day") <= day, pl.coalesce("last_day", "day") >= day)
+        chart = self.of_units(col("unit").is_in(own["unit"].implode()))
         overlaps = (col("end") >= scale.start) & (col("start") <= scale.end)
         within = col("time").is_between(scale.start, scale.end)
         has_past = self.frozen_until is not None and self.frozen_until > scale.start
@@ -66,10 +72,13 @@ def chart_units(plan: PlanTables) -> UnitChart:
     coded = plan.instance.stations.filter(col("code").str.contains(r"\D"))
     given = dict(coded.select("station_id", "code").rows())
     codes = station_codes(plan.network.station_ids, given)
+    openings = pl.lit(pl.Series([scale.start for scale in day_scales]))
+    last_day = openings.search_sorted(col("end")).cast(pl.Int64) - 1
     bars = plan.legs.with_columns(
         name=TRAIN,
-        joins=(col("way_in").min() != col("way_in").max()).over("trip"),
-        splits=(col("way_out").min() != col("way_out").max()).over("trip"),
+        joins=(col("way_in").min() != col("way_in").max()).over("trip") & ~col("is_slot"),
+        splits=(col("way_out").min() != col("way_out").max()).over("trip") & ~col("is_slot"),
+        last_day=pl.when("is_slot").then(pl.max_horizontal(last_day, "day")),
     )
     past = plan.network.past
     return UnitChart(
@@ -90,8 +99,14 @@ def _day_scales(lines: pl.DataFrame, calendar: Calendar) -> list[Scale]:
     # These last for a whole wait, which may be a night or more.
     timed = lines.filter(~col("kind").is_in(["platform_change", "shunt"]))
     midnight = col("day") * DAY
-    hours = Scale.around(*timed.select((col("start") - midnight).min(), (col("end") - midnight).max()).row(0))
-    return [hours._replace(start=hours.start + day * DAY) for day in range(len(calendar.starts))]
+    starts, ends = col("start") - midnight, col("end") - midnight
+    if calendar.has_several_days and "visit" in lines["kind"]:
+        ends = ends.clip(upper_bound=ends.filter(col("kind") == "trip").max().clip(_LATEST_NIGHT))
+    hours = Scale.around(*timed.select(starts.min(), ends.max()).row(0))
+    scales = [hours._replace(start=hours.start + day * DAY) for day in range(len(calendar.starts))]
+    # No later day would show the end of the last day's visits.
+    last, end = scales[-1], timed.select(col("end").max()).item()
+    return [*scales[:-1], last._replace(span=max(last.span, end - last.start))]
 
 
 def _units(plan: PlanTables) -> pl.DataFrame:
@@ -148,7 +163,7 @@ def _stops(legs: pl.DataFrame, codes: dict[str, str], given: dict[str, str]) -> 
     ahead = legs.select(
         "unit",
         time=pl.when(follows).then((col("end").shift() + col("start")) // 2).otherwise("start"),
-        came=pl.when(follows).then(col("destination").shift()),
+        came=pl.when(follows).then(col("destination").shift()).otherwise("stabling_point"),
         depot="from_depot",
         goes="origin",
     )

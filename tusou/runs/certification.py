@@ -16,6 +16,7 @@ from tusou.certifying.plan_files import PLAN_WORKBOOK, VERDICTS_WORKBOOK
 from tusou.errors import InputError
 from tusou.instance import Instance, write_instance_tables
 from tusou.plans import PlanTables, trace_schedule
+from tusou.runs.next_units import name_next_units, write_next_units
 from tusou.runs.reporting import PAGE, save_plan_workbook, write_report
 from tusou.runs.run_row import run_row
 from tusou.runs.verdict_sheets import (
@@ -64,6 +65,8 @@ class Certification(Findings):
             plan = self._only_plan()
             if plan and _has_room_for_plan(folder):
                 save_plan_workbook(staging / PLAN_WORKBOOK, plan, self._standing())
+            if plan and (next_units := name_next_units(folder, plan, _KIND)):
+                write_next_units(staging / next_units, plan)
             write_report(staging, self.instance, self._network, plan)
 
     def table(self, name: str) -> pl.DataFrame:

@@ -19,6 +19,7 @@ from tusou.search.outcome import relative_gap
 from tusou.tables import output_file, output_folder
 
 _CERTIFIED = ("optimal", "feasible", "certified")
+_COUNTS = ("units", "empty_runs", "platform_changes", "operations", "broken_links", "visits")
 
 
 class Comparison:
@@ -40,7 +41,7 @@ class Comparison:
         summary: dict[str, Any] = deepcopy(self._sides)
         for figure, part, _, a, b, change in self.figures.iter_rows():
             values = {"a": a, "b": b, "change": change}
-            if figure in ("units", "empty_runs", "platform_changes", "operations", "broken_links"):
+            if figure in _COUNTS:
                 values = {key: None if value is None else int(value) for key, value in values.items()}
             if part is None:
                 summary[figure] = values

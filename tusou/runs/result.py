@@ -18,8 +18,10 @@ from tusou.ordering.events import list_events
 from tusou.ordering.movements import assignment_rows
 from tusou.plans import PlanTables
 from tusou.plans.legs import trace_in_order
+from tusou.plans.plan_tables import OF_MAINTENANCE
 from tusou.plans.plan_tables import STORED as PLAN_TABLES
 from tusou.runs import recording
+from tusou.runs.next_units import name_next_units, write_next_units
 from tusou.runs.reporting import DIAGRAMS, PAGE, save_plan_workbook, write_report
 from tusou.runs.run_row import run_row
 from tusou.runs.stored import TABLES
@@ -56,7 +58,9 @@ _COST_COLUMNS = {
     "operations": "operation_cost",
     "buffers": "buffer_cost",
     "changes": "change_cost",
+    "visits": "visit_cost",
 }
+_OF_EVERY_PLAN = tuple(name for name in PLAN_TABLES if name not in OF_MAINTENANCE)
 _MOST_LEGS_DRAWN = 800
 """A notebook keeps what it shows, and the picture of a larger plan runs to megabytes."""
 
@@ -107,7 +111,19 @@ class Result:
             **{name: listed(name) for name in ("seats_short", "places", "assumed_moves")},
             "broken_links": int(plan.changes["broken_links"].sum()) if plan and plan.has_baseline else None,
             **{name: listed(name) for name in ("changes", "reassignments")},
+            **self._summarise_maintenance(),
         }
+
+    def _summarise_maintenance(self) -> dict[str, Any]:
+        """Each field is there only if the instance has its rule."""
+        plan, network = self._plan, self._outcome.network
+        fields: dict[str, Any] = {}
+        if len(network.slots):
+            fields["visits"] = int(plan.legs["is_slot"].sum()) if plan else None
+        if network.period:
+            cycles = self.table("cycles").group_by("cycle", maintain_order=True).agg("unit_id")
+            fields["cycles"] = cycles["unit_id"].to_list()
+        return fields
 
     @property
     def schedule(self) -> pl.DataFrame:
@@ -143,6 +159,8 @@ class Result:
         A result without a plan moves an earlier run that has one to the subfolder `previous`.
         """
         plan, summary = self._plan, self.summary()
+        plan_tables = PLAN_TABLES if self._outcome.network.has_maintenance else _OF_EVERY_PLAN
+        next_units = name_next_units(folder, plan)
         with output_folder(folder, keep_previous=plan is None) as staging, ThreadPoolExecutor(1) as aside:
             # The workbook is mostly Polars and zlib, which leave Python free to draw the page.
             workbook = None
@@ -153,12 +171,14 @@ class Result:
                     workbook.result()
             (staging / "summary.json").write_text(json.dumps(summary, indent=2) + "\n", "utf-8")
             write_instance_tables(self.instance, staging / "instance")
-            for name in ("runs", "events", *_SEARCH_TABLES, *(PLAN_TABLES if plan else ())):
+            for name in ("runs", "events", *_SEARCH_TABLES, *(plan_tables if plan else ())):
                 write_parquet(self.table(name), staging / f"{name}.parquet", name, conform=False)
             # No file, rather than an empty one that another program could take for a plan.
             if plan:
                 write_parquet(plan.schedule, staging / "schedule.parquet", "schedule", conform=False)
                 write_csv(plan.brief_schedule, staging / "schedule.csv")
+            if plan and next_units:
+                write_next_units(staging / next_units, plan)
             write_report(staging, self.instance, self._outcome.network, plan)
             if workbook:
                 workbook.result()

@@ -28,6 +28,7 @@ def describe_run(summary: Summary, calendar: Calendar, *, tallies: bool = True) 
         yield describe_figures(summary["objective"], summary["bound"], summary["gap"])
     if summary["objective"] is not None:
         yield f"units {summary['units']}, couplings and decouplings {summary['operations']}"
+        yield from _describe_maintenance(summary)
         if tallies:
             yield from _describe_tallies(summary)
         if short := summary["seats_short"]:
@@ -48,6 +49,15 @@ def describe_figures(objective: float | None, bound: float | None, gap: float | 
 def _money(cost: float) -> str:
     """Weights may be tiny, and a cost must not then look like nothing."""
     return f"{cost:.6g}" if 0 < abs(cost) < 1 else f"{cost:,.2f}"
+
+
+def _describe_maintenance(summary: Summary) -> Iterator[str]:
+    if "visits" in summary:
+        yield f"workshop visits {summary['visits']:,}"
+    if cycles := summary.get("cycles"):
+        lengths = Counter(sorted(map(len, cycles), reverse=True))
+        kinds = [f"{count} of {length} unit{'s' * (length > 1)}" for length, count in lengths.items()]
+        yield f"cycles: {_some(kinds, 'lengths')}"
 
 
 def _describe_tallies(summary: Summary) -> Iterator[str]:

@@ -50,6 +50,8 @@ def cost_words(cost: float) -> str:
 
 
 def write_sheet_csv(frame: pl.DataFrame, path: Path) -> None:
+    if "next_unit_id" in frame and not frame["next_unit_id"].count():
+        frame = frame.drop("next_unit_id")
     write_csv(frame.with_columns(pl.col(pl.List(pl.String)).list.join(" ").replace("", None)), path)
 
 
@@ -77,12 +79,13 @@ def write_verdicts_workbook(tables: Mapping[str, pl.DataFrame], instance: Instan
 
 
 def _with_train_numbers(table: pl.DataFrame, trips: pl.DataFrame) -> pl.DataFrame:
-    """Each column of trips is followed by their numbers."""
+    """Each column of trips is followed by their numbers. A slot has none."""
     columns = []
     for cells in table:
         columns.append(cells)
         if heading := _NUMBER_HEADINGS.get(cells.name):
-            columns.append(cells.replace_strict(trips["trip_id"], trips["train_number"]).alias(heading))
+            numbers = cells.replace_strict(trips["trip_id"], trips["train_number"], default=None)
+            columns.append(numbers.alias(heading))
     return pl.DataFrame(columns)
 
 

@@ -14,15 +14,19 @@ from tusou.workbook.change_sheets import add_change_sheets
 from tusou.workbook.printed_sheets import (
     CENTRED,
     HEADING_LOOK,
+    INDENTED,
+    VISIT_LOOK,
     Column,
     Style,
     add_printed_sheet,
+    counted,
+    filled,
     heading_letters,
     letters,
 )
 from tusou.workbook.summary_sheet import add_summary
+from tusou.workbook.upkeep_sheets import add_upkeep_sheets
 
-_INDENTED: Style = {"align": "left", "indent": 1}
 _DISTANCE: Style = {"num_format": "#,##0.0"}
 _JOURNEY = (
     Column("train_number", "Train"),
@@ -35,6 +39,7 @@ _JOURNEY = (
 )
 _DIAGRAM_LOOKS: dict[str, Style] = {
     "unit": HEADING_LOOK,
+    "visit": VISIT_LOOK,
     "move": {"italic": True, "font_color": "#566070"},
     "coupling": {"font_color": "#1F55A8"},
 }
@@ -46,6 +51,7 @@ def write_plan_workbook(path: Path, plan: PlanTables, standing: Sequence[str]) -
         shown = add_change_sheets(bulk, plan)
         add_summary(bulk.book, plan, standing)
         shown += [_add_diagrams(bulk, plan), _add_formations(bulk, plan)]
+        shown += add_upkeep_sheets(bulk, plan)
         _add_schedule(bulk, plan)
         if len(plan.tightest):
             shown.append(_add_tightest(bulk, plan))
@@ -72,12 +78,15 @@ def _add_diagrams(bulk: BulkBook, plan: PlanTables) -> Any:
         .otherwise(end)
         for end, move in (("origin", "from_depot"), ("destination", "to_depot"))
     }
+    looks = {"trip": None, "visit": "visit"}
     # A line for each portion keeps the sheet narrow enough to print upright.
     lines = plan.diagrams.with_columns(**sidings, note="notes").explode("note")
     lines = lines.with_columns(
         departs=plan.calendar.text(pl.coalesce("start", "time")),
         arrives=plan.calendar.text(col("end")),
-        look=pl.when(coupling).then(pl.lit("coupling")).when(kind != "trip").then(pl.lit("move")),
+        look=pl.when(coupling).then(pl.lit("coupling")).otherwise(kind.replace_strict(looks, default="move")),
+        # The column of ids may be hidden.
+        train_number=pl.when(kind == "visit", _is_numbered(plan)).then("trip_id").otherwise("train_number"),
         origin=pl.when(kind == "detach").then("destination").otherwise("origin"),
         origin_platform=pl.when(kind == "detach").then("destination_platform").otherwise("origin_platform"),
         destination=pl.when(~coupling).then("destination"),
@@ -96,7 +105,7 @@ def _add_diagrams(bulk: BulkBook, plan: PlanTables) -> Any:
         Column("distance", "Distance", _DISTANCE),
         Column("total_distance", "Total", _DISTANCE),
     ]
-    columns = _filled(lines, columns)
+    columns = filled(lines, columns)
     to = columns.index(Column("destination", "To"))
     beyond = sum(heading_letters(column.heading) + 1.3 for column in columns[to + 1 :])
     columns[to] = columns[to]._replace(
@@ -112,12 +121,14 @@ def _add_diagrams(bulk: BulkBook, plan: PlanTables) -> Any:
 
 def _diagram_headings(plan: PlanTables) -> pl.DataFrame:
     calendar = plan.calendar
-    trips = pl.when(col("trips") == 1).then(pl.lit("1 trip")).otherwise(pl.format("{} trips", "trips"))
-    words = pl.format("Type {}, {}", "type_id", trips)
+    visits = pl.when(col("visits") > 0).then(", " + counted("visits", "workshop visit"))
+    words = pl.format("Type {}, {}{}", "type_id", counted("trips", "trip"), visits.fill_null(""))
     if calendar.has_several_days:
         titles = [calendar.title(day) for day in range(len(calendar.starts))]
         words = pl.format("{}: {}", named(titles, "day"), words)
-    duties = plan.legs.group_by("day", "unit", "unit_id", "type_id").agg(trips=pl.len())
+    duties = plan.legs.group_by("day", "unit", "unit_id", "type_id").agg(
+        trips=(~col("is_slot")).sum(), visits=col("is_slot").sum()
+    )
     return duties.select("day", "unit", "unit_id", activity=words, look=pl.lit("unit"))
 
 
@@ -131,14 +142,14 @@ def _add_formations(bulk: BulkBook, plan: PlanTables) -> Any:
         types=col("type_ids").list.join(" + "),
         look=pl.when(pl.sum_horizontal(shorts) > 0).then(pl.lit("short")),
     )
-    columns = [Column("route", "Route"), *_journey(plan), Column("units", "Units, front first", _INDENTED)]
+    columns = [Column("route", "Route"), *_journey(plan), Column("units", "Units, front first", INDENTED)]
     if len(plan.network.fleet) > 1:
         is_told = plan.duties.select(col("unit_id").str.starts_with(col("type_id") + "-").all()).item()
         columns.append(Column("types", "Types", is_hidden=is_told))
     numbers = {"cars": "Cars", "seats": "Seats", "demand": "Demand", "short": "Short"}
     if (rows["seats_first"] + rows["demand_first"]).sum():
         numbers |= {"seats_first": "1st seats", "demand_first": "1st demand", "short_first": "1st short"}
-    columns = _filled(rows, [*columns, *(Column(name, heading) for name, heading in numbers.items())])
+    columns = filled(rows, [*columns, *(Column(name, heading) for name, heading in numbers.items())])
     looks = {"short": {"font_color": "#B42318", "bold": True}}
     return add_printed_sheet(bulk, "formations", f"{plan.instance.name}: formations", rows, columns, looks)
 
@@ -168,14 +179,13 @@ def _add_tightest(bulk: BulkBook, plan: PlanTables) -> Any:
         Column("cost", "Cost", {"num_format": "#,##0.00"}),
     ]
     title = f"{plan.instance.name}: tightest turn-rounds"
-    return add_printed_sheet(bulk, "turn-rounds", title, rows, _filled(rows, columns))
+    return add_printed_sheet(bulk, "turn-rounds", title, rows, filled(rows, columns))
 
 
 def _journey(plan: PlanTables) -> list[Column]:
     """A feed's ids are long, and mean nothing to a planner who has the train numbers."""
-    is_numbered = not plan.trains["train_number"].has_nulls()
-    return [Column("trip_id", "Trip", is_hidden=is_numbered), *_JOURNEY]
+    return [Column("trip_id", "Trip", is_hidden=_is_numbered(plan)), *_JOURNEY]
 
 
-def _filled(rows: pl.DataFrame, columns: list[Column]) -> list[Column]:
-    return [column for column in columns if rows[column.name].count()]
+def _is_numbered(plan: PlanTables) -> bool:
+    return not plan.trains["train_number"].has_nulls()

@@ -15,8 +15,11 @@ from tusou.workbook.bulk_cells import BulkBook, Cells
 Style = Mapping[str, object]
 
 CENTRED: Style = {"align": "center"}
+INDENTED: Style = {"align": "left", "indent": 1}
 HEADING_LOOK: Style = {"bold": True, "bg_color": "#D9E5F8", "top": 1}
 """Of the row that begins a block."""
+VISIT_LOOK: Style = {"bold": True, "font_color": "#17693A"}
+"""Of a visit to a workshop."""
 
 _MARGIN, _END_MARGIN = 0.4, 0.55
 """Inches at the sides, and at the top and bottom."""
@@ -86,6 +89,17 @@ def add_printed_sheet(
     per_page = set_up_page(sheet, title, sum(widths))
     sheet.set_h_pagebreaks(_breaks_of_parts(parts, per_page - 1))
     return sheet
+
+
+def filled(rows: pl.DataFrame, columns: list[Column]) -> list[Column]:
+    """Those that have anything in them."""
+    return [column for column in columns if rows[column.name].count()]
+
+
+def counted(column: str, noun: str) -> pl.Expr:
+    return pl.format(
+        "{} {}", column, pl.when(col(column) == 1).then(pl.lit(noun)).otherwise(pl.lit(f"{noun}s"))
+    )
 
 
 def letters(values: pl.Series) -> float:

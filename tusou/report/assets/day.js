@@ -3,7 +3,7 @@ function readDay(data) {
   const [trips, units, legs, platforms] = [data.trips, data.units, data.legs, data.platforms].map((frame) =>
     unpack(frame),
   );
-  for (const trip of trips) trip.legs = [];
+  trips.forEach((trip, number) => Object.assign(trip, { trip: number, legs: [] }));
   for (const train of unpack(data.trains)) Object.assign(trips[train.trip], train);
   for (const unit of units) Object.assign(unit, { legs: [], marks: [], stops: [], flags: [] });
   for (const name of ["marks", "stops", "flags"])
@@ -12,7 +12,9 @@ function readDay(data) {
     Object.assign(leg, { unit: units[leg.unit], trip: trips[leg.trip] });
     if ((leg.last = leg.unit.legs.at(-1))) leg.last.next = leg;
     leg.unit.legs.push(leg);
-    leg.trip.legs[leg.position - 1] = leg;
+    // A slot is among the trips, but its units have no positions, and it may have none at all.
+    if (leg.trip.is_slot) leg.trip.legs.push(leg);
+    else leg.trip.legs[leg.position - 1] = leg;
   }
 
   const named = new Map(platforms.map((platform) => [`${platform.station}\0${platform.platform}`, platform]));
@@ -35,6 +37,8 @@ function readDay(data) {
   }
   return { trips, units, platforms };
 }
+
+const isCoupled = (trip) => trip.legs.length > 1 && !trip.is_slot;
 
 // The stands on a platform at a time, from left to right.
 const rowAt = (platform, time) =>

@@ -3,8 +3,8 @@ const dayChoice = (() => {
   const pickers = [...document.querySelectorAll(".day-picker")].map((picker) => [...picker.children]);
   const choice = {
     listeners: [],
-    // Whether a leg or a line of a diagram is on show.
-    holds: ({ day }) => choice.day === undefined || day === choice.day,
+    // Whether a leg or a line of a diagram is on show. A visit to a workshop may last into later days.
+    holds: ({ day, last_day = day }) => choice.day === undefined || (day <= choice.day && choice.day <= last_day),
     choose(day) {
       choice.day = day;
       choice.scale = day === undefined ? data.scale : data.day_scales[day];
@@ -30,7 +30,8 @@ const dayChoice = (() => {
   }
 
   // A re-plan opens on the day of the first trip that is not frozen.
-  const first = day.trips.find((trip) => trip.departure >= (data.frozen_until ?? 0)) ?? day.trips[0];
+  const trains = day.trips.filter((trip) => !trip.is_slot);
+  const first = trains.find((trip) => trip.departure >= (data.frozen_until ?? 0)) ?? trains[0];
   choice.choose(first.legs[0].day);
   return choice;
 })();

@@ -30,7 +30,7 @@ const { makeScene, turnInto, planEvents, conflictScene } = (() => {
       step = { way: "in", trip: tail, position: turn.tail_position };
     if (sides === turn && !turn.bound) {
       const notes = tail
-        ? ["shunted in, after", tail.name]
+        ? [tail.is_slot ? "from the workshop, after" : "shunted in, after", tail.name]
         : turn.depot
           ? ["from the depot at", turn.depot]
           : ["signs on"];
@@ -48,7 +48,7 @@ const { makeScene, turnInto, planEvents, conflictScene } = (() => {
       step = { way: "out", trip: head, position: turn.head_position };
     if (sides === turn && !turn.bound) {
       const notes = head
-        ? ["shunted out, for", head.name]
+        ? [head.is_slot ? "to the workshop, for" : "shunted out, for", head.name]
         : turn.depot
           ? ["to the depot at", turn.depot]
           : ["signs off"];
@@ -121,12 +121,13 @@ const { makeScene, turnInto, planEvents, conflictScene } = (() => {
   // Every coupling and decoupling, and every turn-round of a coupled train, in the order of the day.
   function planEvents(day) {
     const events = [];
-    for (const trip of day.trips.filter((own) => own.legs.length > 1)) {
+    for (const trip of day.trips.filter(isCoupled)) {
       const [{ joins, splits, next }] = trip.legs;
       const add = (event, time, station, turn) =>
         events.push({ event, time, station, trip, scene: () => makeScene(event, trip.legs.map(turn)) });
       if (joins) add("coupling", trip.departure, trip.origin, turnInto);
-      if (splits || next?.turns) add(splits ? "decoupling" : "continuation", trip.arrival, trip.destination, turnFrom);
+      const goesOn = next?.turns && !next.trip.is_slot;
+      if (splits || goesOn) add(splits ? "decoupling" : "continuation", trip.arrival, trip.destination, turnFrom);
     }
     return events.sort((a, b) => a.time - b.time);
   }

@@ -33,7 +33,7 @@ const search = { wanted: "", matches: () => true, listeners: [] };
   // A bar has its train's number and its position if both fit, and else the number. The rest goes above it.
   function wordsOf({ trip, position }, room) {
     const name = trip.train_number ?? trip.trip_id,
-      place = trip.legs.length > 1 ? `${position}/${trip.legs.length}` : undefined;
+      place = isCoupled(trip) ? `${position}/${trip.legs.length}` : undefined;
     const whole = place ? `${name} ${place}` : name,
       fits = (text) => text && textWidth(text, 10) + 3 <= room;
     if (fits(whole)) return { inside: whole, above: [] };
@@ -46,7 +46,10 @@ const search = { wanted: "", matches: () => true, listeners: [] };
   function drawLabels(legs, scale, width) {
     let reach = 0;
     return legs.flatMap((leg) => {
-      const { departure, arrival } = leg.trip,
+      // A long visit to a workshop is named in the part of it that shows.
+      const { is_slot } = leg.trip,
+        departure = is_slot ? Math.max(leg.trip.departure, scale.start) : leg.trip.departure,
+        arrival = is_slot ? Math.min(leg.trip.arrival, scale.start + scale.span) : leg.trip.arrival,
         middle = (departure + arrival) / 2;
       const { inside, above } = wordsOf(leg, ((arrival - departure) * width) / scale.span);
       const pixel = (across(scale, middle) * width) / 100,
@@ -55,17 +58,17 @@ const search = { wanted: "", matches: () => true, listeners: [] };
       if (over) reach = pixel + half(over);
       const x = percent(scale, middle);
       return [
-        inside && svg("text", { class: leg.trip.legs.length > 1 ? "place" : "trip", x, y: MIDDLE + 4 }, inside),
+        inside && svg("text", { class: isCoupled(leg.trip) ? "place" : "trip", x, y: MIDDLE + 4 }, inside),
         over && svg("text", { class: "above", x, y: TOP - 4 }, over),
       ];
     });
   }
 
   function drawLeg({ trip, joins, splits }, scale) {
-    const size = trip.legs.length,
+    const style = trip.is_slot ? "visit" : isCoupled(trip) ? "coupled" : "single",
       share = (trip.arrival - trip.departure) / scale.span;
     const bar = svg("rect", {
-      class: `${size > 1 ? "coupled" : "single"}${trip.found ? " found" : ""}`,
+      class: `${style}${trip.found ? " found" : ""}`,
       "data-trip": trip.trip,
       x: percent(scale, trip.departure),
       y: TOP,
@@ -126,7 +129,13 @@ const search = { wanted: "", matches: () => true, listeners: [] };
   );
   const chart = timeChart(view, byId("unit-controls"), rows, Math.round(Math.min(longest, 200)) + 20, "unit");
 
+  const describeSlot = (slot) => [
+    `Workshop slot ${slot.trip_id}`,
+    `${slot.origin}, ${calendar.show(slot.departure)} to ${calendar.show(slot.arrival)}`,
+    `Takes ${listed(slot.legs.map((leg) => leg.unit.unit_id))}`,
+  ];
   function describe(trip) {
+    if (trip.is_slot) return describeSlot(trip);
     const end = (side, time) =>
       [trip[side], trip[`${side}_platform`] && `platform ${trip[`${side}_platform`]}`, calendar.show(time)]
         .filter(Boolean)
@@ -151,7 +160,7 @@ const search = { wanted: "", matches: () => true, listeners: [] };
   view.onpointermove = view.onpointerleave = point;
   view.onclick = (event) => {
     const trip = trips[event.target.dataset.trip];
-    if (!trip || trip.legs.length === 1) return;
+    if (!trip || !isCoupled(trip)) return;
     // A train that came in whole is drawn under the trip that brought it.
     const [{ joins, turns, last }] = trip.legs,
       brought = !joins && turns && last.trip;
@@ -179,7 +188,7 @@ const search = { wanted: "", matches: () => true, listeners: [] };
     for (const trip of trips) trip.found = wanted !== "" && namesOf(trip).some(search.matches);
   }
   function showUnits() {
-    const found = trips.filter((trip) => trip.found && dayChoice.holds(trip.legs[0])),
+    const found = trips.filter((trip) => trip.found && trip.legs.some(dayChoice.holds)),
       onlyChanged = Boolean(changedOnly?.checked);
     units.forEach((unit, k) => {
       const legs = unit.legs.filter(dayChoice.holds),

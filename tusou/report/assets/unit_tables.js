@@ -3,19 +3,20 @@
   const ON_SCREEN = 100,
     holder = byId("tables");
   const time = (seconds) => seconds !== undefined && calendar.show(seconds);
-  const housed = Boolean(day.units[0].legs[0].from_depot),
-    place = (name, depot) => (depot ? `${name} (depot)` : name);
+  const place = (name, depot) => (depot ? `${name} (depot)` : name),
+    startsHoused = (line) => line.kind === "start" && day.units[line.unit].legs[0].from_depot,
+    endsHoused = (line) => line.kind === "end" && day.units[line.unit].legs.at(-1).to_depot;
   const COLUMNS = [
     ["Activity", "", (line) => line.activity],
     ["Train", "id", (line) => line.train_number ?? line.trip_id],
     ["Route", "", (line) => line.route],
-    ["From", "", (line) => place(line.origin, line.kind === "from_depot" || (housed && line.kind === "start"))],
+    ["From", "", (line) => place(line.origin, line.kind === "from_depot" || startsHoused(line))],
     ["Plat.", "", (line) => line.origin_platform],
     ["Dep.", "n", (line) => time(line.start ?? line.departure)],
-    ["To", "", (line) => place(line.destination, line.kind === "to_depot" || (housed && line.kind === "end"))],
+    ["To", "", (line) => place(line.destination, line.kind === "to_depot" || endsHoused(line))],
     ["Plat.", "", (line) => line.destination_platform],
     ["Arr.", "n", (line) => time(line.end ?? line.arrival)],
-    ["Position", "n", (line) => line.legs?.length > 1 && `${line.position}/${line.legs.length}`],
+    ["Position", "n", (line) => line.legs && isCoupled(line) && `${line.position}/${line.legs.length}`],
     ["Distance", "n", (line) => line.distance > 0 && number(line.distance)],
   ];
   let duties, columns;
@@ -36,6 +37,7 @@
     const unit = day.units[lines[0].unit],
       operators = new Set(lines.map((line) => line.operator).filter(Boolean));
     const trips = lines.filter((line) => line.kind === "trip"),
+      visits = lines.filter((line) => line.kind === "visit"),
       distance = sum(trips, "distance"),
       empty = sum(
         lines.filter((line) => line.kind !== "trip" && line.distance),
@@ -46,6 +48,7 @@
       `Type ${unit.type_id}`,
       ...operators,
       counted(trips.length, "trip"),
+      visits.length > 0 && counted(visits.length, "workshop visit"),
       distance > 0 && `distance ${number(distance)}`,
       empty > 0 && `${number(empty)} more empty`,
     ];
