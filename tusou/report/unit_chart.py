@@ -16,7 +16,7 @@ FLAG = "M-5 0h10l-5 8z"
 HUES = 8
 """`diagram.css` has so many colours for types. Any further types use them again."""
 _LATEST_NIGHT = 30 * HOUR
-"""A visit to a workshop may last for days, and stretches each day's hours no further than this."""
+"""A visit to a workshop may last for days, and stretches each day's hours only if it ends by this time."""
 
 
 class UnitChart(NamedTuple):
@@ -101,7 +101,8 @@ def _day_scales(lines: pl.DataFrame, calendar: Calendar) -> list[Scale]:
     midnight = col("day") * DAY
     starts, ends = col("start") - midnight, col("end") - midnight
     if calendar.has_several_days and "visit" in lines["kind"]:
-        ends = ends.clip(upper_bound=ends.filter(col("kind") == "trip").max().clip(_LATEST_NIGHT))
+        latest = ends.filter(col("kind") == "trip").max().clip(_LATEST_NIGHT)
+        ends = pl.when(ends <= latest).then(ends).when(starts <= latest).then(starts)
     hours = Scale.around(*timed.select(starts.min(), ends.max()).row(0))
     scales = [hours._replace(start=hours.start + day * DAY) for day in range(len(calendar.starts))]
     # No later day would show the end of the last day's visits.

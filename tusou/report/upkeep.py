@@ -26,7 +26,7 @@ class Upkeep(NamedTuple):
     rounds: Listing | None
     counters: Listing | None
     workshops: Listing | None
-    slots: Listing | None
+    visits: Listing | None
     units_at_end: Listing | None
     hours: list[tuple[float, str]]
     end: str
@@ -38,13 +38,12 @@ def list_upkeep(plan: PlanTables) -> Upkeep:
     end = horizon_end(network)
     scale = Scale(0, max(network.period or end, int(network.trips.arrival.max())))
     limited = plan.counters.filter(HAS_LIMIT)
-    has_slots = len(network.slots) > 0
     return Upkeep(
         cycles=_list_cycles(plan) if network.period else None,
         rounds=_list_rounds(plan, limited) if network.period else None,
         counters=_list_counters(plan, limited, scale) if len(limited) else None,
-        workshops=_list_workshops(plan, scale) if has_slots else None,
-        slots=_list_slots(plan) if has_slots else None,
+        workshops=_list_workshops(plan, scale) if len(network.slots) else None,
+        visits=_list_visits(plan) if plan.legs["is_slot"].any() else None,
         units_at_end=_list_units_at_end(plan) if plan.has_end_state else None,
         hours=scale.ticks(_HOUR_TICKS, plan.calendar),
         end=plan.calendar.show(end),
@@ -85,7 +84,7 @@ def _list_rounds(plan: PlanTables, limited: pl.DataFrame) -> Listing | None:
     )
     if rows.is_empty():
         return None
-    name = pl.format('<b>{}</b> <span class="soft">{} × {}</span>', "cycle", "periods", escaped("type_id"))
+    name = pl.format('<b>{}</b><br><span class="soft">{} × {}</span>', "cycle", "periods", escaped("type_id"))
     return listing(_peaks(rows, "cycle", "periods"), {"Cycle": Cell(name), **_peak_cells()})
 
 
@@ -94,7 +93,7 @@ def _list_counters(plan: PlanTables, limited: pl.DataFrame, scale: Scale) -> Lis
     name = escaped("unit_id")
     if plan.network.period:
         units = plan.cycles.select("unit", "cycle", "turn").join(units, on="unit", maintain_order="left")
-        name = pl.format('{} <span class="soft">{}.{}</span>', name, "cycle", "turn")
+        name = pl.format('{}<br><small class="soft">cycle {}, turn {}</small>', name, "cycle", "turn")
     else:
         nearest = pl.max_horizontal(share_of_limit(counter) for counter in COUNTERS)
         units = units.sort(nearest, descending=True, maintain_order=True)
@@ -160,16 +159,16 @@ def _list_workshops(plan: PlanTables, scale: Scale) -> Listing:
     )
 
 
-def _list_slots(plan: PlanTables) -> Listing:
+def _list_visits(plan: PlanTables) -> Listing:
     return listing(
-        plan.workshop_use,
+        plan.workshop_use.drop_nulls("unit"),
         {
             "Workshop": text("station"),
             "Slot": ident("slot_id"),
             "From": Cell(plan.calendar.text(col("start")), "time"),
             "Until": Cell(plan.calendar.text(col("end")), "time"),
             "Takes": Cell(pl.format("{} of {}", "units", "max_units"), "time"),
-            "Unit": Cell(escaped("unit_id").fill_null('<i class="soft">empty</i>'), "id"),
+            "Unit": ident("unit_id"),
             "Distance": _against_limit("distance_run"),
             "Days": _against_limit("days_run"),
         },

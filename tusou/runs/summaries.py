@@ -55,9 +55,8 @@ def _describe_maintenance(summary: Summary) -> Iterator[str]:
     if "visits" in summary:
         yield f"workshop visits {summary['visits']:,}"
     if cycles := summary.get("cycles"):
-        lengths = Counter(sorted(map(len, cycles), reverse=True))
-        kinds = [f"{count} of {length} unit{'s' * (length > 1)}" for length, count in lengths.items()]
-        yield f"cycles: {_some(kinds, 'lengths')}"
+        longest = max(map(len, cycles))
+        yield f"cycles {len(cycles):,}, the longest with {longest:,} unit{'s' * (longest > 1)}"
 
 
 def _describe_tallies(summary: Summary) -> Iterator[str]:

@@ -18,7 +18,7 @@ CENTRED: Style = {"align": "center"}
 INDENTED: Style = {"align": "left", "indent": 1}
 HEADING_LOOK: Style = {"bold": True, "bg_color": "#D9E5F8", "top": 1}
 """Of the row that begins a block."""
-VISIT_LOOK: Style = {"bold": True, "font_color": "#17693A"}
+VISIT_LOOK: Style = {"font_color": "#17693A", "bg_color": "#E3F4E9"}
 """Of a visit to a workshop."""
 
 _MARGIN, _END_MARGIN = 0.4, 0.55

@@ -93,7 +93,7 @@ def _add_counters(bulk: BulkBook, plan: PlanTables, limited: pl.DataFrame) -> An
         turns = plan.cycles.select("unit", "cycle", "turn", "periods")
         lines = lines.join(turns, on="unit").sort("cycle", "turn", "trip")
         words = pl.format("{}: cycle {}, turn {} of {}", words, "cycle", "turn", "periods")
-    columns = [Column("when", "Time"), Column("what", "Unit"), Column("destination", "At"), *_READINGS]
+    columns = [Column("when", "Time"), Column("what", "Event"), Column("destination", "At"), *_READINGS]
     title = f"{plan.instance.name}: counters at each visit and each day's end"
     return _add_blocks(bulk, "counters", title, lines, columns, "unit", words)
 
