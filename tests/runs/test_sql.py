@@ -14,6 +14,7 @@ from tests.runs.junction import certified, hostile, solved
 from tusou.cli.app import app
 from tusou.errors import InputError
 from tusou.instance import load_instance
+from tusou.plans.plan_tables import OF_MAINTENANCE
 from tusou.runs.connection import connect
 from tusou.runs.stored import TABLES, read_table, scan_table
 from tusou.tables import write_parquet
@@ -51,7 +52,7 @@ def test_solve_and_certify_runs_open_together(runs):
 
 def test_every_stored_table_has_a_view(runs):
     stored = {path.relative_to(run).as_posix() for run in runs.iterdir() for path in run.rglob("*.parquet")}
-    assert stored == {table.file for table in TABLES.values()}
+    assert stored == {table.file for name, table in TABLES.items() if name not in OF_MAINTENANCE}
 
 
 def test_copies_get_distinct_ids_and_a_folder_counts_once(runs, tmp_path):

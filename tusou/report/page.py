@@ -12,10 +12,11 @@ from tusou.instance import Instance
 from tusou.network import Network
 from tusou.plans import PlanTables, trace_schedule
 from tusou.plans.notices import count_changes
-from tusou.report import diagram, listings, markup, progress, script_data, standing, upkeep
+from tusou.report import diagram, listings, markup, progress, script_data, standing
 from tusou.report.legend import draw_legend, frozen_key
 from tusou.report.scale import Scale
 from tusou.report.unit_chart import UnitChart, chart_units
+from tusou.report.upkeep_listings import list_upkeep
 from tusou.report.verdicts import ACCEPTED, VERDICTS, listed_verdicts, verdict_entries
 
 _LEGEND_WIDTH = 900
@@ -105,7 +106,7 @@ def _plan_context(plan: PlanTables, chart: UnitChart) -> dict[str, Any]:
         "hours": chart.scale.ticks(_HOUR_TICKS, plan.calendar),
         "used": Counter(plan.duties["type_id"]),
         "coupled": (plan.legs["formation_size"] > 1).any(),
-        "upkeep": upkeep.list_upkeep(plan) if plan.network.has_maintenance else None,
+        "upkeep": list_upkeep(plan) if plan.network.has_maintenance else None,
         "seats_short": listings.list_seats_short(plan),
         "frozen_key": frozen_key(chart),
         "tightest": listings.list_tightest(plan),

@@ -128,19 +128,11 @@ def _against_limit(counter: str) -> Cell:
 
 
 def _list_workshops(plan: PlanTables, scale: Scale) -> Listing:
-    def boxes(height: str) -> pl.Expr:
-        """Slots that overlap are drawn over one another."""
-        start, end = (scale.at(col(time)).round(2) for time in ("start", "end"))
-        return pl.format("M{} 0V{}H{}V0z", start, -col(height), end).filter(col(height) > 0).str.join()
-
     slots = plan.workshop_use.filter(col("trip").is_first_distinct())
     workshops = slots.group_by("station", maintain_order=True).agg(
         col("units", "max_units").sum(),
         slots=pl.len(),
         used=(col("units") > 0).sum(),
-        top=col("max_units").max().clip(1),
-        offered=boxes("max_units"),
-        taken=boxes("units"),
     )
     drawing = pl.format(
         '<svg viewBox="0 {} 100 {}" preserveAspectRatio="none">'
@@ -148,7 +140,7 @@ def _list_workshops(plan: PlanTables, scale: Scale) -> Listing:
         *(-col("top"), "top", "offered", "taken"),
     )
     return listing(
-        workshops,
+        workshops.join(_outline_slots(slots, scale), on="station", maintain_order="left"),
         {
             "Workshop": text("station"),
             "Slots": Cell(drawing, "outline"),
@@ -156,6 +148,23 @@ def _list_workshops(plan: PlanTables, scale: Scale) -> Listing:
             "Room, in visits": figure("max_units"),
             "Visits": figure("units"),
         },
+    )
+
+
+def _outline_slots(slots: pl.DataFrame, scale: Scale) -> pl.DataFrame:
+    """By station: paths of the room `offered` and `taken`, in which slots that overlap add up."""
+    changes = pl.concat(
+        slots.select("station", col("units", "max_units") * sign, time=time)
+        for time, sign in (("start", 1), ("end", -1))
+    )
+    levels = changes.group_by("station", "time").sum().sort("station", "time")
+
+    def outline(level: str) -> pl.Expr:
+        steps = pl.format("H{}V{}", scale.at(col("time")).round(2), -col(level).cum_sum())
+        return "M0 0" + steps.str.join()
+
+    return levels.group_by("station").agg(
+        top=col("max_units").cum_sum().max().clip(1), offered=outline("max_units"), taken=outline("units")
     )
 
 
