@@ -16,6 +16,7 @@ from tusou.report import diagram, listings, markup, progress, script_data, stand
 from tusou.report.legend import draw_legend, frozen_key
 from tusou.report.scale import Scale
 from tusou.report.unit_chart import UnitChart, chart_units
+from tusou.report.upkeep_listings import list_upkeep
 from tusou.report.verdicts import ACCEPTED, VERDICTS, listed_verdicts, verdict_entries
 
 _LEGEND_WIDTH = 900
@@ -104,7 +105,8 @@ def _plan_context(plan: PlanTables, chart: UnitChart) -> dict[str, Any]:
         "codes": sorted((code, name) for name, code in chart.codes.items() if code != name),
         "hours": chart.scale.ticks(_HOUR_TICKS, plan.calendar),
         "used": Counter(plan.duties["type_id"]),
-        "coupled": plan.legs["formation_size"].max() != 1,
+        "coupled": (plan.legs["formation_size"] > 1).any(),
+        "upkeep": list_upkeep(plan) if plan.network.has_maintenance else None,
         "seats_short": listings.list_seats_short(plan),
         "frozen_key": frozen_key(chart),
         "tightest": listings.list_tightest(plan),
