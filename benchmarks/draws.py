@@ -34,7 +34,9 @@ def draw_subjects(
         subjects.append(first)
         for draw in range(1, min(draws, most or draws)):
             # An intercity train runs as legs, whose demands belong together.
-            other = redraw_demand(load_instance(first.path), draw, swap="intercity" not in first.stem)
+            swap = "intercity" not in first.stem
+            # In every other draw of a week, no two days have the same demand.
+            other = redraw_demand(load_instance(first.path), draw, swap=swap, alike=draw % 2 == 1)
             other = tighten(other, nearest=True) if first.stem.endswith("-tight") else other
             subjects.append(_saved(other, folder, f"{first.name}-draw{draw}", first.series))
     return sorted(subjects, key=lambda subject: subject.draw)

@@ -63,6 +63,12 @@ GOALS: dict[str, Goal] = {
     "prices/septa-depots": Goal("prices", 0.01, 120, 2000),
     "prices/metro-north-buffers": Goal("prices", 0.02, 180, 2000),
     "prices/septa-late": Goal("prices", 0.001, 20, plan_seconds=5),
+    "maintenance/caltrain-day": Goal("maintenance", 0.01, 15, 3000),
+    "maintenance/caltrain-yard": Goal("maintenance", 0.01, 60, 3000),
+    "maintenance/septa-day": Goal("maintenance", 0.01, 60, 3000),
+    "maintenance/caltrain-week": Goal("maintenance", 0.01, 60, 3000),
+    "maintenance/caltrain-units": Goal("maintenance", 0.01, 60, 3000),
+    "maintenance/septa-week": Goal("maintenance", 0.01, 180, 3000),
 }
 GROUPS = tuple(dict.fromkeys(goal.group for goal in GOALS.values()))
 SUMMED = ("corridors", "tight")

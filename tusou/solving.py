@@ -14,10 +14,11 @@ from tusou.auto.infeasibility.diagnosis import diagnose, is_plainly_infeasible
 from tusou.auto.infeasibility.inquiry import Inquiry
 from tusou.auto.search.main_loop import run as run_auto
 from tusou.auto.starting.earlier_plan import EarlierPlan
+from tusou.auto.starting.fleet_floor import least_fleet_costs
 from tusou.auto.starting.following import keep_connections, refit
 from tusou.auto.starting.kept_days import keep_days
 from tusou.auto.starting.kept_names import keep_names
-from tusou.auto.starting.repeated_days import has_like_days, repeat_days
+from tusou.auto.starting.repeated_days import repeat_days
 from tusou.auto.starting.unpriced import plan_without_price
 from tusou.auto.tidying.tidy import tidy_plan
 from tusou.auto.tuning import Tuning
@@ -31,6 +32,7 @@ from tusou.instance.plan_in_force import (
     with_baseline,
 )
 from tusou.network import build_network
+from tusou.network.like_days import repeats_days
 from tusou.paper import Parameters
 from tusou.paper.supported_rules import refuse_other_rules
 from tusou.plans.overnight import warn_of_overnight_overlap
@@ -206,26 +208,34 @@ class _Solve:
         if is_plainly_infeasible(self._network, self._tuning):
             monitor.raise_bound(math.inf)
             return
-        if not self._earlier and not self._paper_search and has_like_days(self._network, self._tuning):
+        floor = 0.0
+        if self._network.calendar.has_several_days and not self._paper_search:
             with monitor.phase("days"):
-                self._repeat_days()
+                floor = self._learn_from_single_days()
         if not monitor.plan and not monitor.done and (self._earlier or self._network.prices_operations):
             with monitor.phase("start"):
                 self._find_first_plan()
         if self._paper_search:
             self._paper_search(monitor, options, self._parameters)
         else:
-            run_auto(monitor, options.seed, options.workers, self._tuning, shared=ranks.share("auto"))
+            run_auto(
+                monitor,
+                options.seed,
+                options.workers,
+                self._tuning,
+                shared=ranks.share("auto"),
+                least_fleet_cost=floor,
+            )
 
-    def _repeat_days(self) -> None:
-        options, tuning = self._options, self._tuning
-
-        def search(own: Monitor) -> None:
-            effort = tuning.days.least_effort + tuning.days.effort_per_trip * len(own.network.trips)
-            run_auto(own, options.seed, options.workers, tuning, effort=effort)
-
-        instance = self._scale.inside(self._instance)
-        repeat_days(self._monitor, instance, search, options.seed, options.workers or cores(), tuning)
+    def _learn_from_single_days(self) -> float:
+        """Offer a first plan if days repeat or are too many to plan at once. Returns the fleet's floor."""
+        monitor, options, tuning = self._monitor, self._options, self._tuning
+        instance, workers = self._scale.inside(self._instance), options.workers or cores()
+        floors = least_fleet_costs(monitor, instance, workers, tuning)
+        is_long = len(self._network.trips) >= tuning.days.long_trips
+        if not self._earlier and (is_long or repeats_days(self._network)):
+            repeat_days(monitor, instance, floors, options.seed, workers, tuning)
+        return max(floors.values(), default=0.0)
 
     def _find_first_plan(self) -> None:
         """Where there is a quicker way to one than the search's own."""

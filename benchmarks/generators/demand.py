@@ -9,6 +9,7 @@ import polars as pl
 from tusou.instance import Instance
 from tusou.network import build_network
 from tusou.network.formations import list_formations
+from tusou.network.like_days import like_days
 
 
 def peak(minute: float, morning: float, evening: float) -> float:
@@ -20,17 +21,22 @@ def peak(minute: float, morning: float, evening: float) -> float:
     )
 
 
-def redraw_demand(instance: Instance, seed: int, *, swap: bool = True) -> Instance:
+def redraw_demand(instance: Instance, seed: int, *, swap: bool = True, alike: bool = True) -> Instance:
     """Trips that leave in the same hour `swap` their demands, and each then moves by up to 15%.
 
     The peaks stay, and no trip gets more than its largest formation seats. The fleet may yet prove too small.
+    If `alike`, a trip that runs on several days with one demand has one new demand on them all.
     """
     rng, network = np.random.default_rng(seed), build_network(instance)
-    hour = network.trips.departure // 3600
+    trains = np.flatnonzero(~network.trips.is_slot)
+    hour, old = network.trips.departure[trains] // 3600, network.trips.demand[trains]
     order = np.lexsort((rng.random(len(hour)), hour))
-    shuffled = network.trips.demand[order] if swap else network.trips.demand
-    formations, most = list_formations(network), np.zeros(len(hour))
+    demand = np.round((old[order] if swap else old) * rng.uniform(0.85, 1.15, len(hour)))
+    if alike:
+        _, first, twin = np.unique(like_days(network).pattern[trains], return_index=True, return_inverse=True)
+        demand = demand[first[twin]]
+    formations, most = list_formations(network), np.zeros(len(network.trips))
     np.maximum.at(most, formations.trip, formations.counts @ network.fleet.capacity)
-    demand = np.minimum(np.round(shuffled * rng.uniform(0.85, 1.15, len(hour))), most)
-    trips = instance.trips.with_columns(demand=pl.col("trip_id").replace_strict(network.trips.ids, demand))
-    return dataclasses.replace(instance, trips=trips)
+    ids = [network.trips.ids[trip] for trip in trains]
+    new = pl.col("trip_id").replace_strict(ids, np.minimum(demand, most[trains]))
+    return dataclasses.replace(instance, trips=instance.trips.with_columns(demand=new))

@@ -106,6 +106,10 @@ def certify_and_check(tables, schedules, label):
         met.append(verdict)
         if verdict == "invalid":
             met += breaches if len(breaches) == 1 else []
+            if repair := checked.repaired.filter(schedule_id=name).to_dicts():
+                met.append("repair of invalid")
+                assert oracle.verdict(railway, repair) == "certified", where
+                assert oracle.cost(railway, repair) <= oracle.cost(railway, schedule) + 1e-6, where
             continue
         cost = oracle.cost(railway, schedule)
         assert found["cost"] == pytest.approx(cost), where

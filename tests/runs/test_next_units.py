@@ -69,7 +69,6 @@ def test_the_file_is_no_schedule(run, tmp_path):
     assert tusou.certify(listed(), tmp_path, workers=1).verdicts["verdict"].to_list() == ["certified"]
 
 
-@pytest.mark.xfail(strict=True, reason="grids_at takes units.csv for the sign of an instance's folder")
 def test_the_folder_is_no_instance(run):
     with pytest.raises(tusou.InputError, match="is the folder of a run"):
         tusou.load_instance(run)

@@ -24,19 +24,11 @@ from tusou.ordering.movements import assignment_rows, lookup, trace_movements
 def check_assignment(network: Network, assignment: Assignment) -> list[str]:
     """The network rules that an assignment breaks, in words; empty if there are none."""
     moves = trace_movements(network, assignment_rows(network, assignment))
-    return audit(network, moves, [0]).get(0, [])
-
-
-def audit(network: Network, moves: pl.DataFrame, schedules: list[int]) -> dict[int, list[str]]:
-    """The breaches of those `schedules` that have any. `moves` comes from `trace_movements`."""
-    breaches = audit_moves(network, moves, schedules)
-    if network.has_maintenance:
-        breaches |= audit_rosters(network, moves.filter(~col.schedule.is_in(list(breaches))))
-    return breaches
+    return (audit_moves(network, moves, [0]) or audit_rosters(network, moves)).get(0, [])
 
 
 def audit_rosters(network: Network, moves: pl.DataFrame) -> dict[int, list[str]]:
-    """Of the rules on rotations and counters, for schedules that pass `audit_moves`."""
+    """The breaches of the rules on rotations and counters, by schedules that pass `audit_moves`."""
     breaches = tell(rotation_rules(network, moves))
     if network.fleet.is_limited.any():
         breaches |= tell(counter_rules(network, moves.filter(~col.schedule.is_in(list(breaches)))))
@@ -44,7 +36,7 @@ def audit_rosters(network: Network, moves: pl.DataFrame) -> dict[int, list[str]]
 
 
 def audit_moves(network: Network, moves: pl.DataFrame, schedules: list[int]) -> dict[int, list[str]]:
-    """Of every other rule."""
+    """Those of every other rule, by such of the `schedules` as have any. `moves` is from `trace_movements`."""
     formations = gather_formations(network, moves)
     rules = [
         *turn_rules(network, moves, formations, schedules),

@@ -2,15 +2,15 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
 import polars as pl
 from polars import col
 
-from tusou.audit.auditing import audit, totals
+from tusou.audit.auditing import audit_moves, audit_rosters, totals
 from tusou.audit.breaches import MOST_TOLD, Row, moment, tell
 from tusou.audit.coverage import count_coverage, list_assumed_moves
 from tusou.audit.depot_rules import tell_assumed_depots
@@ -30,10 +30,17 @@ from tusou.ordering.explain import (
     explain_positions,
     explain_rows,
 )
-from tusou.ordering.movements import assignment_of, name_depots, orders_of, trace_movements
+from tusou.ordering.movements import (
+    assignment_of,
+    assignment_rows,
+    lookup,
+    name_depots,
+    orders_of,
+    trace_movements,
+)
 from tusou.ordering.order_tuning import OrderTuning
 from tusou.ordering.rules import rules_of
-from tusou.repair.mending import Repair, repair
+from tusou.repair.mending import Repair, mend_roster, repair
 from tusou.repair.repair_tuning import RepairTuning
 from tusou.tables import schema
 
@@ -67,6 +74,8 @@ def judge(
     """
     batch = Batch(network, rows, verdicts)
     positioned = batch.order(mending, tuning)
+    if mending:
+        batch.mend_rosters(mending)
     reordered = batch.reorder(positioned) if mending else positioned.clear()
     turned_down = [number for number, row in enumerate(verdicts) if row["verdict"] != "certified"]
     tables: dict[str, pl.DataFrame | list[_Row]] = {
@@ -88,8 +97,10 @@ def _conform(table: pl.DataFrame | list[_Row], schema_name: str) -> pl.DataFrame
     return pl.DataFrame(table, schema=columns) if isinstance(table, list) else table.select(*columns)
 
 
-def _keep_valid(network: Network, rows: pl.DataFrame, verdicts: list[_Row]) -> pl.DataFrame:
-    """Audit the schedules, and return the movements of those that pass."""
+def _keep_valid(
+    network: Network, rows: pl.DataFrame, verdicts: list[_Row]
+) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """Audit the schedules. Returns the movements of those that pass, and of those that only fail as rosters."""
 
     def reject(frame: pl.DataFrame, reasons: dict[int, list[str]]) -> pl.DataFrame:
         for schedule, told in reasons.items():
@@ -104,11 +115,14 @@ def _keep_valid(network: Network, rows: pl.DataFrame, verdicts: list[_Row]) -> p
     for schedule, row in enumerate(verdicts):
         row["notes"] = notes.get(schedule, [])
     pending = [schedule for schedule, row in enumerate(verdicts) if "verdict" not in row]
-    moves = reject(moves, audit(network, moves, pending))
+    moves = reject(moves, audit_moves(network, moves, pending))
+    of_rosters = audit_rosters(network, moves)
+    off_roster = moves.filter(col.schedule.is_in(list(of_rosters))) if of_rosters else moves.clear()
+    moves = reject(moves, of_rosters)
     figures = totals(network, moves).join(count_coverage(network, moves), on="schedule")
     for row in figures.iter_rows(named=True):
         verdicts[row.pop("schedule")].update(row, verdict="certified", reasons=[])
-    return moves
+    return moves, off_roster
 
 
 class Batch:
@@ -116,7 +130,7 @@ class Batch:
 
     def __init__(self, network: Network, rows: pl.DataFrame, verdicts: list[_Row]) -> None:
         self.network, self.verdicts = network, verdicts
-        moves = _keep_valid(network, rows, verdicts)
+        moves, self._off_roster = _keep_valid(network, rows, verdicts)
         moves = moves.with_row_index("row").with_columns(size=pl.len().over("schedule", "trip"))
         # A slot's units are no train, and have no positions.
         self._in_slot = network.trips.is_slot[moves["trip"].to_numpy()]
@@ -224,28 +238,7 @@ class Batch:
         assignment, names = assignment_of(network, moves)
         outcome = repair(network, assignment, orders_of(moves), blockages, tuning)
         if isinstance(outcome, Repair):
-            self.verdicts[schedule].update(
-                repaired=True,
-                changed_units=len(outcome.changed_units),
-                changed_rows=outcome.changed_rows,
-                repair=outcome.describe(names),
-            )
-            depots = [*network.depots.ids, None]
-            self.records["repaired"] += [
-                {
-                    "schedule": schedule,
-                    "unit_id": names[unit],
-                    "type_id": network.fleet.type_ids[assignment.types[unit]],
-                    "trip_id": trips.ids[trip],
-                    "position": outcome.orders.get(trip, (unit,)).index(unit) + 1,
-                    "from_depot": depots[before],
-                    "to_depot": depots[after],
-                }
-                for unit, duty in enumerate(outcome.assignment.duties)
-                for trip, (before, after) in zip(
-                    duty, pairwise(outcome.assignment.depots_of(unit)), strict=True
-                )
-            ]
+            self._record_repair(schedule, outcome, names)
         else:
             self.verdicts[schedule].update(repaired=False, repair=outcome.describe(network))
             self.records["shunts"] += [
@@ -259,6 +252,36 @@ class Batch:
                 }
                 for tail, head in outcome.turns
             ]
+
+    def mend_rosters(self, tuning: RepairTuning) -> None:
+        """Repair the schedules whose only faults are in their rotations or counters, where that is free."""
+        for (schedule,), moves in self._off_roster.partition_by("schedule", as_dict=True).items():
+            assignment, names = assignment_of(self.network, moves)
+            if outcome := mend_roster(self.network, assignment, assignment, orders_of(moves), tuning):
+                self._record_repair(schedule, outcome, names)
+            else:
+                words = "Not repaired: no exchange of duties that mends it at no cost was found."
+                self.verdicts[schedule].update(repaired=False, repair=words)
+
+    def _record_repair(self, schedule: int, outcome: Repair, names: list[str]) -> None:
+        network = self.network
+        self.verdicts[schedule].update(
+            repaired=True,
+            changed_units=len(outcome.changed_units),
+            changed_rows=outcome.changed_rows,
+            repair=outcome.describe(names),
+        )
+        rows = assignment_rows(network, replace(outcome.assignment, names=tuple(names)), outcome.orders)
+        self.records["repaired"] += (
+            name_depots(network, trace_movements(network, rows))
+            .with_columns(
+                schedule=schedule,
+                type_id=lookup(pl.Series(network.fleet.type_ids), "type"),
+                trip_id=lookup(pl.Series(network.trips.ids), "trip"),
+            )
+            .select("schedule", *schema("schedule").columns.keys() - {"schedule_id"})
+            .to_dicts()
+        )
 
 
 def _first(say: Callable[[list[_Row]], str], chains: list[list[_Row]], most: int) -> list[str]:

@@ -83,8 +83,8 @@ def warn_of_other_days(tables: Tables, first_date: str | None) -> None:
     service, calendar = _service_of(trips), calendar_of(trips.frame, first_date)
     for times in others:
         column = times.table.schema.columns[times.column]
-        # The end of a span goes with its beginning.
-        if not (column.after or column.not_before):
+        # The end of a span goes with its beginning, and a unit is often ready in the first day's small hours.
+        if not (column.after or column.not_before or times.table.schema.name == "units"):
             _warn_of_small_hours(times, service, calendar)
             if times.table.schema.among_trips:
                 _warn_of_next_day(times, service)

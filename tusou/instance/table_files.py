@@ -58,7 +58,7 @@ class _Candidate:
 def grids_at(path: Path) -> Grids:
     if path.is_dir():
         files = _files(path)
-        if is_run_copy(path / "instance") and not any(match(file.name, TABLE_NAMES) for file in files):
+        if is_run_copy(path / "instance") and not any(match(file.name, REQUIRED_TABLES) for file in files):
             raise InputError(Fault(f"is the folder of a run; its instance is {path / 'instance'}", str(path)))
         return _read_all(files, str(path))
     if not path.exists():

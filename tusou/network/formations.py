@@ -9,6 +9,7 @@ import numpy as np
 from tusou.arrays import Bools, Ints, spread
 from tusou.errors import Fault, InputError
 from tusou.network.network import TOLERANCE, Network
+from tusou.network.workshop_reach import within_limits
 
 MAX_SHAPES = 200_000
 """The most combinations of types that one family may have."""
@@ -72,7 +73,7 @@ class Formations:
 
 
 def list_formations(network: Network) -> Formations:
-    """Every formation that keeps a trip's rules on types, seats and length, and fits in the fleet."""
+    """Every formation that keeps a trip's rules on types, seats, length and counters, and fits in the fleet."""
     fleet, trips = network.fleet, network.trips
     families = [_shapes(network, family) for family in range(len(fleet.family_ids))]
     for_slots = np.zeros((min(1, len(network.slots)), len(fleet)), dtype=np.int64)
@@ -84,6 +85,7 @@ def list_formations(network: Network) -> Formations:
         network.settings.shortage_weight is not None,
     )
     trip, shape = [np.zeros(0, dtype=np.int64)], [np.zeros(0, dtype=np.int64)]
+    allowed = network.allowed & within_limits(network) if fleet.is_limited.any() else network.allowed
     batch = max(1, 5_000_000 // max(1, len(shapes)))
     for first in range(0, len(trips), batch):
         some = np.arange(first, min(first + batch, len(trips)))
@@ -91,7 +93,7 @@ def list_formations(network: Network) -> Formations:
         rows, columns = np.nonzero(
             (may_lack | (short[0] + short[1] == 0))
             & (cars <= most_cars[some, None] + TOLERANCE)
-            & (~network.allowed[some] @ uses == 0)
+            & (~allowed[some] @ uses == 0)
             & (trips.is_slot[some, None] != shapes.any(axis=1))
         )
         trip.append(rows + first)

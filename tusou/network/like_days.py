@@ -13,6 +13,9 @@ from tusou.network.network import Network
 _ALIKE = 0.8
 """Two days are alike if so much of each has a twin on the other. A few late or extra trains do not matter."""
 
+_MOSTLY = 0.5
+"""A timetable repeats if so many of its trips are on days that have a like one."""
+
 
 class LikeDays(NamedTuple):
     """*Twins* are trips at one time of day that ask the same of their units."""
@@ -28,12 +31,6 @@ class LikeDays(NamedTuple):
         """By pattern."""
         trips = np.flatnonzero((self.day == day) & (self.pattern >= 0))
         return dict(zip(self.pattern[trips].tolist(), trips.tolist(), strict=True))
-
-    @property
-    def repeated_share(self) -> float:
-        """Of the trips: those on days that have a like one."""
-        repeated = [day for group in self.groups if len(group) > 1 for day in group]
-        return float(np.isin(self.day[self.pattern >= 0], repeated).mean())
 
 
 @lru_cache(maxsize=2)
@@ -59,9 +56,17 @@ def like_days(network: Network) -> LikeDays:
     return LikeDays(day, pattern, _group({own: patterns for own, patterns in days.items() if patterns}))
 
 
+def repeats_days(network: Network) -> bool:
+    if not network.calendar.has_several_days:
+        return False
+    days = like_days(network)
+    repeated = [day for group in days.groups if len(group) > 1 for day in group]
+    return bool(np.isin(days.day[days.pattern >= 0], repeated).mean() >= _MOSTLY)
+
+
 def is_repeated(network: Network, links: Ints) -> Bools:
     """By link of a plan: whether the plan has its twin on another day."""
-    if not network.calendar.has_several_days:
+    if not repeats_days(network):
         return np.zeros(len(links), dtype=np.bool_)
     days = like_days(network)
     ends = links[:, :2]

@@ -36,7 +36,9 @@ def assignment_rows(network: Network, assignment: Assignment, orders: Orders | N
             "schedule": np.zeros_like(unit),
             "unit": unit,
             "unit_id": unit_ids.gather(unit),
-            "next_unit_id": unit_ids.gather(assignment.next_units).gather(unit) if network.period else None,
+            "next_unit_id": unit_ids.gather(np.take(assignment.next_units, unit))
+            if assignment.next_units
+            else None,
             "type": np.array(assignment.types, dtype=np.int64)[unit],
             "trip": trip,
             "position": pl.Series(positions, dtype=pl.Int64),

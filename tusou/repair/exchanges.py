@@ -42,11 +42,15 @@ def exchange_in_groups(
 
 
 def select_units(assignment: Assignment, units: Sequence[int]) -> Assignment:
+    """Their next units stay only if all are taken."""
+    place = {unit: number for number, unit in enumerate(units)}
+    repeats = len(assignment.next_units) == len(units)
     return Assignment(
         tuple([assignment.types[unit] for unit in units]),
         tuple([assignment.duties[unit] for unit in units]),
         tuple([assignment.depots[unit] for unit in units if assignment.depots]),
         tuple([assignment.names[unit] for unit in units if assignment.names]),
+        tuple([place[assignment.next_units[unit]] for unit in units if repeats]),
     )
 
 

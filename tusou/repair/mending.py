@@ -5,6 +5,7 @@ import random
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import count, pairwise
+from typing import Literal
 
 from tusou.audit.auditing import check_assignment
 from tusou.circulation.unblocking import unblock
@@ -23,6 +24,8 @@ from tusou.repair.exchanges import exchange_in_groups, groups_of
 from tusou.repair.least_change import graft, keep_units, keep_visits
 from tusou.repair.repair_tuning import RepairTuning
 from tusou.repair.shunts import find_shunts
+from tusou.rostering.balancing import Brief, first_steps, roster_units
+from tusou.rostering.handovers import hand_over
 
 MOST_SHUNTS_TOLD = 25
 
@@ -35,16 +38,18 @@ class Repair:
     orders: Orders
     changed_units: list[int]
     changed_rows: int
-    exchanged: bool
-    """False if only depot moves change, and `changed_rows` counts the rows that have them."""
+    changes: Literal["duties", "depot moves", "next units"]
+    """If no duties change, `changed_rows` counts the rows that have what does."""
     saving: float
-    """Only under prices can a repair be cheaper."""
+    """Only under prices or maintenance can a repair be cheaper."""
 
     def describe(self, unit_ids: UnitIds) -> str:
         rows = sum(map(len, self.assignment.duties))
         names = [unit_ids[unit] for unit in self.changed_units]
         who = listed(names) if len(names) <= 8 else f"{len(names)} units"
-        change = f"{who} exchange duties" if self.exchanged else f"the depot moves of {who} change"
+        change = (
+            f"{who} exchange duties" if self.changes == "duties" else f"the {self.changes} of {who} change"
+        )
         cost = f"for {self.saving:,.10g} less" if self.saving else "at the same cost"
         return f"Repaired {cost}: {change}, in {self.changed_rows} of {rows} rows."
 
@@ -90,6 +95,8 @@ def repair(
 
     def accept(mended: Assignment) -> Repair | None:
         """Naming a plan by type moves many units for nothing, so it is taken only where it has to be."""
+        if network.has_maintenance:
+            return mend_roster(network, assignment, mended, given, tuning)
         still_blocked = {trip for group in _blocked_groups(network, exchanged) for trip in group}
         grafted = graft(network, exchanged, keep_visits(network, exchanged, mended), still_blocked)
         return _accept(network, assignment, grafted, given) or _accept(network, assignment, mended, given)
@@ -106,6 +113,23 @@ def repair(
     if isinstance(relinked, Assignment) and (accepted := accept(relinked)):
         return accepted
     return Shunts(find_shunts(network, assignment, blocked, tuning.order), proven=relinked == "impossible")
+
+
+def mend_roster(
+    network: Network, original: Assignment, mended: Assignment, given: Orders, tuning: RepairTuning
+) -> Repair | None:
+    """Like units exchange duties until they keep the rules on rotations and counters, at no cost.
+
+    `mended` keeps the other rules, and may be `original` itself.
+    """
+    handed_over = hand_over(network, mended)
+    if handed_over is None or not isinstance(certify_assignment(network, handed_over), Witness):
+        return None
+    cost = costs_of(network).of_plan(original)
+    steps = tuning.roster_searches * first_steps(network, handed_over, tuning.rosters)
+    brief = Brief(steps, goal=cost, like=original, ceiling=max(cost, costs_of(network).of_plan(handed_over)))
+    rostered = roster_units(network, handed_over, brief, tuning.rosters, stop=lambda: False)
+    return rostered and _accept(network, original, rostered, given)
 
 
 def _blocked_groups(network: Network, assignment: Assignment) -> list[list[int]]:
@@ -126,21 +150,29 @@ def _swapped(network: Network, assignment: Assignment, tuning: RepairTuning) -> 
 
 def _accept(network: Network, original: Assignment, mended: Assignment, given: Orders) -> Repair | None:
     """The repair, if it passes the audit and the certifier with the same units, and costs nothing."""
-    if sorted(mended.types) != sorted(original.types) or check_assignment(network, mended):
+    has_its_units = sorted(mended.types) == sorted(original.types) and {*mended.names} == {*original.names}
+    if not has_its_units or check_assignment(network, mended):
         return None
     cost, given_cost = costs_of(network).of_plan(mended), costs_of(network).of_plan(original)
     saving = 0.0 if math.isclose(cost, given_cost, rel_tol=1e-12) else given_cost - cost
-    if saving < 0 or (saving and not network.has_prices):
+    if saving < 0 or (saving and not (network.has_prices or network.has_maintenance)):
         return None
     named = keep_units(original, mended)
     outcome = certify_assignment(network, named, given)
     if not isinstance(outcome, Witness):
         return None
     days = [(_day(original, unit), _day(named, unit)) for unit in range(len(named.duties))]
-    units = [unit for unit, (old, new) in enumerate(days) if old != new]
+    is_handed_on = [
+        original.next_units[unit : unit + 1] != named.next_units[unit : unit + 1] for unit in range(len(days))
+    ]
+    units = [unit for unit, (old, new) in enumerate(days) if old != new or is_handed_on[unit]]
     exchanged = sum(len(new.keys() - old.keys()) for old, new in days)
     rows = exchanged or sum(len(new.items() - old.items()) for old, new in days)
-    return Repair(named, outcome.orders, units, rows, exchanged > 0, saving)
+    if rows:
+        return Repair(named, outcome.orders, units, rows, "duties" if exchanged else "depot moves", saving)
+    return Repair(
+        named, outcome.orders, units, sum(len(days[unit][1]) for unit in units), "next units", saving
+    )
 
 
 def _day(assignment: Assignment, unit: int) -> dict[int, tuple[int, int]]:

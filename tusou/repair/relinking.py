@@ -38,7 +38,7 @@ def relink(
     scope = replace(day, for_cuts=False, has_idle_units=False).listing(links)
     relaxation = Relaxation(network, scope)
     monitor = Monitor(network, time_limit=tuning.seconds)
-    judge = Judge(monitor, 0, tuning.swaps)
+    judge = Judge(monitor, 0, tuning.swaps, tuning.rosters, like=assignment)
     is_small = len(relaxation.program.cost) <= tuning.whole_day_columns
     attempts = [None] if is_small else [_trips_near(network, conflicts, reach) for reach in tuning.reaches]
     for number, is_open in enumerate(attempts, start=1):
@@ -47,7 +47,8 @@ def relink(
         is_refuted = solve_with_order(judge, relaxation, subproblem_of, limits, "repair")
         if monitor.plan:
             return monitor.plan.assignment
-    return "impossible" if is_small and is_refuted else "undecided"
+    # A listed unit that got its first trip back could pay for dearer moves, which the model leaves out.
+    return "impossible" if is_small and is_refuted and not network.guarded_starts else "undecided"
 
 
 def _trips_near(network: Network, conflicts: Collection[Conflict], reach: int) -> Bools:
@@ -91,7 +92,7 @@ def _at_the_same_cost(relaxation: Relaxation, links: Ints) -> Program:
     Under prices they may cost less.
     """
     network, program, model = relaxation.network, relaxation.whole_program, relaxation.model
-    flows = np.append(model.flows, model.broken_links)
+    flows = np.append(np.setdiff1d(model.flows, model.visits.column), model.broken_links)
     cost = math.fsum(costs_of(network).of_all_moves(links).tolist())
     # The weights may be of any size, and HiGHS's tolerance is not.
     scale = program.cost[flows].max(initial=0) or 1.0

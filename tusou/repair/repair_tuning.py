@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 from tusou.circulation.unblocking import SwapTuning
 from tusou.ordering.order_tuning import OrderTuning
+from tusou.rostering.roster_tuning import RosterTuning
 
 
 @dataclass(frozen=True)
@@ -15,6 +16,9 @@ class RepairTuning:
     swaps: SwapTuning = field(default_factory=SwapTuning)
     most_swaps: int = 500
     """In all, before the model takes over, which mends many blockages at once."""
+    rosters: RosterTuning = field(default_factory=RosterTuning)
+    roster_searches: int = 2
+    """Under maintenance, exchanges get so many times the steps that they do in a solve's first search."""
     whole_day_columns: int = 12_000
     """A model up to this size is solved whole, which can prove a repair impossible. A larger one stalls."""
     reaches: tuple[int, ...] = (3, 12)

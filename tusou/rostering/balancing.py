@@ -19,7 +19,7 @@ from tusou.rostering.edits import Edits, Proposal
 from tusou.rostering.imitation import imitate, list_pairs
 from tusou.rostering.roster import Edit, Roster
 from tusou.rostering.roster_tuning import RosterTuning
-from tusou.rostering.stops import Stop
+from tusou.rostering.stints import Stop
 
 
 class Brief(NamedTuple):
@@ -31,6 +31,8 @@ class Brief(NamedTuple):
     like: Assignment | None = None
     """A plan whose duties are followed where that costs nothing."""
     seed: int = 0
+    ceiling: float = math.inf
+    """It makes no edit that takes the cost above this."""
 
 
 def first_steps(network: Network, assignment: Assignment, tuning: RosterTuning) -> int:
@@ -56,7 +58,7 @@ def roster_units(
     best = search.run(stop)
     if best is None:
         return None
-    polishing = _Search(Roster(network, best, tuning), brief, tuning, 0.0)
+    polishing = _Search(Roster(network, best, tuning), Brief(0), tuning, 0.0)
     return polishing.polish(search.familiar, stop)
 
 
@@ -187,6 +189,8 @@ class _Search:
         cost, fuss = self._added(edit, undoing)
         cost += self._costs.of_context(roster.circulation, change)
         fuss += roster.circulation.added_operations(change)
+        if self._cost + cost > self._brief.ceiling + ROUNDING:
+            return False
         excess = roster.make(edit)
         worth = cost + fuss_price * fuss + (weight * excess if abs(excess) > ROUNDING else 0.0)
         if worth > allowance or not roster.confirm(edit, undoing, change):

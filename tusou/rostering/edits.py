@@ -9,7 +9,7 @@ from collections.abc import Iterator
 
 from tusou.network import NO_DEPOT
 from tusou.rostering.roster import Edit, Roster
-from tusou.rostering.stops import Joint, Stop
+from tusou.rostering.stints import Joint, Stop
 from tusou.rostering.ways import Way
 
 Proposal = tuple[float, Edit]

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from tusou.network.assignment import Assignment
 from tusou.rostering.edits import Edits
 from tusou.rostering.roster import Edit, Roster
-from tusou.rostering.stops import Stop
+from tusou.rostering.stints import Stop
 from tusou.rostering.ways import start_of
 
 

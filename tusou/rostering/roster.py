@@ -17,8 +17,8 @@ from tusou.network.maintenance import UNLISTED
 from tusou.network.move_rules import try_with_starts
 from tusou.rostering.handovers import find_way
 from tusou.rostering.roster_tuning import RosterTuning
+from tusou.rostering.stints import END, Joint, Stints, Stop
 from tusou.rostering.stop_order import can_be_ordered
-from tusou.rostering.stops import END, Joint, Stints, Stop
 from tusou.rostering.ways import start_of, ways_of
 
 

@@ -6,7 +6,7 @@ from tusou.network import NO_DEPOT, Network
 from tusou.ordering.certifier import Witness, certify_order
 from tusou.ordering.requirements import FREE, Member
 from tusou.ordering.rules import rules_of
-from tusou.rostering.stops import END, Joint, Stop
+from tusou.rostering.stints import END, Joint, Stop
 
 
 def can_be_ordered(network: Network, on_trip: list[list[Stop]], joints: list[Joint]) -> bool:

@@ -12,6 +12,7 @@ from tusou.auto.infeasibility.dead_ends import dead_ends
 from tusou.auto.infeasibility.easings import has_operating_rules
 from tusou.auto.infeasibility.inquiry import Inquiry
 from tusou.auto.infeasibility.lost_past import faults_of_the_past
+from tusou.auto.infeasibility.missed_visits import tell_missed_visits, why_beyond_limits
 from tusou.auto.infeasibility.remedy import explain_rules
 from tusou.auto.infeasibility.shortage import NO_BALANCE, explain_shortage
 from tusou.auto.infeasibility.strain import Strain, least_strain
@@ -24,6 +25,7 @@ from tusou.network import TOLERANCE, UNKNOWN, Network
 from tusou.network.formations import list_formations
 
 MOST_TRIPS_NAMED = 20
+NO_ROTATION = "No fleet of any size can repeat the plan, as period_days asks"
 
 
 def diagnose(inquiry: Inquiry, *, seen_blocked: bool) -> Iterator[str]:
@@ -86,6 +88,7 @@ def _explain_strain(inquiry: Inquiry, relaxation: Relaxation, seen_blocked: bool
     strains = least_strain(relaxation, clock)
     if strains is None:
         return
+    yield from _first_few(list(tell_missed_visits(network, strains)))
     if any(strain.rule != FLEET for strain in strains):
         yield from _strain_words(network, strains)
         if has_operating_rules(network):
@@ -119,7 +122,8 @@ def _strain_words(network: Network, strains: list[Strain]) -> Iterator[str]:
         yield f"No fleet of any size can keep the moves that are frozen or have begun at {trips}."
     if spare := names(BALANCE, station):
         missing = names(BALANCE, station, -1)
-        yield f"{NO_BALANCE}: the day leaves units over at {spare}, and too few at {missing}."
+        opening = NO_ROTATION if network.period else NO_BALANCE
+        yield f"{opening}: the day leaves units over at {spare}, and too few at {missing}."
     for words, places in (
         ("there is too little room (max_cars) in the depots at", names(ROOM, depot)),
         ("too few may start the day (max_start_units) at", names(MAX_START, depot)),
@@ -138,10 +142,12 @@ def _trip(network: Network, trip: int) -> str:
 
 def _why_unserved(network: Network, trip: int) -> str:
     fleet, trips = network.fleet, network.trips
+    opening = f"No formation can serve {_trip(network, trip)}"
+    if beyond_limits := list(why_beyond_limits(network, trip)):
+        return f"{opening}: {'; '.join(beyond_limits)}."
     any_seats = replace(_enlarged(network), settings=replace(network.settings, shortage_weight=0.0))
     options = list_formations(any_seats)
     counts = options.counts[options.trip == trip]
-    opening = f"No formation can serve {_trip(network, trip)}"
     limits = [(trips.max_cars[trip], f"max_cars is {trips.max_cars[trip]:.12g}")]
     for platform, time in (
         (trips.origin_platform, trips.departure),

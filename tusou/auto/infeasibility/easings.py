@@ -11,12 +11,25 @@ from numpy.typing import ArrayLike
 from tusou.arrays import Bools
 from tusou.audit.platform_rules import platform_words
 from tusou.auto.infeasibility.strain import Strain
-from tusou.auto.model.limit_rows import BALANCE, COVER, FLEET, FROZEN, LENGTH, MAX_START, MIN_END, ROOM
+from tusou.auto.model.limit_rows import (
+    BALANCE,
+    COVER,
+    FLEET,
+    FROZEN,
+    LENGTH,
+    MAX_DAYS,
+    MAX_DISTANCE,
+    MAX_START,
+    MIN_END,
+    MIN_VISITS,
+    ROOM,
+)
 from tusou.network import Network
 from tusou.network.arc_rules import ALLOW, REQUIRE
 
 NEW_DEPOT = "a new depot"
 SHUNTING = "shunting"
+ROTATION = "period_days"
 _NOWHERE = -2
 """The platform of a closure that is lifted. It is no platform's number, nor that of an unknown one."""
 _SPARE_DEPOT = {"max_cars": np.inf, "min_stay": 0, "takes": False, "max_start": np.inf, "min_end": 0}
@@ -41,7 +54,8 @@ class Easing(NamedTuple):
 def has_operating_rules(network: Network) -> bool:
     turns = network.turns
     has_places = len(network.depots) or len(network.platforms)
-    return bool(has_places or len(turns.required[0]) or turns.handling_takes_time or network.past)
+    has_turn_rules = len(turns.required[0]) or turns.handling_takes_time
+    return bool(has_places or has_turn_rules or network.past or network.has_maintenance)
 
 
 def with_spare_depots(network: Network) -> Network:
@@ -66,6 +80,7 @@ def list_easings(network: Network) -> list[Easing]:
     refuses_a_type = ~is_spare & ~depots.takes.all(axis=1)
     return [
         *_no_frozen_past(network),
+        *_no_rotation(network),
         *_larger_fleets(network),
         *_new_depots(network, is_spare),
         *_no_balance(network),
@@ -83,6 +98,7 @@ def list_easings(network: Network) -> list[Easing]:
         *_at_stations(network, "decoupling_time", 0),
         *_longer_platforms(network),
         *_at_depots(network, ROOM, "max_cars", np.inf, where=np.isfinite(depots.max_cars)),
+        *_less_maintenance(network),
     ]
 
 
@@ -91,6 +107,11 @@ def suspects(network: Network, easings: list[Easing], strains: list[Strain]) -> 
     trips = network.trips
     # Balance and the past are strained place by place, but each is eased by one setting.
     strained = {(rule, 0 if rule in (BALANCE, FROZEN) else place) for rule, place, _ in strains}
+    strained |= {
+        (rule, int(np.searchsorted(network.slots.trip, place)))
+        for rule, place in strained
+        if rule == MIN_VISITS
+    }
     left_out = [place for rule, place in strained if rule == COVER]
     stations = {*trips.origin[left_out].tolist(), *trips.destination[left_out].tolist()}
     return [
@@ -109,6 +130,8 @@ def eased(network: Network, easings: Iterable[Easing]) -> Network:
         turns=replace(network.turns, stations=stations, platforms=platforms, **changes["turns"]),
         fleet=replace(network.fleet, **changes["fleet"]),
         depots=replace(network.depots, stations=stations, **changes["depots"]),
+        slots=replace(network.slots, **changes["slots"]),
+        units=replace(network.units, **changes["units"]),
         settings=replace(network.settings, **changes["settings"]),
     )
 
@@ -129,7 +152,7 @@ def _changed_fields(network: Network, easings: Iterable[Easing]) -> dict[str, di
 
 
 def _station_of(network: Network, easing: Easing) -> int | None:
-    """None for an easing of the fleet or of a setting."""
+    """None for an easing that has no one station."""
     entry = easing.entry
     platforms = network.platforms
     if easing.part == "stations":
@@ -159,6 +182,25 @@ def _new_depots(network: Network, is_spare: Bools) -> Iterator[Easing]:
 def _no_frozen_past(network: Network) -> Iterator[Easing]:
     if network.past:
         yield Easing(FROZEN, "frozen_until", "settings", "frozen_until", 0, False)
+
+
+def _no_rotation(network: Network) -> Iterator[Easing]:
+    if network.period:
+        yield Easing(ROTATION, "period_days", "settings", "period_days", 0, False)
+
+
+def _less_maintenance(network: Network) -> Iterator[Easing]:
+    fleet, slots, units = network.fleet, network.slots, network.units
+    for slot in _marked(slots.min_units > 0):
+        words = f"min_units of {network.trips.title(slots.trip[slot])}"
+        yield Easing(MIN_VISITS, words, "slots", "min_units", slot, 0)
+    for unit in _marked(np.isfinite(units.ready)):
+        yield Easing("ready", f"ready of unit {units.ids[unit]}", "units", "ready", unit, -np.inf)
+    for rule, field in (MAX_DISTANCE, "max_distance"), (MAX_DAYS, "max_time"):
+        for unit_type in _marked(np.isfinite(getattr(fleet, field))):
+            yield Easing(
+                rule, f"{rule} of type {fleet.type_ids[unit_type]}", "fleet", field, unit_type, np.inf
+            )
 
 
 def _no_balance(network: Network) -> Iterator[Easing]:

@@ -8,6 +8,7 @@ from itertools import groupby
 from tusou.audit.auditing import check_assignment
 from tusou.auto.infeasibility.easings import (
     NEW_DEPOT,
+    ROTATION,
     SHUNTING,
     Easing,
     eased,
@@ -66,6 +67,8 @@ def _remedy_words(search: "_Search", easings: list[Easing]) -> Iterator[str]:
         elif easing.rule == FROZEN:
             # That plan has a past of its own, which would tell nobody anything.
             yield "What has left or begun by frozen_until leaves no way to run the rest of the day."
+        elif easing.rule == ROTATION:
+            yield "No plan leaves its units where, and when, the next period needs them."
         else:
             yield f"That plan needs {easing.words}{'' if easing.rule == SHUNTING else ' eased'}. {breach}"
 

@@ -27,9 +27,11 @@ def explain_shortage(
 
     `seen_blocked` says that the search met a blocked plan.
     """
-    if seen_blocked:
+    # Counters may be what rules out the other plans, and the model by type cannot tell.
+    is_by_type = not relaxation.network.has_maintenance
+    if seen_blocked and is_by_type:
         yield ORDER_ALONE
-    if len(relaxation.program.cost) <= inquiry.tuning.diagnosis.exact_columns:
+    if is_by_type and len(relaxation.program.cost) <= inquiry.tuning.diagnosis.exact_columns:
         reasons = _fewest(inquiry, relaxation)
         yield from (reason for reason in reasons if not (seen_blocked and reason == ORDER_ALONE))
     else:

@@ -8,7 +8,20 @@ import numpy as np
 from scipy import sparse
 
 from tusou.arrays import Floats
-from tusou.auto.model.limit_rows import BALANCE, COVER, FLEET, FROZEN, LENGTH, MAX_START, MIN_END, ROOM, Limit
+from tusou.auto.model.limit_rows import (
+    BALANCE,
+    COVER,
+    FLEET,
+    FROZEN,
+    LENGTH,
+    MAX_DAYS,
+    MAX_DISTANCE,
+    MAX_START,
+    MIN_END,
+    MIN_VISITS,
+    ROOM,
+    Limit,
+)
 from tusou.auto.model.relaxation import Relaxation
 from tusou.auto.tuning import ModelTuning
 from tusou.milp import Builder, Highs, Program, slack_columns
@@ -20,8 +33,11 @@ PRICES = {
     (FLEET, EXCEEDED): 0.01,
     (ROOM, EXCEEDED): 10,
     (LENGTH, EXCEEDED): 15,
+    (MAX_DISTANCE, EXCEEDED): 30,
+    (MAX_DAYS, EXCEEDED): 30,
     (MAX_START, EXCEEDED): 50,
     (MIN_END, UNMET): 50,
+    (MIN_VISITS, UNMET): 50,
     (BALANCE, EXCEEDED): 100,
     (BALANCE, UNMET): 100,
     (FROZEN, EXCEEDED): 500,

@@ -43,6 +43,19 @@ def count_starting_units(base: Foundation, units: Ints, starts: list[OvernightUn
     return Limit(FLEET, np.arange(len(units)), rows)
 
 
+def keep_fleet_floor(base: Foundation, starts: list[OvernightUnits]) -> Ints:
+    """A row, if the scope has a `least_fleet_cost`. It is on `starts`, as each part has its own totals."""
+    unit_cost, least = base.network.fleet.unit_cost, base.scope.least_fleet_cost
+    if not least:
+        return np.zeros(0, dtype=np.int64)
+    row = base.builder.add_rows(1, lower=least / unit_cost.max())
+    for starting in starts:
+        base.builder.add_terms(
+            row, starting.column, base.parcels[starting.parcel] @ unit_cost / unit_cost.max()
+        )
+    return row
+
+
 def balance_stations(base: Foundation, starts: list[OvernightUnits], ends: list[OvernightUnits]) -> Limit:
     """A row for each station and type: as many units end the day there as start it there."""
     builder = base.builder

@@ -18,6 +18,7 @@ from tusou.auto.model.fleet_rows import (
     balance_stations,
     count_starting_units,
     hand_over_in_time,
+    keep_fleet_floor,
 )
 from tusou.auto.model.foundation import Foundation
 from tusou.auto.model.length_rows import keep_lengths
@@ -164,7 +165,13 @@ class FlowModel:
         if network.fleet.is_limited.any():
             self._workshops.keep_limits(self._empty_runs(), self._listed.starters(starts))
         self.limits += self._workshops.limits
-        self.wide_rows = np.concatenate([*(limit.number for limit in counts), *self._workshops.wide_rows])
+        self.wide_rows = np.concatenate(
+            [
+                *(limit.number for limit in counts),
+                keep_fleet_floor(self.base, starts),
+                *self._workshops.wide_rows,
+            ]
+        )
         """Those that join the whole railway, as they count the units of a type or all that they run."""
 
     def _use_depots(self, stabled: OvernightUnits) -> list[OvernightUnits]:

@@ -14,14 +14,13 @@ FROZEN = "frozen_until"
 """That settled moves carry what they did. Its places are trips."""
 LENGTH = "length"
 """Its places are platforms."""
+MIN_VISITS = "min_units"
+"""Its places are slots, by their numbers as trips."""
 
 # The places of these are types.
 MAX_DISTANCE = "max_distance"
 MAX_DAYS = "max_days"
 
-# The places of these are slots, by their numbers as trips.
-MIN_VISITS = "min_units"
-MAX_VISITS = "max_units"
 
 # The places of these are depots.
 ROOM = "max_cars"

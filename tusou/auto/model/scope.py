@@ -58,6 +58,8 @@ class Scope:
     """Whether quiet stations have direct arcs, which admit those cuts but slow every LP."""
     has_idle_units: bool = True
     """Whether the model may count a unit that runs no trip. That is harmless wherever units are minimised."""
+    least_fleet_cost: float = 0.0
+    """What the units of any plan are proven to cost."""
 
     def listing(self, moves: Ints) -> "Scope":
         """With these moves `listed` too. Links will do, and repeats do no harm."""

@@ -9,7 +9,7 @@ import numpy as np
 
 from tusou.arrays import Floats, Ints
 from tusou.auto.model.foundation import Foundation
-from tusou.auto.model.limit_rows import MAX_DAYS, MAX_DISTANCE, MAX_VISITS, MIN_VISITS, Limit
+from tusou.auto.model.limit_rows import MAX_DAYS, MAX_DISTANCE, MIN_VISITS, Limit
 from tusou.auto.model.moves import ListedMoves, Moves
 from tusou.calendars import DAY
 
@@ -52,7 +52,7 @@ class WorkshopRows:
         )
         rows = builder.add_rows(len(slots), lower=slots.min_units, upper=slots.max_units)
         builder.add_terms(rows[np.searchsorted(slots.trip, trip)], column)
-        self.limits += [Limit(MIN_VISITS, slots.trip, rows), Limit(MAX_VISITS, slots.trip, rows)]
+        self.limits.append(Limit(MIN_VISITS, slots.trip, rows))
         self._visits = Moves(column, unit_type, trip)
         return self._visits
 

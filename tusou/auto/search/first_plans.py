@@ -67,6 +67,9 @@ class FirstPlans:
 
     def propose(self, now: float) -> Job | None:
         draft = self._draft
+        # The root's bound may show that a plan for several days is good enough, and nothing else is quick.
+        if draft.judge.best and self._root.is_due and draft.relaxation.network.calendar.has_several_days:
+            return None
         if draft.judge.best and self._is_behind:
             self._followed_cost = draft.monitor.objective
             return self._job("following", Opening.along(draft, draft.judge.best), dive)
@@ -81,6 +84,11 @@ class FirstPlans:
     def _in_turn(self) -> _Steps:
         draft, relaxation, tuning = self._draft, self._draft.relaxation, self._tuning
         columns = len(relaxation.program.cost)
+        is_near = draft.monitor.bound >= (1 - draft.tuning.days.near_gap) * draft.monitor.objective
+        if is_near and relaxation.network.calendar.has_several_days:
+            # A dive would do little better, and would give like days unlike diagrams.
+            draft.awaits_dives = False
+            return
         # The root's LP of a plain flow is whole.
         while relaxation.is_plain_flow and draft.lp is None:
             yield None

@@ -25,6 +25,9 @@ from tusou.search.monitor import Monitor
 from tusou.search.team import Team
 from tusou.search.worker_pool import Job, WorkerPool, cores, serve
 
+_PATIENCE = 3
+"""A search that has no plan goes on for so many times its limit on effort."""
+
 
 class Operator(Protocol):
     @property
@@ -43,6 +46,7 @@ def run(
     *,
     shared: bool = False,
     effort: float = math.inf,
+    least_fleet_cost: float = 0.0,
 ) -> None:
     """Search until `monitor` is done, or each worker has spent the `effort`.
 
@@ -55,7 +59,7 @@ def run(
         threads = workers or (1 if team.comm else cores())
         with WorkerPool(monitor, threads, team.comm, _margin(monitor, tuning)) as pool:
             with monitor.phase("model"):
-                draft = _empty_draft(monitor, seed, tuning)
+                draft = _empty_draft(monitor, seed, tuning, least_fleet_cost)
             if draft is None:
                 monitor.raise_bound(math.inf)
             else:
@@ -68,13 +72,14 @@ def _margin(monitor: Monitor, tuning: Tuning) -> float:
     return min(tuning.loop.most_margin * monitor.time_limit, tuning.loop.margin_seconds + 2 * judging)
 
 
-def _empty_draft(monitor: Monitor, seed: int, tuning: Tuning) -> Draft | None:
+def _empty_draft(monitor: Monitor, seed: int, tuning: Tuning, least_fleet_cost: float) -> Draft | None:
     """None if some trip has no formation."""
     network = monitor.network
     formations = list_formations(network)
     if not formations.cover(network):
         return None
-    relaxation = Relaxation(network, whole_day(network, formations, tuning.model))
+    scope = replace(whole_day(network, formations, tuning.model), least_fleet_cost=least_fleet_cost)
+    relaxation = Relaxation(network, scope)
     # On a day for neighbourhoods, the draft's model does without the arcs that only the tree's cuts need.
     is_small = len(network.trips) < tuning.neighbourhoods.small_day_trips
     if not is_small and len(network.fleet) > 1 and not relaxation.has_side_rows:
@@ -104,7 +109,7 @@ def search(draft: Draft, operators: list[Operator], pool: WorkerPool, effort: fl
     monitor = draft.monitor
     mending = Mending(draft)
     roster = _Roster([mending, *operators], draft.tuning.loop)
-    while not monitor.done and pool.now < effort:
+    while not monitor.done and pool.now < effort * (1 if monitor.plan else _PATIENCE):
         if monitor.plan is None and mending.review(pool.now):
             continue
         # Other jobs would stand in line ahead of the next round of mending, which the first plan waits for.

@@ -3,15 +3,16 @@
 That is quicker than planning them all, and gives like days like diagrams.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
-import polars as pl
-from polars import col
 
 from tusou.arrays import Ints
+from tusou.auto.search.main_loop import run
+from tusou.auto.starting.fleet_floor import busiest_days
 from tusou.auto.starting.joined_days import join_days
+from tusou.auto.starting.single_days import day_alone
 from tusou.auto.tidying.tidy import tidy_plan
 from tusou.auto.tuning import Tuning
 from tusou.instance import Instance
@@ -20,41 +21,42 @@ from tusou.network.assignment import Assignment
 from tusou.network.like_days import LikeDays, like_days
 from tusou.search.monitor import Monitor
 
-Search = Callable[[Monitor], None]
-"""Works on the monitor that it is given, for a limited effort."""
 _Day = tuple[list[int], list[int]]
 """A unit's trips, and the depots as in an `Assignment`."""
 
 
-def has_like_days(network: Network, tuning: Tuning) -> bool:
-    """Whether enough of a timetable repeats."""
-    return network.calendar.has_several_days and like_days(network).repeated_share >= tuning.days.least_share
-
-
 def repeat_days(
-    monitor: Monitor, instance: Instance, search: Search, seed: int, workers: int, tuning: Tuning
+    monitor: Monitor, instance: Instance, floors: dict[int, float], seed: int, workers: int, tuning: Tuning
 ) -> None:
-    """Offer a plan, if each kind of day has one. `instance` is that of the monitor's network."""
+    """Offer a plan, if each kind of day has one. `instance` is that of the monitor's network.
+
+    `floors` are what the fleet must cost on some days. The dearest goes first, and the others use its units.
+    """
     network = monitor.network
     days = like_days(network)
     demand = np.bincount(days.day, network.trips.demand + 1)
+    busy = busiest_days(network)
+    # The busy days share the units' price, since one more would save running on each of them.
+    busy_share = 1 / max(1, sum(len(group) for group in days.groups if group[0] in busy))
     deadline = monitor.seconds + tuning.days.time_share * monitor.remaining
     gap = max(tuning.days.least_gap, tuning.days.gap_share * monitor.gap)
-    fleet: Ints | None = None
+    fleet = np.zeros(len(network.fleet), dtype=np.int64)
     duties: list[tuple[int, _Day]] = []
-    for group in sorted(days.groups, key=lambda group: -demand[group[0]]):
-        for alone in _instances_of_day(instance, network, days, group, fleet, tuning):
-            own = Monitor(
-                build_network(alone), gap=gap, time_limit=deadline - monitor.seconds, parent=monitor
-            )
-            search(own)
+    for group in sorted(days.groups, key=lambda group: (-floors.get(group[0], 0), -demand[group[0]])):
+        is_busy = group[0] in busy
+        unit_share = busy_share if is_busy else tuning.days.spare_unit_price
+        floor = unit_share * floors.get(group[0], 0)
+        for alone in _rotations(day_alone(instance, network, group[0]), fleet, unit_share, is_busy=is_busy):
+            seconds = deadline - monitor.seconds
+            own = Monitor(build_network(alone), gap=gap, time_limit=seconds, parent=monitor)
+            effort = tuning.days.least_effort + tuning.days.effort_per_trip * len(alone.trips)
+            run(own, seed, workers, tuning, effort=effort, least_fleet_cost=floor)
             if own.plan:
                 break
         if own.plan is None:
             return
         plan = tidy_plan(own.network, own.plan, lambda: monitor.remaining, seed, workers, tuning).assignment
-        used = np.bincount(plan.types, minlength=len(network.fleet))
-        fleet = used if fleet is None else np.maximum(fleet, used)
+        fleet = np.maximum(fleet, np.bincount(plan.types, minlength=len(fleet)))
         duties += _repeated(network, days, group, own.network, plan)
     repeated = Assignment(
         types=tuple([unit_type for unit_type, _ in duties]),
@@ -64,31 +66,20 @@ def repeat_days(
     join_days(monitor, repeated, seed, tuning)
 
 
-def _instances_of_day(
-    instance: Instance, network: Network, days: LikeDays, group: list[int], fleet: Ints | None, tuning: Tuning
-) -> Iterator[Instance]:
-    """A group's first day as a rotation without maintenance, and if that fails another way.
+def _rotations(day: Instance, fleet: Ints, unit_share: float, *, is_busy: bool) -> Iterator[Instance]:
+    """A day as a rotation without slots: with the `fleet` that other days have, and failing that with any.
 
-    The units that a busier day has in `fleet` are all but free. Others are paid for by the group's days.
+    A busy day may have one more of each type, as a plan with none to spare is slow to find.
     """
-    trip_ids = [network.trips.ids[trip] for trip in days.trips_of(group[0]).values()]
-    is_own = col("^(trip_id|from_trip|to_trip)$").is_in(trip_ids)
-    alone = replace(
-        instance,
-        **{name: getattr(instance, name).filter(is_own) for name in ("trips", "trip_types")},
-        connections=instance.connections.filter(pl.all_horizontal(is_own)),
-        depot_types=instance.depot_types.drop("max_start_units", "min_end_units"),
-        **{name: getattr(instance, name).clear() for name in ("slots", "units", "baseline")},
-    )
-    listed = np.bincount(network.units.type, minlength=len(network.fleet))
-    available = np.where(listed > 0, np.minimum(listed, network.fleet.size), network.fleet.size)
-    types = instance.unit_types.sort("type_id").drop("max_distance", "max_days")
-    attempts = [] if fleet is None else [(fleet, tuning.days.spare_unit_price)]
-    for size, share in [*attempts, (available, 1 / len(group))]:
-        settings = replace(
-            instance.settings, period_days=1, unit_weight=share * instance.settings.unit_weight
+    available = day.unit_types["fleet_size"].to_numpy()
+    is_capped = fleet.any() and (len(fleet) > 1 or not is_busy)
+    for size in [np.minimum(fleet + is_busy, available), available] if is_capped else [available]:
+        yield replace(
+            day,
+            unit_types=day.unit_types.with_columns(fleet_size=size),
+            slots=day.slots.clear(),
+            settings=replace(day.settings, period_days=1, unit_weight=unit_share * day.settings.unit_weight),
         )
-        yield replace(alone, unit_types=types.with_columns(fleet_size=size), settings=settings)
 
 
 def _repeated(

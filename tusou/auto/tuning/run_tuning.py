@@ -45,17 +45,27 @@ class StartTuning:
 
 @dataclass(frozen=True)
 class DaysTuning:
-    """Of the first plan for several days, which repeats one day's on those that are like it."""
+    """Of what single days give to a longer timetable: a bound on its fleet, and a first plan."""
 
-    least_share: float = 0.5
-    """Of the trips, so many must be on days that have a like one."""
+    floor_days: int = 6
+    """So many of the busiest days, at most, are asked what their units must cost."""
+    floor_columns: int = 50_000
+    """But none whose model is larger, as HiGHS's cuts would take minutes."""
+    floor_nodes: int = 10
+    """HiGHS's limit for each."""
+    floor_time_share: float = 0.15
+    """Of a time limit, for them all."""
+    long_trips: int = 1_500
+    """From so many trips, the days are first planned one by one even if none are alike."""
+    near_gap: float = 0.015
+    """With a plan that is proven within this, the search does not plan the days afresh."""
     gap_share: float = 0.4
     """Each day is planned to this part of the gap that is asked for. Joining them needs the rest."""
     least_gap: float = 0.001
     """But no closer: that is for the search of the whole."""
     least_effort: float = 3
-    """A day's search gets so much."""
-    effort_per_trip: float = 0.02
+    """A day's search gets so much, or three times as much while it has no plan."""
+    effort_per_trip: float = 0.01
     """And so much more for each trip."""
     time_share: float = 0.4
     """Of a time limit for planning the days, and then of what is left for joining them."""
