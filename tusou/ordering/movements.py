@@ -74,9 +74,10 @@ def assignment_of(network: Network, moves: pl.DataFrame) -> tuple[Assignment, li
 
 
 def _next_units(moves: pl.DataFrame, unit_ids: list[str]) -> tuple[int, ...]:
-    """Empty unless each unit names one of them."""
+    """Empty unless each unit names just one of them."""
     number = {name: unit for unit, name in enumerate(unit_ids)}
-    next_ids = dict(moves.select("unit_id", "next_unit_id").drop_nulls().iter_rows())
+    pairs = moves.select("unit_id", "next_unit_id").drop_nulls().unique()
+    next_ids = dict(pairs.filter(pl.col("unit_id").is_unique()).iter_rows())
     next_units = [number[next_ids[name]] for name in unit_ids if next_ids.get(name) in number]
     return tuple(next_units) if len(next_units) == len(unit_ids) else ()
 

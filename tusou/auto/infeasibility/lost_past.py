@@ -57,7 +57,9 @@ def _broken_rules(network: Network) -> Iterator[str]:
     if not faults and network.fleet.is_limited.any():
         faults = tell(counter_rules(network, moves.with_columns(after=col.trip))).get(0, [])
     yield from faults
-    for row in moves.filter(col.connected & ~col.is_connected).iter_rows(named=True):
+    # Why a listed unit could not start has been told.
+    is_told = (col.before == DEPOT) & col.unit_id.is_in(network.units.ids) & bool(faults)
+    for row in moves.filter(col.connected, ~col.is_connected, ~is_told).iter_rows(named=True):
         if row["has_way_in"]:
             depot = network.depots.ids[row["depot_before"]]
             way = f"from {depot}, though it went to another depot after {network.trips.names[row['before']]}"

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from tusou.audit.breaches import trip_words
 from tusou.auto.infeasibility.strain import SLIGHT, Strain
 from tusou.auto.model.limit_rows import FLEET, MAX_DAYS, MAX_DISTANCE, MIN_VISITS
 from tusou.calendars import DAY
@@ -27,26 +28,32 @@ def why_beyond_limits(network: Network, trip: int) -> Iterator[str]:
             yield f"{opening} would run at least {distance[own]:,.10g} {since}, and {limit}"
         else:
             limit = f"max_days is {fleet.max_time[own] / DAY:,.10g}"
-            yield f"{opening} would go at least {time[own] / DAY:,.3g} days {since}, and {limit}"
+            yield f"{opening} would go at least {time[own] / DAY:,.4g} days {since}, and {limit}"
 
 
 def tell_missed_visits(network: Network, strains: list[Strain]) -> Iterator[str]:
     """Of the limits on maintenance that the LP breaks."""
-    fleet, trips = network.fleet, network.trips
-    is_listed = network.units.lists(len(fleet))
+    fleet = network.fleet
+    listed = np.bincount(network.units.type, minlength=len(fleet))
     for rule, place, amount in strains:
         count = math.ceil(abs(amount) - SLIGHT)
         if rule == MIN_VISITS:
-            where = f"{network.calendar.show(trips.departure[place])} at {network.station_ids[trips.origin[place]]}"
-            yield f"Too few units can get to slot {trips.ids[place]} ({where}) and away again for its min_units."
+            yield f"{trip_words(network, place)} cannot get its min_units: too few can come and go again."
         elif rule == MAX_DISTANCE:
-            limit = f"With max_distance {fleet.max_distance[place]:,.10g}"
-            more = f"{count} more visit{'s' * (count > 1)} than its units can make"
-            yield f"There are too few slots for the distance that type {fleet.type_ids[place]} runs. {limit}, it needs {more}."
+            yield (
+                f"There are too few slots for the distance that type {fleet.type_ids[place]} runs. With "
+                f"max_distance {fleet.max_distance[place]:,.10g}, it needs {count} more "
+                f"visit{'s' * (count > 1)} than its units can make."
+            )
         elif rule == MAX_DAYS:
             days = fleet.max_time[place] / DAY
-            need = f"within max_days, {days:,.10g}" if math.isfinite(days) else "in every cycle"
-            yield f"There are too few slots in reach for each unit of type {fleet.type_ids[place]} to have a visit {need}."
-        elif rule == FLEET and is_listed[place] and (network.units.type == place).sum() <= fleet.size[place]:
-            lacking = f"it lacks at least {count} that stand in reach, are ready in time, and are within their limits"
-            yield f"The table units has too few of type {fleet.type_ids[place]}: {lacking}."
+            need = f"within max_days, {days:,.10g}" if math.isfinite(days) else "in its cycle"
+            yield (
+                f"There are too few slots in reach for each unit of type {fleet.type_ids[place]} to have a "
+                f"visit {need}."
+            )
+        elif rule == FLEET and 0 < listed[place] <= fleet.size[place]:
+            yield (
+                f"The table units lacks at least {count} of type {fleet.type_ids[place]}. A unit is of use "
+                "only if it stands in reach, is ready in time, and is within its limits."
+            )
