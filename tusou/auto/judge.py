@@ -33,8 +33,6 @@ class Judge:
         self.seed = seed
         plan = monitor.plan
         self.best = Circulation.of(monitor.network, plan.assignment, plan.orders) if plan else None
-        self.unrostered: tuple[float, Assignment] | None = None
-        """Under maintenance: the cheapest plan that was ordered, before its counters were seen to, and its cost."""
         self.rostering_effort = 0.0
         """Of the last plan that was considered."""
         self._swaps = swaps
@@ -96,8 +94,8 @@ class Judge:
             cost = costs_of(network).of_plan(assignment)
             if cost + noise(cost) >= monitor.objective:
                 return
-            if self.unrostered is None or cost <= self.unrostered[0]:
-                self.unrostered = cost, assignment
+            if monitor.unrostered is None or cost <= monitor.unrostered[0]:
+                monitor.unrostered = cost, assignment
             brief = self.brief(cost, first_steps(network, assignment, self._rosters))
             self.rostering_effort = effort_of(brief.steps, assignment, self._rosters)
             rostered = roster_units(network, assignment, brief, self._rosters, lambda: monitor.remaining <= 0)

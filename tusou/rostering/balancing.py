@@ -95,11 +95,17 @@ class _Search:
             imitate(roster, self._edits, like, self._try_for_free)
             self.familiar.update(list_pairs(roster, like))
         self.familiar.update((tail.trip, head.trip) for tail, _, head in roster.joints)
-        self._changed.clear()
+        # Links that break the baseline's are worth a look too, when there is a saving to be found.
+        guarded = self._network.guarded_links[:, :2].tolist()
+        sought = {
+            tail for tail, head in guarded if all(stop.next.trip != head for stop in roster.on_trip[tail])
+        }
+        self._changed = dict.fromkeys(stop for trip in sorted(sought) for stop in roster.on_trip[trip])
 
     def run(self, stop: Callable[[], bool]) -> Assignment | None:
         tuning, broken = self._tuning, self._roster.stints.broken
         most_weight = tuning.most_weight * max(self._price, self._network.fleet.unit_cost.max())
+        first_weight, least_weight = tuning.first_weight * self._price, tuning.least_weight * self._price
         best, least = None, (math.inf, 0.0)
         for step in range(tuning.patience * self._brief.steps + 1):
             if not broken and (round(self._cost, 6), self._fuss) < least:
@@ -107,12 +113,10 @@ class _Search:
             if least[0] <= self._brief.goal + 1e-6 or (best and step >= self._brief.steps) or stop():
                 break
             self._step()
-            if not broken:
-                self._weight = max(tuning.least_weight * self._price, tuning.weight_decay * self._weight)
-            elif self._weight < most_weight:
-                self._weight *= tuning.weight_growth
-            else:
-                self._weight = tuning.first_weight * self._price
+            self._weight *= tuning.weight_growth if broken else tuning.weight_decay
+            if not broken or self._weight > most_weight:
+                self._roster.stints.calm(self._roster.tails)
+                self._weight = first_weight if broken else max(self._weight, least_weight)
         return best
 
     def polish(self, familiar: set[tuple[int, int]], stop: Callable[[], bool]) -> Assignment:
@@ -138,7 +142,9 @@ class _Search:
         tuning, rng, broken = self._tuning, self._rng, self._roster.stints.broken
         if broken and rng.random() > tuning.saving_share:
             endless = [stint for stint in broken if stint.is_endless]
-            tails = rng.choice(endless or list(broken)).tails
+            stint = rng.choice(endless or list(broken))
+            self._roster.stints.urge(stint, tuning.urging)
+            tails = stint.tails
             tails = rng.choices(tails, [self._promise(tail) for tail in tails], k=tuning.links_per_step)
         else:
             tails = [visit.previous for visit in self._visits()] + list(self._changed)

@@ -3,9 +3,11 @@
 That is worked out from the counters at the links' ends, without walking the stints.
 """
 
+import math
 import random
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
+from itertools import islice
 
 from tusou.network import NO_DEPOT
 from tusou.rostering.roster import Edit, Roster
@@ -28,7 +30,7 @@ class Edits:
         self._origin: list[int] = network.trips.origin.tolist()
         self._destination: list[int] = network.trips.destination.tolist()
         self._depot_stations: list[int] = network.depots.places.tolist()
-        is_open = network.slots.trip >= network.past.trip_count
+        is_open = (network.slots.trip >= network.past.trip_count) & (network.slots.max_units > 0)
         self._slots: list[int] = network.slots.trip[is_open].tolist()
         self._slot_starts = [self._stints.departure[slot] for slot in self._slots]
         self._min_units = dict(zip(self._slots, network.slots.min_units[is_open].tolist(), strict=True))
@@ -71,9 +73,11 @@ class Edits:
         return Edit([Joint(tail, out, other.next), Joint(other, back, tail.next)]) if out and back else None
 
     def without_visit(self, visit: Stop) -> Iterator[Proposal]:
+        if len(self._roster.on_trip[visit.trip]) > self._min_units.get(visit.trip, math.inf):
+            yield from self._bypasses(visit)
+
+    def _bypasses(self, visit: Stop) -> Iterator[Proposal]:
         tail, stints = visit.previous, self._stints
-        if len(self._roster.on_trip[visit.trip]) <= self._min_units.get(visit.trip, float("inf")):
-            return
         if tail is visit:
             yield 0.0, Edit([], dropped=visit)
         elif tail.stint is not visit.stint or not stints.is_limited[visit.type]:
@@ -109,17 +113,29 @@ class Edits:
                 yield added + more, edit
 
     def _via(self, slot: int, wraps: int, tail: Stop, other: Stop, all_wraps: int) -> Iterator[Proposal]:
-        """From `tail`, through a slot that is `wraps` periods later, to the head of `other`."""
+        """From `tail`, through a slot that is `wraps` periods later, to the head of `other`.
+
+        If the slot is full, one of its units, of any type, gives up its visit.
+        """
         stints = self._stints
         visit = Stop(slot, tail.type)
         visit.reset = stints.arrival[slot]
         into = self._way(tail, visit, wraps, tail.way.depot, tail.way.depot)
         onward = into and self._way(visit, other.next, all_wraps - wraps, other.way.depot, other.way.depot)
-        if into and onward:
-            excess = stints.joined(tail, into, 0.0, stints.departure[slot])
-            excess += stints.joined(visit, onward, *stints.rest(other)) - self._present(tail)
-            edit = Edit([Joint(tail, into, visit), Joint(visit, onward, other.next)], added=visit)
-            yield (-1.0 if tail.stint.is_endless else excess), edit
+        if not (into and onward):
+            return
+        excess = stints.joined(tail, into, 0.0, stints.departure[slot])
+        excess += stints.joined(visit, onward, *stints.rest(other)) - self._present(tail)
+        excess = -1.0 if tail.stint.is_endless else excess
+        joints = [Joint(tail, into, visit), Joint(visit, onward, other.next)]
+        visitors = self._roster.on_trip[slot]
+        if len(visitors) < self._max_units[slot]:
+            yield excess, Edit(joints, added=visit)
+            return
+        ousted = self._rng.choice(visitors)
+        if {ousted, ousted.previous}.isdisjoint((tail, other)):
+            for more, bypass in islice(self._bypasses(ousted), 2):
+                yield excess + more, Edit(joints + bypass.joints, added=visit, dropped=ousted)
 
     def _present(self, tail: Stop) -> float:
         return tail.stint.overrun + self._stints.late(tail.way)
@@ -149,8 +165,8 @@ class Edits:
         return places
 
     def _slots_between(self, unit_type: int, begins: float, ends: float) -> list[tuple[int, int]]:
-        """Those with room for one more, each with whether it is in the next period."""
-        on_trip, allowed = self._roster.on_trip, self._roster.network.allowed
+        """Those that take the type, each with whether it is in the next period."""
+        allowed = self._roster.network.allowed
         found = []
         for wraps in (0, 1) if self._period else (0,):
             moved = wraps * self._period
@@ -161,9 +177,7 @@ class Edits:
             found += [
                 (slot, wraps)
                 for slot in self._slots[first:last]
-                if self._stints.arrival[slot] + moved <= ends
-                and len(on_trip[slot]) < self._max_units[slot]
-                and allowed[slot, unit_type]
+                if self._stints.arrival[slot] + moved <= ends and allowed[slot, unit_type]
             ]
         return found
 

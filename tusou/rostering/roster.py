@@ -23,7 +23,7 @@ from tusou.rostering.ways import start_of, ways_of
 
 
 class Edit(NamedTuple):
-    """Links that take the place of their tails' own. A visit may be `added` between two, or `dropped`."""
+    """Links that take the place of their tails' own. A visit may be `added`, and another `dropped`."""
 
     joints: list[Joint]
     added: Stop | None = None
@@ -61,8 +61,12 @@ class Roster:
         self.stints.recount(self.stops, [])
 
     @property
+    def tails(self) -> Iterator[Stop]:
+        yield from chain(self.starts, *self.on_trip)
+
+    @property
     def joints(self) -> Iterator[Joint]:
-        return (Joint(stop, stop.way, stop.next) for stop in chain(self.starts, *self.on_trip))
+        return (Joint(stop, stop.way, stop.next) for stop in self.tails)
 
     def is_open(self, tail: Stop) -> bool:
         """Whether its link may be changed."""
@@ -106,19 +110,17 @@ class Roster:
 
     def confirm(self, edit: Edit, undoing: Edit, change: Change) -> bool:
         """Whether an edit that was just made keeps the other rules. If so, the plan by type follows it."""
-        unit_type = undoing.joints[0].tail.type
         starts = _starts(edit.joints)
         starts.subtract(_starts(undoing.joints))
-        if self._units[unit_type] + starts.total() > self.network.fleet.size[unit_type]:
-            return False
-        if self._overnight(edit.joints) != self._overnight(undoing.joints):
-            return False
-        if not can_be_ordered(self.network, self.on_trip, edit.joints):
-            return False
-        self._count_starts(starts, unit_type, 1)
-        is_kept = self._try_by_type(change, [end for end, gain in starts.items() if gain])
+        self._count_starts(starts, 1)
+        is_kept = (
+            bool((self._units <= self.network.fleet.size).all())
+            and self._overnight(edit.joints) == self._overnight(undoing.joints)
+            and can_be_ordered(self.network, self.on_trip, edit.joints)
+            and self._try_by_type(change, [end for (end, _), gain in starts.items() if gain])
+        )
         if not is_kept:
-            self._count_starts(starts, unit_type, -1)
+            self._count_starts(starts, -1)
         return is_kept
 
     def assignment(self) -> Assignment:
@@ -200,22 +202,21 @@ class Roster:
                 head.previous = tail
             self._spans[:, tail.number] = np.inf if 0 <= head.trip < frozen_trips else self.span(tail)
 
-    def _overnight(self, joints: list[Joint]) -> dict[int, int]:
-        """By station, if they must balance: the units that start the day there, less those that end it."""
+    def _overnight(self, joints: list[Joint]) -> dict[tuple[int, int], int]:
+        """By station and type, if they must balance: the units that start there, less those that end there."""
         network, trips = self.network, self.network.trips
-        balance: Counter[int] = Counter()
+        balance: Counter[tuple[int, int]] = Counter()
         for tail, way, head in joints if network.settings.overnight_balance else ():
-            if (tail.trip < 0) == (head is END):
-                continue
-            station = trips.destination[tail.trip] if head is END else trips.origin[head.trip]
-            balance[station if way.depot == NO_DEPOT else network.depots.places[way.depot]] += (
-                -1 if head is END else 1
-            )
-        return {station: units for station, units in balance.items() if units}
+            starts, ends = tail.trip < 0, head is END
+            if starts != ends:
+                station = trips.origin[head.trip] if starts else trips.destination[tail.trip]
+                place = station if way.depot == NO_DEPOT else network.depots.places[way.depot]
+                balance[place, tail.type] += 1 if starts else -1
+        return {place: units for place, units in balance.items() if units}
 
-    def _count_starts(self, starts: Counter[int], unit_type: int, sign: int) -> None:
-        self._units[unit_type] += sign * starts.total()
-        for end, gain in starts.items():
+    def _count_starts(self, starts: Counter[tuple[int, int]], sign: int) -> None:
+        for (end, unit_type), gain in starts.items():
+            self._units[unit_type] += sign * gain
             self.circulation.starts_at(end)[unit_type] += sign * gain
 
     def _try_by_type(self, change: Change, restarted: list[int]) -> bool:
@@ -235,6 +236,6 @@ def _starts_a_day(joint: Joint) -> bool:
     return joint.way.wraps or (joint.tail.trip < 0 and joint.head is not END)
 
 
-def _starts(joints: list[Joint]) -> Counter[int]:
-    """By a depot's end: the units whose days these links start there."""
-    return Counter(depot_end(joint.way.depot) for joint in joints if _starts_a_day(joint))
+def _starts(joints: list[Joint]) -> Counter[tuple[int, int]]:
+    """By a depot's end and type: the units whose days these links start there."""
+    return Counter((depot_end(joint.way.depot), joint.tail.type) for joint in joints if _starts_a_day(joint))

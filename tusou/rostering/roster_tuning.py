@@ -37,8 +37,10 @@ class RosterTuning:
     """For each step while some limit is passed. The slower, the longer exchanges are tried before a visit."""
     weight_decay: float = 0.8
     """For each step while none is, so that the search gives up a visit and tries to do without."""
-    most_weight: float = 100
+    most_weight: float = 1_000
     """Unit costs. A search that gets no further at this weight begins again from the first."""
+    urging: float = 1.05
+    """A stint's overrun counts so many times more with each step that is spent on it."""
     temperature: float = 0.005
     """Excess. A step may make things worse by about so much."""
     breach: float = 0.02

@@ -1,6 +1,7 @@
 """A unit's day as a chain of stops, and the stints into which its visits cut that."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -73,6 +74,8 @@ class Stint:
     excess: float = 0.0
     """That, and what it counts for being late or having no slot."""
     is_endless: bool = False
+    urgency: float = 1.0
+    """What its overrun is multiplied by."""
 
 
 _NO_STINT = Stint([])
@@ -95,6 +98,21 @@ class Stints:
         self._max_time: list[float] = (_LEEWAY * network.fleet.max_time).tolist()
         self.is_limited: list[bool] = network.fleet.is_limited.tolist()
         self.broken: dict[Stint, None] = {}
+        self._urgency: dict[int, float] = {}
+        """By the slot or start at which a stint begins."""
+
+    def urge(self, stint: Stint, factor: float) -> None:
+        """Let a stint that stays broken count for more, until it pays to pass its overrun on to another."""
+        first = stint.tails[0]
+        self._urgency[first.trip] = factor * stint.urgency
+        self.recount([first], [stint])
+
+    def calm(self, stops: Iterable[Stop]) -> None:
+        """Forget all urging. `stops` are all that have links."""
+        if self._urgency:
+            self._urgency.clear()
+            urged = [stint for stint in dict.fromkeys(stop.stint for stop in stops) if stint.urgency != 1]
+            self.recount([stint.tails[0] for stint in urged], urged)
 
     def overrun(self, unit_type: int, distance: float, time: float) -> float:
         """The excess of a stint that ends with these counters."""
@@ -126,9 +144,8 @@ class Stints:
             until = max(until + self._period * way.wraps, self.arrival[tail.trip])
         elif until == -math.inf:
             return 0.0
-        return self.overrun(tail.type, tail.run + way.distance + distance, until - tail.reset) + self.late(
-            way
-        )
+        overrun = self.overrun(tail.type, tail.run + way.distance + distance, until - tail.reset)
+        return tail.stint.urgency * overrun + self.late(way)
 
     def recount(self, tails: list[Stop], gone: list[Stint]) -> float:
         """After these stops' links have changed. Returns the excess that this adds."""
@@ -150,6 +167,7 @@ class Stints:
         """Walk the stint of a stop's link."""
         first = self._first_of(member)
         stint = Stint([], is_endless=first.trip >= 0 and first.trip not in self._slots)
+        stint.urgency = 1.0 if stint.is_endless else self._urgency.get(first.trip, 1.0)
         run, reset = self._counters_at(first)
         distance, slots, period = self._distance[first.type], self._slots, self._period
         lateness = 0.0
@@ -174,7 +192,7 @@ class Stints:
                 break
         stint.distance = run
         is_idle = first.trip < 0 and first.next is END
-        stint.overrun = 0.0 if is_idle else self.overrun(first.type, run, stint.time)
+        stint.overrun = 0.0 if is_idle else stint.urgency * self.overrun(first.type, run, stint.time)
         # Joining such a cycle to any stint adds at most 1 for each limit, and so always gains.
         stint.excess = stint.overrun + lateness + 3 * (stint.is_endless and self.is_limited[first.type])
         return stint

@@ -56,6 +56,8 @@ class Monitor:
         self.plan: Plan | None = None
         self.bound = -math.inf
         """Proven. Infinite once the instance is proven infeasible."""
+        self.unrostered: tuple[float, Assignment] | None = None
+        """Under maintenance: the cost of the cheapest plan that keeps all but the counters, and that plan."""
         self.log = SearchLog()
         self.halted: StopReason | None = None
         self._lock = threading.Lock()

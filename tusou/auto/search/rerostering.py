@@ -13,7 +13,7 @@ from tusou.search.worker_pool import Clock, Job
 
 
 class Rerostering:
-    """Each search has twice the steps of the last, and another seed."""
+    """Searches go on from the best plan, and start afresh, by turns. Each pair has twice the steps."""
 
     def __init__(self, draft: Draft, root: RootLp) -> None:
         self._root = root
@@ -26,14 +26,16 @@ class Rerostering:
     def propose(self, now: float) -> Job | None:
         judge, monitor = self._judge, self._judge.monitor
         # The root's bound may show that the plan is good enough.
-        if self._is_busy or judge.unrostered is None or (monitor.plan and self._root.is_due):
+        if self._is_busy or monitor.unrostered is None or (monitor.plan and self._root.is_due):
             return None
-        cost, assignment = judge.unrostered
+        cost, assignment = monitor.unrostered
         if cost + noise(cost) >= monitor.objective:
             return None
         self._is_busy = True
         self._searches += 1
-        growth = min(2**self._searches, self._tuning.most_growth)
+        if monitor.plan and self._searches % 2:
+            assignment = monitor.plan.assignment
+        growth = min(2 ** ((self._searches + 1) // 2), self._tuning.most_growth)
         steps = growth * first_steps(monitor.network, assignment, self._tuning)
         brief = judge.brief(cost, steps)._replace(seed=judge.seed + self._searches)
         work = partial(_search, monitor.network, assignment, brief, self._tuning)
