@@ -36,7 +36,7 @@ def audit_rosters(network: Network, moves: pl.DataFrame) -> dict[int, list[str]]
 
 
 def audit_moves(network: Network, moves: pl.DataFrame, schedules: list[int]) -> dict[int, list[str]]:
-    """Those of every other rule, by such of the `schedules` as have any. `moves` is from `trace_movements`."""
+    """Those of every other rule, by schedule. `moves` comes from `trace_movements`."""
     formations = gather_formations(network, moves)
     rules = [
         *turn_rules(network, moves, formations, schedules),

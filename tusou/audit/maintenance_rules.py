@@ -45,7 +45,8 @@ def unit_rules(network: Network, moves: pl.DataFrame) -> Iterator[Breaches]:
     firsts = firsts.with_columns(listed=listed_numbers(network, firsts))
 
     def unlisted(row: Row) -> str:
-        return f"Unit {row['unit_id']} is not in the table units, which lists those of type {types[row['type']]}."
+        own = types[row["type"]]
+        return f"Unit {row['unit_id']} is not in the table units, which lists those of type {own}."
 
     def retyped(row: Row) -> str:
         own = types[units.type[row["listed"]]]
@@ -68,7 +69,8 @@ def _starts_at_home(network: Network, firsts: pl.DataFrame) -> Breaches:
         if np.isinf(row["leaves"]):
             origin = network.station_ids[trips.origin[row["trip"]]]
             return f"{opening}, and no empty run goes from there to {origin} for {trip}."
-        return f"{opening} until {moment(network, row['ready'])}, but must leave at {moment(network, row['leaves'])} for {trip}."
+        ready, leaves = moment(network, row["ready"]), moment(network, row["leaves"])
+        return f"{opening} until {ready}, but must leave at {leaves} for {trip}."
 
     firsts = firsts.filter(col.home != NO_DEPOT)
     firsts = firsts.with_columns(
@@ -94,25 +96,24 @@ def counter_rules(network: Network, moves: pl.DataFrame) -> Iterator[Breaches]:
         return "since its last visit" if row["unit_id"] in network.units.number else "since the start"
 
     def when(row: Row) -> str:
-        trip = row["trip"]
-        if row["is_slot"]:
-            return f"when it enters {trips.names[trip]} {moment_words(trips.departure[trip])}"
-        return f"when it arrives with {trips.names[trip]} {moment_words(trips.arrival[trip])}"
-
-    def moment_words(seconds: int) -> str:
-        return f"{'on' if network.calendar.has_several_days else 'at'} {moment(network, seconds)}"
+        trip: int = row["trip"]
+        event, times = ("enters", trips.departure) if row["is_slot"] else ("arrives with", trips.arrival)
+        word = "on" if network.calendar.has_several_days else "at"
+        return f"when it {event} {trips.names[trip]} {word} {moment(network, times[trip])}"
 
     def too_far(row: Row) -> str:
         run, place = row["distance_run"], when(row)
         if run <= row["max_distance"] * LEEWAY:
             run += row["distance_after"]
             place = f"when it reaches depot {network.depots.ids[row['depot_after']]} at the end"
-        return f"Unit {row['unit_id']} has run {run:,.10g} {since(row)}, and may run {row['max_distance']:,.10g}, {place}."
+        limit = f"may run {row['max_distance']:,.10g}"
+        return f"Unit {row['unit_id']} has run {run:,.10g} {since(row)}, and {limit}, {place}."
 
     def too_long(row: Row) -> str:
         # Rounded up, so that it never looks as if it met the limit.
         days = np.ceil(round(100 * row["time_run"] / DAY, 6)) / 100
-        return f"Unit {row['unit_id']} has gone {days:,.10g} days {since(row)}, and may go {row['max_time'] / DAY:,.10g}, {when(row)}."
+        limit = f"may go {row['max_time'] / DAY:,.6g}"
+        return f"Unit {row['unit_id']} has gone {days:,.10g} days {since(row)}, and {limit}, {when(row)}."
 
     def first_of_stint(is_over: pl.Expr) -> pl.DataFrame:
         return rows.filter(is_over).filter(col.stint.is_first_distinct())

@@ -100,7 +100,8 @@ def _emptied_slots(
     """A trip without a unit is a fault anyway, but a slot is not."""
 
     def say(row: Row) -> str:
-        return f"{has_left(network, row['trip'])} with {listed(row['unit_id'])}, but the schedule leaves it empty."
+        units = listed(row["unit_id"])
+        return f"{has_left(network, row['trip'])} with {units}, but the schedule leaves it empty."
 
     taken = past.filter(col.trip.is_in(network.slots.trip.tolist())).group_by("trip").agg("unit_id")
     wanted = each_of(schedules).join(taken.sort("trip"), how="cross")

@@ -100,7 +100,7 @@ def _conform(table: pl.DataFrame | list[_Row], schema_name: str) -> pl.DataFrame
 def _keep_valid(
     network: Network, rows: pl.DataFrame, verdicts: list[_Row]
 ) -> tuple[pl.DataFrame, pl.DataFrame]:
-    """Audit the schedules. Returns the movements of those that pass, and of those that only fail as rosters."""
+    """Audit the schedules. Returns the movements of those that pass, and of those that fail as rosters."""
 
     def reject(frame: pl.DataFrame, reasons: dict[int, list[str]]) -> pl.DataFrame:
         for schedule, told in reasons.items():

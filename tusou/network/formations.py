@@ -73,7 +73,7 @@ class Formations:
 
 
 def list_formations(network: Network) -> Formations:
-    """Every formation that keeps a trip's rules on types, seats, length and counters, and fits in the fleet."""
+    """Every formation that keeps a trip's rules on types, seats, length and counters, and fits the fleet."""
     fleet, trips = network.fleet, network.trips
     families = [_shapes(network, family) for family in range(len(fleet.family_ids))]
     for_slots = np.zeros((min(1, len(network.slots)), len(fleet)), dtype=np.int64)

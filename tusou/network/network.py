@@ -117,7 +117,7 @@ class Network:
 
     @cached_property
     def has_maintenance(self) -> bool:
-        """Whether it has slots, limits, listed units or a period. Then it matters which like unit runs what."""
+        """Whether it has slots, limits, listed units or a period. Then like units differ."""
         return bool(len(self.slots) or self.fleet.is_limited.any() or len(self.units) or self.period)
 
     @cached_property

@@ -45,7 +45,7 @@ def listed_numbers(network: Network, rows: pl.DataFrame) -> Ints:
 
 
 def _without_stabling_points(network: Network, rows: pl.DataFrame) -> pl.DataFrame:
-    """A unit's first row may name the station where it stands, though that is no depot and is known anyway."""
+    """A unit's first row may name the station where it stands, though that is no depot."""
     home = np.append(network.units.home, NO_DEPOT)[listed_numbers(network, rows)]
     own_place = pl.Series([*network.depots.place_ids, None], dtype=pl.String).gather(home)
     unit = [name for name in ("schedule", "unit") if name in rows.columns]

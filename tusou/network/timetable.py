@@ -13,7 +13,7 @@ UNKNOWN = -1
 
 @dataclass(frozen=True, eq=False)
 class Stations:
-    """Every place that a trip, depot, slot or unit names, numbered by id. A limit that is not set is infinite."""
+    """Every place that a trip, depot, slot or unit names, numbered by id. An unset limit is infinite."""
 
     ids: list[str]
     min_turnround: Floats

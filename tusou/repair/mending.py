@@ -129,7 +129,7 @@ def mend_roster(
     steps = tuning.roster_searches * first_steps(network, handed_over, tuning.rosters)
     brief = Brief(steps, goal=cost, like=original, ceiling=max(cost, costs_of(network).of_plan(handed_over)))
     rostered = roster_units(network, handed_over, brief, tuning.rosters, stop=lambda: False)
-    return rostered and _accept(network, original, rostered, given)
+    return _accept(network, original, rostered, given) if rostered else None
 
 
 def _blocked_groups(network: Network, assignment: Assignment) -> list[list[int]]:

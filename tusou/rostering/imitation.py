@@ -62,11 +62,12 @@ def imitate(roster: Roster, edits: Edits, like: Assignment, try_for_free: Callab
 
 def _claim(free: list[Stop], coming: list[_Follower], link: Callable[[Stop, Stop], bool]) -> None:
     """Of one trip's stops: first those that are linked already, then those that can be, and then any."""
-    for is_suited in (
+    tests: list[Callable[[_Follower, Stop], bool]] = [
         lambda follower, stop: follower.stops[-1:] == [stop.previous],
-        lambda follower, stop: follower.stops and link(follower.stops[-1], stop),
+        lambda follower, stop: bool(follower.stops) and link(follower.stops[-1], stop),
         lambda follower, stop: follower.type == stop.type,
-    ):
+    ]
+    for is_suited in tests:
         left = []
         for follower in coming:
             stop = next((stop for stop in free if is_suited(follower, stop)), None)

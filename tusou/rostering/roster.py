@@ -203,7 +203,7 @@ class Roster:
             self._spans[:, tail.number] = np.inf if 0 <= head.trip < frozen_trips else self.span(tail)
 
     def _overnight(self, joints: list[Joint]) -> dict[tuple[int, int], int]:
-        """By station and type, if they must balance: the units that start there, less those that end there."""
+        """By station and type, if they must balance: the units that start there, less those that end."""
         network, trips = self.network, self.network.trips
         balance: Counter[tuple[int, int]] = Counter()
         for tail, way, head in joints if network.settings.overnight_balance else ():

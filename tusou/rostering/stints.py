@@ -132,7 +132,7 @@ class Stints:
         return way.lateness and 10 * self._breach + way.lateness / DAY
 
     def rest(self, tail: Stop) -> tuple[float, float]:
-        """Of the stint after this link: its distance, and its last moment on the clock of the head's period."""
+        """Of the stint after this link: its distance, and its last moment on the head's clock."""
         if tail.next is END:
             return 0.0, -math.inf
         stint, way = tail.stint, tail.way

@@ -1,4 +1,4 @@
-"""The ways in which one unit can get from a trip to its next: straight, by a depot, or into the next period."""
+"""How one unit can get from a trip to its next: straight, by a depot, or into the next period."""
 
 import math
 from functools import lru_cache
@@ -30,7 +30,7 @@ class Way(NamedTuple):
     wraps: bool = False
     """Whether it ends one unit's period and starts another's."""
     lateness: float = 0.0
-    """The seconds by which the unit is not ready to start its day. No plan has such a way, but a search may."""
+    """The seconds by which the unit is not ready to start its day. Only a search has such a way."""
 
     def links(self, tail: int, head: int, unit_type: int) -> list[Link]:
         """What it is in the plan by type."""

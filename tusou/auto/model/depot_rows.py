@@ -81,7 +81,7 @@ class DepotRows:
         self._bound_totals(_joined(self._starts, at_home._replace(units=-at_home.units)), is_home, least=0)
 
     def _leave_only_when_ready(self, running: Ints) -> None:
-        """The stock of units that are ready in a depot, from the start or after `min_stay`, is never negative.
+        """The stock of units that are ready to leave a depot is never negative.
 
         If the plan repeats, the count goes on into the next period, until the last unit of this one is back.
         """

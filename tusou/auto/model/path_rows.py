@@ -33,7 +33,7 @@ class _Seat(NamedTuple):
     type: int
     position: int = 0
     column: int = -1
-    """The binary that says whether it is taken. Any number of units may take an unlisted start, or the end."""
+    """The binary for taking it. An unlisted start and the end have none, as any number of units may."""
 
 
 class _Step(NamedTuple):

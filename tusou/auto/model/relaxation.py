@@ -118,7 +118,7 @@ class Relaxation:
 
     @cached_property
     def has_side_rows(self) -> bool:
-        """Whether splits, or rows on brief arcs, stands, room or visits, make the flows more than a network."""
+        """Whether splits, brief arcs, stands, room or visits make the flows more than a network."""
         has_indicators = len(self.model.indicators.column) > 0
         limits_room = bool(np.isfinite(self.network.depots.max_cars).any())
         return has_indicators or limits_room or self.network.prices_operations or self.network.has_maintenance

@@ -72,7 +72,7 @@ class WorkshopRows:
                 self._limit_time(unit_type, own)
 
     def _limit_distance(self, unit_type: int, total: int, moves: ListedMoves, starters: Starters) -> None:
-        """The type runs no more than `max_distance` for each visit, and what its units have left at the start."""
+        """The type runs at most `max_distance` for each visit, and what its units have left at first."""
         builder, network, options = self._builder, self._network, self._base.options
         most = network.fleet.max_distance[unit_type]
         # The row counts in visits, so that its numbers are of an ordinary size.
@@ -101,7 +101,7 @@ class WorkshopRows:
         self.limits.append(Limit(MAX_DAYS, np.array([unit_type]), row))
 
     def _limit_time(self, unit_type: int, starters: Starters) -> None:
-        """At some moments: each unit that is under way still has time from the start, or has had a visit lately."""
+        """At some moments: each unit under way has time left from the start, or has had a visit lately."""
         builder, trips, visits = self._builder, self._network.trips, self._visits
         most = self._network.fleet.max_time[unit_type] + 1
         moments = self._busy_moments()[:, None]

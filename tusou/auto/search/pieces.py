@@ -10,7 +10,7 @@ from tusou.auto.tuning import Tuning
 from tusou.milp import Answer, Highs, Program
 from tusou.search.worker_pool import Clock
 
-LEAN = {
+LEAN: dict[str, Any] = {
     "mip_heuristic_run_feasibility_jump": False,
     "mip_heuristic_run_root_reduced_cost": False,
     "mip_heuristic_run_rens": False,

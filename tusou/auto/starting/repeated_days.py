@@ -96,7 +96,7 @@ def _repeated(
     for day in sorted(group):
         twins = days.trips_of(day)
         for unit, duty in enumerate(plan.duties):
-            trips, depots = going_on.pop((day, unit), None) or ([], [NO_DEPOT])
+            trips, depots = going_on.pop((day, unit), ([], [NO_DEPOT]))
             is_new = not trips
             for place, trip in enumerate(duty):
                 if pattern[trip] in twins:

@@ -112,7 +112,7 @@ class UnitClosingTuning:
     share: float = 2
     """The claim on workers."""
     tolerance: float = 1e-8
-    """HiGHS's, as a share of a limit. The usual one would let a counter pass it by more than the audit does."""
+    """HiGHS's, as a share of a limit. The usual one lets through far more than the audit does."""
 
 
 @dataclass(frozen=True)

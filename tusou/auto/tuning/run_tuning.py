@@ -72,7 +72,7 @@ class DaysTuning:
     spare_unit_price: float = 0.01
     """Of a unit's price, for one that a busier day needs anyway."""
     reward: float = 0.002
-    """Of a unit's price, for each move of a day's plan that is kept. A smaller saving is not worth a change."""
+    """Of a unit's price, for each move of a day's plan that is kept. Less is not worth a change."""
     joining_nodes: int = 20
     """HiGHS's limit in joining the days."""
     joining_gap: float = 0.0005
