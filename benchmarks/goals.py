@@ -68,7 +68,7 @@ GOALS: dict[str, Goal] = {
     "maintenance/septa-day": Goal("maintenance", 0.01, 60, 3000),
     "maintenance/caltrain-week": Goal("maintenance", 0.01, 60, 3000),
     "maintenance/caltrain-units": Goal("maintenance", 0.01, 60, 3000),
-    "maintenance/septa-week": Goal("maintenance", 0.01, 180, 3000),
+    "maintenance/septa-week": Goal("maintenance", 0.01, 180, 3000, draws=3),
 }
 GROUPS = tuple(dict.fromkeys(goal.group for goal in GOALS.values()))
 SUMMED = ("corridors", "tight")

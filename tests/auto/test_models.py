@@ -102,5 +102,7 @@ def test_queues_give_the_optimum_that_direct_arcs_do():
             assert not check_assignment(network, assignment), seed
             assert costs_of(network).of_plan(assignment) == pytest.approx(answer.objective), seed
         queues = relaxation.model.queues
-        whole_at_open_station += network.coupling[network.trips.origin[queues.head[queues.whole]]].any()
+        whole_at_open_station += network.stations.coupling[
+            network.trips.origin[queues.head[queues.whole]]
+        ].any()
     assert whole_at_open_station

@@ -94,7 +94,7 @@ def verdict_row(tables, duties, **options):
 def rows_of(frame, schedule_id="0"):
     """Depots are left out where there are none."""
     rows = frame.filter(pl.col("schedule_id") == schedule_id).drop("schedule_id").to_dicts()
-    return [{k: v for k, v in row.items() if v or not k.endswith("_depot")} for row in rows]
+    return [{k: v for k, v in row.items() if v or not k.endswith(("_depot", "next_unit_id"))} for row in rows]
 
 
 def counted(rows, *columns):

@@ -22,8 +22,8 @@ def test_every_table_with_its_defaults(tmp_path):
     instance = load_instance(write(tmp_path, **EVERY_TABLE))
     assert instance.name == tmp_path.name
     assert instance.unit_types.rows() == [
-        ("E4", 6, 650, "E", 1, 1.125, 1, 0),
-        ("D2", 2, 100, "D2", 1, 1, 1, 0),
+        ("E4", 6, 650, "E", 1, 1.125, 1, 0, None, None),
+        ("D2", 2, 100, "D2", 1, 1, 1, 0, None, None),
     ]
     assert instance.families.rows() == [("E", 3)]
     assert instance.trip_types.rows() == [("007", "E4", 0.1 + 0.2), ("NA", "E4", None)]

@@ -36,9 +36,9 @@ EVERY_TABLE = {
 }
 SCHEDULE = "unit_id,type_id,trip_id,position\nÉ-1,E4,007,1\n02,E4,007,2\nÉ-1,E4,NA,\n"
 SCHEDULE_ROWS = [
-    ("plan", "É-1", "E4", "007", 1, None, None),
-    ("plan", "02", "E4", "007", 2, None, None),
-    ("plan", "É-1", "E4", "NA", None, None, None),
+    ("plan", "É-1", "E4", "007", 1, None, None, None),
+    ("plan", "02", "E4", "007", 2, None, None, None),
+    ("plan", "É-1", "E4", "NA", None, None, None, None),
 ]
 ONE_TRIP = {
     "trip_id": "a",

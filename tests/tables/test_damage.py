@@ -81,7 +81,7 @@ def check_instance(path):
     assert not any(
         trips.drop("max_cars", "^.*_platform$", "route", "train_number", "operator").null_count().row(0)
     )
-    assert not any(instance.unit_types.null_count().row(0))
+    assert not any(instance.unit_types.drop("max_distance", "max_days").null_count().row(0))
     assert (
         trips.select(clock.to_seconds(trips["arrival"]) > clock.to_seconds(trips["departure"]))
         .to_series()
@@ -113,6 +113,6 @@ def test_schedules(tmp_path, suffix):
     def check():
         found = read_schedule(path)
         assert found.schema == schedule.schema
-        assert not any(found.drop("position", "from_depot", "to_depot").null_count().row(0))
+        assert not any(found.drop("position", "from_depot", "to_depot", "next_unit_id").null_count().row(0))
 
     assert set(outcomes([path], seeds(60), check)) == {"read", "refused"}

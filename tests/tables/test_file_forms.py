@@ -106,7 +106,7 @@ def test_windows_1252(tmp_path):
 @pytest.mark.parametrize("name", ["Unit Types.CSV", "UNIT-TYPES.csv", "unitTypes.tsv", "unit_types.csv.txt"])
 def test_table_names_in_any_case_or_spacing(tmp_path, name):
     (write(tmp_path) / "unit_types.csv").rename(tmp_path / name)
-    assert load_instance(tmp_path).unit_types.rows() == [("E4", 6, 650, "E4", 1, 1, 1, 0)]
+    assert load_instance(tmp_path).unit_types.rows() == [("E4", 6, 650, "E4", 1, 1, 1, 0, None, None)]
 
 
 @pytest.mark.parametrize(

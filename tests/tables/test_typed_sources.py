@@ -190,7 +190,7 @@ def test_faults_in_frames():
 
 def test_a_schedule_in_a_frame():
     frame = pl.DataFrame({"unit_id": [1.0], "type_id": [" A "], "trip_id": [7], "origin": ["P"]})
-    assert read_schedule(frame).rows() == [("schedule", "1", "A", "7", None, None, None)]
+    assert read_schedule(frame).rows() == [("schedule", "1", "A", "7", None, None, None, None)]
     assert "did you mean 'position'" in only_fault(frame.with_columns(postion=1), read_schedule).cause
     assert only_fault(frame.with_columns(position=1.5), read_schedule).value == "1.5"
     assert only_fault(frame.clear(), read_schedule).cause == "has no rows"

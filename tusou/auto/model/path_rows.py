@@ -45,7 +45,9 @@ class _Step(NamedTuple):
 def count_steps(network: Network, scope: Scope) -> float:
     """About how many columns the paths would have."""
     seats = (scope.most_units > 0) * scope.longest[:, None]
-    return float((seats.sum(axis=0) ** 2).sum()) * (1 if network.period else 0.5)
+    pairs = float((seats.sum(axis=0) ** 2).sum()) * (1 if network.period else 0.5)
+    # About half of the depots are in reach of two trips.
+    return pairs * (1 + len(network.depots) / 2)
 
 
 class UnitPaths:

@@ -30,7 +30,7 @@ class UnitClosing:
 
     def propose(self, now: float) -> Job | None:
         draft, monitor = self._draft, self._monitor
-        if self._is_busy or now < self._effort:
+        if self._is_busy or now < self._tuning.delay * self._effort:
             return None
         self._is_busy = True
         closing = draft.tuning.closing

@@ -46,7 +46,7 @@ def repeat_days(
         is_busy = group[0] in busy
         unit_share = busy_share if is_busy else tuning.days.spare_unit_price
         floor = unit_share * floors.get(group[0], 0)
-        for alone in _rotations(day_alone(instance, network, group[0]), fleet, unit_share, is_busy=is_busy):
+        for alone in _attempts(day_alone(instance, network, group[0]), fleet, unit_share, is_busy=is_busy):
             seconds = deadline - monitor.seconds
             own = Monitor(build_network(alone), gap=gap, time_limit=seconds, parent=monitor)
             effort = tuning.days.least_effort + tuning.days.effort_per_trip * len(alone.trips)
@@ -66,20 +66,20 @@ def repeat_days(
     join_days(monitor, repeated, seed, tuning)
 
 
-def _rotations(day: Instance, fleet: Ints, unit_share: float, *, is_busy: bool) -> Iterator[Instance]:
-    """A day as a rotation without slots: with the `fleet` that other days have, and failing that with any.
+def _attempts(day: Instance, fleet: Ints, unit_share: float, *, is_busy: bool) -> Iterator[Instance]:
+    """A day without slots: as a rotation with the `fleet` that other days have, or any, or lastly as it comes.
 
     A busy day may have one more of each type, as a plan with none to spare is slow to find.
     """
     available = day.unit_types["fleet_size"].to_numpy()
     is_capped = fleet.any() and (len(fleet) > 1 or not is_busy)
-    for size in [np.minimum(fleet + is_busy, available), available] if is_capped else [available]:
-        yield replace(
-            day,
-            unit_types=day.unit_types.with_columns(fleet_size=size),
-            slots=day.slots.clear(),
-            settings=replace(day.settings, period_days=1, unit_weight=unit_share * day.settings.unit_weight),
+    capped = [(np.minimum(fleet + is_busy, available), 1)] if is_capped else []
+    for size, period in [*capped, (available, 1), (available, None)]:
+        settings = replace(
+            day.settings, period_days=period, unit_weight=unit_share * day.settings.unit_weight
         )
+        types = day.unit_types.with_columns(fleet_size=size)
+        yield replace(day, unit_types=types, slots=day.slots.clear(), settings=settings)
 
 
 def _repeated(
@@ -87,7 +87,7 @@ def _repeated(
 ) -> list[tuple[int, _Day]]:
     """The type and the day of each unit, for a day's plan on all of its group. `own` is that day's network.
 
-    From one such day to the next, a unit goes on as the plan's rotation says.
+    From one such day to the next, a unit goes on as the plan's rotation says, if it is one.
     """
     number = {name: trip for trip, name in enumerate(network.trips.ids)}
     pattern = days.pattern[[number[name] for name in own.trips.ids]].tolist()
@@ -104,5 +104,6 @@ def _repeated(
                     depots[-1:] = plan.depots_of(unit)[place : place + 2]
             if trips and is_new:
                 duties.append((plan.types[unit], (trips, depots)))
-            going_on[day + 1, plan.next_units[unit]] = trips, depots
+            if plan.next_units:
+                going_on[day + 1, plan.next_units[unit]] = trips, depots
     return duties

@@ -102,9 +102,11 @@ class ClosingTuning:
 @dataclass(frozen=True)
 class UnitClosingTuning:
     most_steps: int = 400_000
-    """A day with more pairs of seats is left without this model, which would take gigabytes."""
+    """A day with more steps is left without this model, which would take gigabytes."""
     effort: float = 1e-5
-    """Of the first pass, times those pairs to the power `effort_exponent`. It waits for as long, too."""
+    """Of the first pass, times the steps to the power `effort_exponent`."""
+    delay: float = 0.2
+    """A pass waits until this part of its own effort has been spent."""
     effort_exponent: float = 1.5
     """As for the other closing passes."""
     first_pass: int = 2
