@@ -209,7 +209,7 @@ class _Solve:
             monitor.raise_bound(math.inf)
             return
         floor = 0.0
-        if self._network.calendar.has_several_days and not self._paper_search:
+        if self._network.calendar.has_several_days and not (self._network.is_simple or self._paper_search):
             with monitor.phase("days"):
                 floor = self._learn_from_single_days()
         if not monitor.plan and not monitor.done and (self._earlier or self._network.prices_operations):

@@ -66,8 +66,6 @@ def repeats_days(network: Network) -> bool:
 
 def is_repeated(network: Network, links: Ints) -> Bools:
     """By link of a plan: whether the plan has its twin on another day."""
-    if not repeats_days(network):
-        return np.zeros(len(links), dtype=np.bool_)
     days = like_days(network)
     ends = links[:, :2]
     day = days.day[np.where(ends[:, 0] >= 0, ends[:, 0], ends[:, 1])]
@@ -76,6 +74,22 @@ def is_repeated(network: Network, links: Ints) -> Bools:
     on_day = np.zeros((kind.max() + 1, days.day.max() + 1), dtype=np.bool_)
     on_day[kind.ravel(), day] = True
     return np.asarray(on_day.sum(axis=1)[kind.ravel()] > 1)
+
+
+def repeat_links(network: Network, links: Ints) -> Ints:
+    """A plan's links within the first day of each group, on every day of the group that has their trips."""
+    days = like_days(network)
+    arcs = links[(links[:, :2] >= 0).all(axis=1)]
+    repeated = []
+    for group in days.groups:
+        own = arcs[(days.day[arcs[:, :2]] == group[0]).all(axis=1)]
+        for twins in map(days.trips_of, group):
+            for (tail, head), unit_type in zip(
+                days.pattern[own[:, :2]].tolist(), own[:, 2].tolist(), strict=True
+            ):
+                if tail in twins and head in twins:
+                    repeated.append((twins[tail], twins[head], unit_type))
+    return np.array(repeated, dtype=np.int64).reshape(-1, 3)
 
 
 def _group(days: dict[int, set[int]]) -> list[list[int]]:

@@ -121,6 +121,15 @@ class Network:
         return bool(len(self.slots) or self.fleet.is_limited.any() or len(self.units) or self.period)
 
     @cached_property
+    def is_simple(self) -> bool:
+        """Whether each trip takes one type, and no rule but the flow of units ties its moves to others."""
+        ties = (
+            self.turns.handling_takes_time or len(self.platforms) or np.isfinite(self.depots.max_cars).any()
+        )
+        has_choice = (self.allowed.sum(axis=1) > 1).any()
+        return not (ties or has_choice or self.prices_operations or self.has_maintenance)
+
+    @cached_property
     def prices_operations(self) -> bool:
         return bool(self.stations.operation_weight.any())
 

@@ -67,7 +67,7 @@ def repeat_days(
 
 
 def _attempts(day: Instance, fleet: Ints, unit_share: float, *, is_busy: bool) -> Iterator[Instance]:
-    """A day without slots: as a rotation with the `fleet` that other days have, or any, or lastly as it comes.
+    """A day without slots: as a rotation with the `fleet` of other days, then with any, and then as it comes.
 
     A busy day may have one more of each type, as a plan with none to spare is slow to find.
     """

@@ -25,7 +25,7 @@ from tusou.network import Network, depot_end
 from tusou.network.circulation import Circulation
 from tusou.network.costs import costs_of
 from tusou.network.formations import Formations
-from tusou.network.like_days import is_repeated
+from tusou.network.like_days import is_repeated, repeat_links, repeats_days
 from tusou.network.links import count_units, station_of
 
 
@@ -82,7 +82,10 @@ class _Repacking:
 
         is_priced = costs_of(network).is_priced
         stays = is_priced(self._links[:, 0], self._links[:, 1]) | ~stations[station_of(network, self._links)]
-        stays |= _is_of_the_baseline(network, self._links) | is_repeated(network, self._links)
+        stays |= _is_of_the_baseline(network, self._links)
+        if repeats_days(network) and not network.is_simple:
+            # The day that they repeat was tidied, and solving each of its copies would make them differ.
+            stays |= is_repeated(network, self._links)
         may_cross = len(network.platforms) > 0
         may_be_pinned = self._links_of(chain(*self._group_of.values())) | may_cross
         scope = Scope(
@@ -112,10 +115,16 @@ class _Repacking:
 
     def run(self, rng: random.Random) -> Circulation | None:
         """Trips that a round blocks are *pinned* to their old moves, and their stations repacked again."""
+        network = self._given.network
         for rounds_left in reversed(range(self._tuning.rounds)):
             if not self._solve_upset_parts() or self._takes_more_units():
                 return None
             circulation = read_circulation(self._model, self._values)
+            if repeats_days(network):
+                alike = repeat_links(network, circulation.link_array()).tolist()
+                circulation = read_circulation(
+                    self._model, self._values, Circulation(network, map(tuple, alike))
+                )
             circulation.hints = self._given.hints
             circulation.past_orders = self._given.past_orders
             blockages = unblock(circulation, rng, self._tuning.swaps, stop=lambda: self._remaining() <= 0)
