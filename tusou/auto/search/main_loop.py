@@ -12,6 +12,7 @@ from tusou.auto.model.scope import whole_day
 from tusou.auto.search.closing import Closing
 from tusou.auto.search.draft import Draft
 from tusou.auto.search.draft_mending import Mending
+from tusou.auto.search.fewer_units import FewerUnits
 from tusou.auto.search.first_plans import FirstPlans
 from tusou.auto.search.neighbourhoods import Neighbourhoods
 from tusou.auto.search.parts import Parts
@@ -98,6 +99,7 @@ def _operators(draft: Draft, seed: int) -> list[Operator]:
         Closing(draft),
         Parts(draft, root),
         *(Neighbourhoods(draft, name, trips, rng) for name, trips in kinds),
+        FewerUnits(draft),
     ]
     if draft.relaxation.network.has_maintenance:
         operators += [Rerostering(draft, root), UnitClosing(draft)]

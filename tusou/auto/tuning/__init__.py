@@ -11,6 +11,7 @@ from dataclasses import dataclass, field
 
 from tusou.auto.tuning.bound_tuning import (
     ClosingTuning,
+    FewerUnitsTuning,
     PartsTuning,
     RootTuning,
     TreeTuning,
@@ -45,6 +46,7 @@ __all__ = [
     "DiagnosisTuning",
     "DiveTuning",
     "DraftTuning",
+    "FewerUnitsTuning",
     "FirstPlanTuning",
     "LoopTuning",
     "MendingTuning",
@@ -84,6 +86,7 @@ class Tuning:
     root: RootTuning = field(default_factory=RootTuning)
     tree: TreeTuning = field(default_factory=TreeTuning)
     closing: ClosingTuning = field(default_factory=ClosingTuning)
+    fewer_units: FewerUnitsTuning = field(default_factory=FewerUnitsTuning)
     unit_closing: UnitClosingTuning = field(default_factory=UnitClosingTuning)
     parts: PartsTuning = field(default_factory=PartsTuning)
     start: StartTuning = field(default_factory=StartTuning)

@@ -100,6 +100,18 @@ class ClosingTuning:
 
 
 @dataclass(frozen=True)
+class FewerUnitsTuning:
+    column_effort: float = 2e-4
+    """Of its job."""
+    delay: float = 1
+    """It waits for so many times that effort, as the tree often settles the matter sooner."""
+    most_columns: int = 12_000
+    """In a larger model HiGHS's cuts take too long, and a unit is a small part of the cost."""
+    nodes: int = 10
+    """HiGHS's limit."""
+
+
+@dataclass(frozen=True)
 class UnitClosingTuning:
     most_steps: int = 400_000
     """A day with more steps is left without this model, which would take gigabytes."""
