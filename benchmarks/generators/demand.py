@@ -11,6 +11,9 @@ from tusou.network import build_network
 from tusou.network.formations import list_formations
 from tusou.network.like_days import like_days
 
+SPARE_UNITS = 4
+"""Of each listed type, in a draw. They have the counters of its first units, and may start anywhere."""
+
 
 def peak(minute: float, morning: float, evening: float) -> float:
     """Demand against the off-peak level: up by `morning` at 08:00 and by `evening` at 17:30."""
@@ -39,4 +42,12 @@ def redraw_demand(instance: Instance, seed: int, *, swap: bool = True, alike: bo
     np.maximum.at(most, formations.trip, formations.counts @ network.fleet.capacity)
     ids = [network.trips.ids[trip] for trip in trains]
     new = pl.col("trip_id").replace_strict(ids, np.minimum(demand, most[trains]))
-    return dataclasses.replace(instance, trips=instance.trips.with_columns(demand=new))
+    trips = instance.trips.with_columns(demand=new)
+    return dataclasses.replace(instance, trips=trips, units=_with_spare_units(instance.units))
+
+
+def _with_spare_units(units: pl.DataFrame) -> pl.DataFrame:
+    """A list that just suffices for one demand would leave most others without a plan."""
+    spare = units.group_by("type_id", maintain_order=True).head(SPARE_UNITS).select(units.columns)
+    spare = spare.with_columns(pl.col("unit_id") + " spare", station_id=None, ready=None)
+    return pl.concat([units, spare], how="vertical_relaxed")

@@ -92,6 +92,27 @@ def repeat_links(network: Network, links: Ints) -> Ints:
     return np.array(repeated, dtype=np.int64).reshape(-1, 3)
 
 
+def usual_pairs(network: Network, pairs: set[tuple[int, int]]) -> set[tuple[int, int]]:
+    """These pairs of trips, but within like days those that most of the days have, on all of them."""
+    days = like_days(network)
+    day, pattern = days.day.tolist(), days.pattern.tolist()
+    usual = set(pairs)
+    for group in (group for group in days.groups if len(group) > 2):
+        twins = [days.trips_of(own) for own in group]
+        everywhere = set.intersection(*map(set, twins))
+        own = {
+            (tail, head)
+            for tail, head in pairs
+            if min(tail, head) >= 0 and day[tail] == day[head] in group
+            if {pattern[tail], pattern[head]} <= everywhere
+        }
+        usual -= own
+        for (tail, head), count in Counter((pattern[tail], pattern[head]) for tail, head in own).items():
+            if 2 * count > len(group):
+                usual.update((trips[tail], trips[head]) for trips in twins)
+    return usual
+
+
 def _group(days: dict[int, set[int]]) -> list[list[int]]:
     """`days` are the patterns of each."""
 

@@ -14,7 +14,7 @@ from tusou.calendars import DAY
 from tusou.network import Network
 from tusou.network.assignment import Assignment
 from tusou.network.costs import ROUNDING, costs_of
-from tusou.network.like_days import like_days
+from tusou.network.like_days import like_days, usual_pairs
 from tusou.rostering.edits import Edits, Proposal
 from tusou.rostering.imitation import imitate, list_pairs
 from tusou.rostering.roster import Edit, Roster
@@ -33,6 +33,8 @@ class Brief(NamedTuple):
     seed: int = 0
     ceiling: float = math.inf
     """It makes no edit that takes the cost above this."""
+    is_last: bool = False
+    """Whether it goes on after its goal, to save more and to make like days more alike."""
 
 
 def first_steps(network: Network, assignment: Assignment, tuning: RosterTuning) -> int:
@@ -101,16 +103,24 @@ class _Search:
             tail for tail, head in guarded if all(stop.next.trip != head for stop in roster.on_trip[tail])
         }
         self._changed = dict.fromkeys(stop for trip in sorted(sought) for stop in roster.on_trip[trip])
+        if self._brief.is_last and not len(self._network.baseline.trip):
+            self.familiar = usual_pairs(self._network, self.familiar)
+            unusual = (tail for tail, _, head in roster.joints if (tail.trip, head.trip) not in self.familiar)
+            self._changed.update(dict.fromkeys(unusual))
 
     def run(self, stop: Callable[[], bool]) -> Assignment | None:
         tuning, broken = self._tuning, self._roster.stints.broken
         most_weight = tuning.most_weight * max(self._price, self._network.fleet.unit_cost.max())
         first_weight, least_weight = tuning.first_weight * self._price, tuning.least_weight * self._price
+        brief = self._brief
         best, least = None, (math.inf, 0.0)
-        for step in range(tuning.patience * self._brief.steps + 1):
-            if not broken and (round(self._cost, 6), self._fuss) < least:
-                best, least = self._roster.assignment(), (round(self._cost, 6), self._fuss)
-            if least[0] <= self._brief.goal + 1e-6 or (best and step >= self._brief.steps) or stop():
+        for step in range(tuning.patience * brief.steps + 1):
+            # Within the goal, a saving is not worth any amount of fuss.
+            merit = max(round(self._cost, 6), brief.goal + 1e-6), self._cost + self._fuss_price * self._fuss
+            if not broken and merit < least:
+                best, least = self._roster.assignment(), merit
+            is_enough = least[0] <= brief.goal + 1e-6 and not brief.is_last
+            if is_enough or (best and step >= brief.steps) or stop():
                 break
             self._step()
             self._weight *= tuning.weight_growth if broken else tuning.weight_decay

@@ -61,7 +61,9 @@ def _rostered(
     for assignment in hand_over(network, name_units(circulation).assignment), plan.assignment:
         if assignment is None:
             continue
-        brief = Brief(first_steps(network, assignment, tuning), like=plan.assignment, seed=seed)
+        brief = Brief(
+            first_steps(network, assignment, tuning), plan.cost, plan.assignment, seed, is_last=True
+        )
         rostered = roster_units(network, assignment, brief, tuning, stop)
         if rostered and costs_of(network).of_plan(rostered) <= plan.cost + noise(0):
             return _certified(network, rostered, order_alike(network, rostered), plan)
