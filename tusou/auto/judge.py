@@ -27,8 +27,12 @@ class Judge:
         swaps: SwapTuning,
         rosters: RosterTuning | None = None,
         like: Assignment | None = None,
+        leeway: float = 0.0,
     ) -> None:
-        """Under maintenance, rosters follow the duties of `like`, or else those of the best plan."""
+        """Under maintenance, rosters follow the duties of `like`, or else those of the best plan.
+
+        One may cost the part `leeway` more than its plan by type, if it follows them better for that.
+        """
         self.monitor = monitor
         self.seed = seed
         plan = monitor.plan
@@ -38,6 +42,7 @@ class Judge:
         self._swaps = swaps
         self._rosters = rosters or RosterTuning()
         self._like = like
+        self._leeway = leeway
         self._rng = random.Random(seed)
 
     def consider(self, circulation: Circulation, source: str, node: int | None = None) -> list[list[int]]:
@@ -67,7 +72,8 @@ class Judge:
         monitor = self.monitor
         like = self._like or (monitor.plan.assignment if monitor.plan else None)
         closing_cost = monitor.bound / (1 - monitor.gap) if monitor.gap < ANY_PLAN else math.inf
-        return Brief(steps, max(cost, closing_cost), like, self._rng.randrange(2**31))
+        goal = max(cost * (1 + self._leeway), closing_cost)
+        return Brief(steps, goal, like, self._rng.randrange(2**31), is_thorough=self._leeway > 0)
 
     def accept(self, rostered: Assignment, source: str, node: int | None = None) -> None:
         """Certify a plan that keeps every rule."""

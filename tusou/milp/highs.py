@@ -118,6 +118,9 @@ class Highs:
             native.row_status = basis.native.row_status + [status.kBasic] * rows
         _check(self.native.setBasis(native))
 
+    def forget_basis(self) -> None:
+        _check(self.native.clearSolver())
+
     def set_row_bounds(self, rows: Ints, lower: ArrayLike, upper: ArrayLike) -> None:
         low, high = (np.full(len(rows), side, dtype=np.float64) for side in (lower, upper))
         _check(self.native.changeRowsBounds(len(rows), rows, low, high))

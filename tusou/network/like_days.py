@@ -92,24 +92,26 @@ def repeat_links(network: Network, links: Ints) -> Ints:
     return np.array(repeated, dtype=np.int64).reshape(-1, 3)
 
 
-def usual_pairs(network: Network, pairs: set[tuple[int, int]]) -> set[tuple[int, int]]:
-    """These pairs of trips, but within like days those that most of the days have, on all of them."""
+def usual_turns(network: Network, turns: set[tuple[int, int, bool]]) -> set[tuple[int, int, bool]]:
+    """Within like days, those turns that most of the days have, on all of them. Elsewhere, the same turns.
+
+    A *turn* is two trips of a unit, and whether it goes straight from one to the other.
+    """
     days = like_days(network)
     day, pattern = days.day.tolist(), days.pattern.tolist()
-    usual = set(pairs)
+    usual = set(turns)
     for group in (group for group in days.groups if len(group) > 2):
         twins = [days.trips_of(own) for own in group]
         everywhere = set.intersection(*map(set, twins))
-        own = {
-            (tail, head)
-            for tail, head in pairs
-            if min(tail, head) >= 0 and day[tail] == day[head] in group
-            if {pattern[tail], pattern[head]} <= everywhere
-        }
-        usual -= own
-        for (tail, head), count in Counter((pattern[tail], pattern[head]) for tail, head in own).items():
+        counts: Counter[tuple[int, int, bool]] = Counter()
+        for tail, head, is_straight in turns:
+            is_by_day = min(tail, head) >= 0 and day[tail] == day[head] and day[tail] in group
+            if is_by_day and {pattern[tail], pattern[head]} <= everywhere:
+                usual.remove((tail, head, is_straight))
+                counts[pattern[tail], pattern[head], is_straight] += 1
+        for (tail, head, is_straight), count in counts.items():
             if 2 * count > len(group):
-                usual.update((trips[tail], trips[head]) for trips in twins)
+                usual.update((trips[tail], trips[head], is_straight) for trips in twins)
     return usual
 
 

@@ -8,18 +8,19 @@ import heapq
 import math
 import random
 from collections.abc import Callable, Iterable
+from itertools import chain
 from typing import NamedTuple
 
 from tusou.calendars import DAY
 from tusou.network import Network
 from tusou.network.assignment import Assignment
 from tusou.network.costs import ROUNDING, costs_of
-from tusou.network.like_days import like_days, usual_pairs
+from tusou.network.like_days import like_days, usual_turns
 from tusou.rostering.edits import Edits, Proposal
-from tusou.rostering.imitation import imitate, list_pairs
+from tusou.rostering.imitation import imitate, list_turns
 from tusou.rostering.roster import Edit, Roster
 from tusou.rostering.roster_tuning import RosterTuning
-from tusou.rostering.stints import Stop
+from tusou.rostering.stints import Joint, Stop, Turn
 
 
 class Brief(NamedTuple):
@@ -33,7 +34,7 @@ class Brief(NamedTuple):
     seed: int = 0
     ceiling: float = math.inf
     """It makes no edit that takes the cost above this."""
-    is_last: bool = False
+    is_thorough: bool = False
     """Whether it goes on after its goal, to save more and to make like days more alike."""
 
 
@@ -86,8 +87,8 @@ class _Search:
         self._day: list[int] = like_days(network).day.tolist()
         self._cost = cost
         self._fuss = 0.0
-        self.familiar: set[tuple[int, int]] = set()
-        """Pairs of trips whose link makes no fuss."""
+        self.familiar: set[Turn] = set()
+        """The links that make no fuss."""
         self._changed: dict[Stop, None] = {}
         """The tails whose links have been edited."""
 
@@ -95,17 +96,17 @@ class _Search:
         roster = self._roster
         if like:
             imitate(roster, self._edits, like, self._try_for_free)
-            self.familiar.update(list_pairs(roster, like))
-        self.familiar.update((tail.trip, head.trip) for tail, _, head in roster.joints)
+            self.familiar.update(list_turns(roster, like))
+        self.familiar.update(joint.turn for joint in roster.joints)
         # Links that break the baseline's are worth a look too, when there is a saving to be found.
         guarded = self._network.guarded_links[:, :2].tolist()
         sought = {
             tail for tail, head in guarded if all(stop.next.trip != head for stop in roster.on_trip[tail])
         }
         self._changed = dict.fromkeys(stop for trip in sorted(sought) for stop in roster.on_trip[trip])
-        if self._brief.is_last and not len(self._network.baseline.trip):
-            self.familiar = usual_pairs(self._network, self.familiar)
-            unusual = (tail for tail, _, head in roster.joints if (tail.trip, head.trip) not in self.familiar)
+        if self._brief.is_thorough and not len(self._network.baseline.trip):
+            self.familiar = usual_turns(self._network, self.familiar)
+            unusual = (joint.tail for joint in roster.joints if joint.turn not in self.familiar)
             self._changed.update(dict.fromkeys(unusual))
 
     def run(self, stop: Callable[[], bool]) -> Assignment | None:
@@ -119,7 +120,7 @@ class _Search:
             merit = max(round(self._cost, 6), brief.goal + 1e-6), self._cost + self._fuss_price * self._fuss
             if not broken and merit < least:
                 best, least = self._roster.assignment(), merit
-            is_enough = least[0] <= brief.goal + 1e-6 and not brief.is_last
+            is_enough = least[0] <= brief.goal + 1e-6 and not brief.is_thorough
             if is_enough or (best and step >= brief.steps) or stop():
                 break
             self._step()
@@ -129,7 +130,7 @@ class _Search:
                 self._weight = first_weight if broken else max(self._weight, least_weight)
         return best
 
-    def polish(self, familiar: set[tuple[int, int]], stop: Callable[[], bool]) -> Assignment:
+    def polish(self, familiar: set[Turn], stop: Callable[[], bool]) -> Assignment:
         """Make every edit that keeps the limits and saves cost or fuss, at visits and unfamiliar links."""
         roster = self._roster
         self.familiar = familiar
@@ -139,13 +140,16 @@ class _Search:
             has_changed = False
             for visit in self._visits():
                 has_changed |= self._take_best(self._edits.without_visit(visit), -ROUNDING, None)
-            for tail, _, head in list(roster.joints):
-                if (tail.trip, head.trip) not in familiar and roster.is_open(tail) and not stop():
-                    has_changed |= self._take_best(
-                        self._edits.exchanges(tail, self._edits.partners(tail)),
-                        -ROUNDING,
-                        self._tuning.trials,
+            for tail in list(roster.tails):
+                if (
+                    Joint(tail, tail.way, tail.next).turn not in familiar
+                    and roster.is_open(tail)
+                    and not stop()
+                ):
+                    edits = chain(
+                        self._edits.other_ways(tail), self._edits.exchanges(tail, self._edits.partners(tail))
                     )
+                    has_changed |= self._take_best(edits, -ROUNDING, self._tuning.trials)
         return roster.assignment()
 
     def _step(self) -> None:
@@ -214,19 +218,20 @@ class _Search:
             return False
         self._cost += cost
         self._fuss += fuss
-        for tail, _, head in edit.joints:
-            self._changed[tail] = None
-            if (tail.trip, head.trip) in self.familiar:
-                del self._changed[tail]
+        for joint in edit.joints:
+            self._changed[joint.tail] = None
+            if joint.turn in self.familiar:
+                del self._changed[joint.tail]
         return True
 
     def _added(self, edit: Edit, undoing: Edit) -> tuple[float, float]:
         """The cost and the fuss of an edit's links and visits, as far as each has its own."""
         cost = fuss = 0.0
         for own, sign in (edit, 1), (undoing, -1):
-            for tail, way, head in own.joints:
+            for joint in own.joints:
+                tail, way, head = joint
                 cost += sign * way.cost
-                if (tail.trip, head.trip) not in self.familiar:
+                if joint.turn not in self.familiar:
                     is_by_day = (
                         min(tail.trip, head.trip) >= 0 and self._day[tail.trip] == self._day[head.trip]
                     )

@@ -1,13 +1,13 @@
 """Makes a roster's units run the duties of another plan, wherever that costs nothing."""
 
 from collections.abc import Callable, Iterator
-from itertools import pairwise
 from typing import NamedTuple
 
+from tusou.network import NO_DEPOT
 from tusou.network.assignment import Assignment
 from tusou.rostering.edits import Edits
 from tusou.rostering.roster import Edit, Roster
-from tusou.rostering.stints import Stop
+from tusou.rostering.stints import Stop, Turn
 from tusou.rostering.ways import start_of
 
 
@@ -18,15 +18,22 @@ class _Follower(NamedTuple):
     stops: list[Stop]
 
 
-def list_pairs(roster: Roster, like: Assignment) -> Iterator[tuple[int, int]]:
-    """The trips at the two ends of each of a plan's links, as stops number them."""
+def list_turns(roster: Roster, like: Assignment) -> Iterator[Turn]:
+    """Those of a plan's links. Where it names no depots, a link may be made either way."""
     listed = roster.network.units.number
     for unit, duty in enumerate(like.duties):
-        yield from pairwise(duty)
-        if duty and like.next_units:
-            yield duty[-1], like.duties[like.next_units[unit]][0]
-        elif duty and like.names and like.names[unit] in listed:
-            yield start_of(listed[like.names[unit]]), duty[0]
+        if not duty:
+            continue
+        depots = like.depots_of(unit)
+        links = list(zip(duty, duty[1:], depots[1:], strict=False))
+        if like.next_units:
+            links.append((duty[-1], like.duties[like.next_units[unit]][0], depots[-1]))
+        elif like.names and like.names[unit] in listed:
+            links.append((start_of(listed[like.names[unit]]), duty[0], depots[0]))
+        for tail, head, depot in links:
+            yield tail, head, depot == NO_DEPOT
+            if not like.depots:
+                yield tail, head, False
 
 
 def imitate(roster: Roster, edits: Edits, like: Assignment, try_for_free: Callable[[Edit], bool]) -> None:

@@ -14,6 +14,9 @@ from tusou.rostering.ways import Way, start_of
 _LEEWAY = (1 + LEEWAY) / 2
 """Less than the audit's, so that sums in another order cannot disagree with it."""
 
+Turn = tuple[int, int, bool]
+"""The trips at a link's two ends, and whether it goes straight from one to the other."""
+
 
 class Stop:
     """One unit on a trip or in a slot, or else the start of its day, with the link that leaves there."""
@@ -59,6 +62,10 @@ class Joint(NamedTuple):
     tail: Stop
     way: Way
     head: Stop
+
+    @property
+    def turn(self) -> Turn:
+        return self.tail.trip, self.head.trip, self.way.depot == NO_DEPOT
 
 
 @dataclass(eq=False, slots=True)

@@ -16,6 +16,12 @@ from tusou.search.worker_pool import Clock
 _DEVEX = 1
 """Steepest-edge weights are lost with each change of basis, and cost more to rebuild than they save."""
 
+_STALLED = 1.0
+"""Seconds, and as many for each 5,000 columns: a hundred times what a node takes.
+
+From a basis, HiGHS now and then goes round without a pivot, which no limit on iterations ends.
+"""
+
 
 class Unsolved(Exception):
     """An LP was cut short, by the clock or by numerical trouble."""
@@ -51,6 +57,10 @@ class NodeLp:
         if self._starts_by_interior and basis is None:
             answer = self.highs.vertex(self._clock.remaining)
         self._starts_by_interior = False
+        if basis is not None:
+            answer = self.highs.solve(min(self._clock.remaining, _STALLED * (1 + len(lower) / 5_000)))
+            if not answer.finished:
+                self.highs.forget_basis()
         if answer is None or not answer.finished:
             answer = self.highs.solve(self._clock.remaining)
         if not answer.finished:

@@ -34,7 +34,9 @@ def join_days(monitor: Monitor, days: Assignment, seed: int, tuning: Tuning) -> 
     links = links[(links[:, :2] != DEPOT).all(axis=1)]
     scope = replace(whole_day(network, options, tuning.model), for_cuts=False).listing(links)
     near = Near(links, tuning.days.reward * float(network.fleet.unit_cost.max()) or tuning.start.reward)
-    judge = Judge(monitor, seed, tuning.swaps, tuning.rosters, like=days)
+    judge = Judge(
+        monitor, seed, tuning.swaps, tuning.rosters, like=days, leeway=tuning.days.leeway * monitor.gap
+    )
     deadline = monitor.seconds + tuning.days.time_share * monitor.remaining
     limits = Limits(deadline, tuning.start.rounds, tuning.days.joining_nodes, tuning.days.joining_gap)
     starts, ends = _loose_ends(network, days)

@@ -62,7 +62,7 @@ def _rostered(
         if assignment is None:
             continue
         brief = Brief(
-            first_steps(network, assignment, tuning), plan.cost, plan.assignment, seed, is_last=True
+            first_steps(network, assignment, tuning), plan.cost, plan.assignment, seed, is_thorough=True
         )
         rostered = roster_units(network, assignment, brief, tuning, stop)
         if rostered and costs_of(network).of_plan(rostered) <= plan.cost + noise(0):

@@ -73,6 +73,8 @@ class DaysTuning:
     """Of a unit's price, for one that a busier day needs anyway."""
     reward: float = 0.002
     """Of a unit's price, for each move of a day's plan that is kept. Less is not worth a change."""
+    leeway: float = 0.15
+    """This part of the gap that is asked for may go on a visit or two that keep like days alike."""
     joining_nodes: int = 20
     """HiGHS's limit in joining the days."""
     joining_gap: float = 0.0005
