@@ -115,18 +115,6 @@ def test_reference_optima(shared):
         )
 
 
-def test_reference_verdicts_and_costs(shared):
-    folder = shared / "planning/maintenance/small"
-    expected = oracle.read_rows(folder / "schedules/expected.csv")
-    for name in sorted({row["instance"] for row in expected}):
-        verdicts = tusou.certify(folder / name, folder / f"schedules/{name}.csv").verdicts
-        for case in (row for row in expected if row["instance"] == name):
-            found = verdicts.filter(schedule_id=case["schedule"]).row(0, named=True)
-            assert found["verdict"] == case["verdict"], case
-            if case["cost"]:
-                assert found["cost"] == pytest.approx(float(case["cost"])), case
-
-
 @pytest.mark.parametrize("name", ["caltrain-day", "caltrain-week", "septa-day"])
 def test_reference_rotations_certify(shared, name):
     folder = shared / "planning/maintenance/real"

@@ -134,8 +134,9 @@ def test_verdicts_costs_witnesses_and_repairs():
     assert all(met[feature] for feature in needed), met
 
 
-def test_reference_verdicts_and_costs(shared):
-    folder = shared / "planning/prices/small"
+@pytest.mark.parametrize("rules", ["prices", "maintenance"])
+def test_reference_verdicts_and_costs(shared, rules):
+    folder = shared / "planning" / rules / "small"
     expected = oracle.read_rows(folder / "schedules/expected.csv")
     for name in sorted({row["instance"] for row in expected}):
         verdicts = tusou.certify(folder / name, folder / f"schedules/{name}.csv").verdicts

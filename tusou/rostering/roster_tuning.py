@@ -45,11 +45,11 @@ class RosterTuning:
     """Excess. A step may make things worse by about so much."""
     breach: float = 0.02
     """Excess that is added for passing a limit at all, so that the last few metres are worth an exchange."""
-    fuss: float = 0.15
+    fuss: float = 0.3
     """Prices, for a link that the plan to be followed lacks, or a coupling. It keeps like days alike."""
-    night_fuss: float = 0.25
+    night_fuss: float = 0.125
     """Such a link from one day to the next counts for less, as it changes no diagram."""
-    visit_fuss: float = 1
+    visit_fuss: float = 0.5
     """A visit counts as so many of those, so that one which is needless goes even if it is free."""
     spare_units: int = 3
     """Of each type that is not listed: the units that may be added to a plan, if the fleet has them."""
