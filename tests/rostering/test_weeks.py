@@ -11,7 +11,7 @@ from tusou.auto.starting.fleet_floor import least_fleet_costs
 from tusou.auto.tuning import Tuning, UnitClosingTuning
 from tusou.network import build_network
 from tusou.network.like_days import like_days
-from tusou.search.monitor import Monitor
+from tusou.search.monitor import ANY_PLAN, Monitor
 
 WITHOUT_PATHS = Tuning(unit_closing=UnitClosingTuning(most_steps=0))
 
@@ -34,6 +34,14 @@ def test_a_rotation_has_the_fewest_visits_that_its_distance_allows(rotation):
     # 14 runs of 100 a day, for four days, are more than twice 2,000.
     assert rotation.schedule["position"].null_count() == 3
     assert tusou.certify(rotation).all_certified
+
+
+def test_a_search_for_any_plan_is_rostered_too():
+    """So are the trials behind a reason, and the first plan under a price on operations."""
+    result = solve_tuned(
+        line(1, max_distance=2000, period_days=1), WITHOUT_PATHS, gap=ANY_PLAN, time_limit=20
+    )
+    assert result.status == "optimal"
 
 
 @pytest.mark.parametrize("depots", [True, False])

@@ -114,14 +114,14 @@ class _Search:
         most_weight = tuning.most_weight * max(self._price, self._network.fleet.unit_cost.max())
         first_weight, least_weight = tuning.first_weight * self._price, tuning.least_weight * self._price
         brief = self._brief
-        best, least = None, (math.inf, 0.0)
+        best, least = None, (math.inf, math.inf)
         for step in range(tuning.patience * brief.steps + 1):
             # Within the goal, a saving is not worth any amount of fuss.
             merit = max(round(self._cost, 6), brief.goal + 1e-6), self._cost + self._fuss_price * self._fuss
             if not broken and merit < least:
                 best, least = self._roster.assignment(), merit
             is_enough = least[0] <= brief.goal + 1e-6 and not brief.is_thorough
-            if is_enough or (best and step >= brief.steps) or stop():
+            if stop() or (best and (is_enough or step >= brief.steps)):
                 break
             self._step()
             self._weight *= tuning.weight_growth if broken else tuning.weight_decay
