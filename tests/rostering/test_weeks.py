@@ -1,5 +1,8 @@
 """Several days under maintenance: like days, the fleet's floor, verdicts, reasons and repairs."""
 
+import subprocess
+import sys
+
 import polars as pl
 import pytest
 from polars import col
@@ -81,12 +84,27 @@ def test_a_verdict_names_the_unit_the_visit_and_the_day():
     ]
 
 
-def test_a_repair_mends_a_rotation_by_exchanging_units(rotation):
+def test_a_repair_mends_a_rotation_by_exchanging_units(rotation, tmp_path):
     all_after_one = rotation.schedule.with_columns(next_unit_id=col.unit_id.first())
     found = tusou.certify(rotation.instance, all_after_one, repair=True)
     assert found.verdicts["verdict", "repaired"].row(0) == ("invalid", True)
-    again = tusou.certify(rotation.instance, found.repaired).verdicts
+    found.save(tmp_path / "found")
+    subprocess.run([sys.executable, "-m", "tusou", "report", tmp_path / "found"], check=True)
+    assert "A repair, and not the invalid" in (tmp_path / "found/report.html").read_text(encoding="utf-8")
+    again = tusou.certify(rotation.instance, tmp_path / "found/repaired.parquet").verdicts
     assert again["verdict", "cost"].row(0) == ("certified", pytest.approx(rotation.objective))
+
+
+def test_a_repair_tells_of_a_visit_that_it_adds():
+    day = line(1, max_distance=5000, period_days=1, slot_weight=0)
+    without_visit = tusou.solve(day, gap=0.01).schedule.filter(col.position.is_not_null())
+    [words] = tusou.certify(day, without_visit, repair=True).verdicts["repair"]
+    assert words.startswith("Repaired at the same cost") and words.endswith("It has 1 visit more.")
+
+
+def test_a_rotation_with_a_limit_and_no_slot_is_named():
+    result = tusou.solve(line(1, max_distance=5000, period_days=1).vary(slots=None), time_limit=60)
+    assert result.reasons[0].endswith("as it has a limit, but no slot takes that type.")
 
 
 def test_too_few_slots_for_the_distance_are_named():

@@ -28,6 +28,7 @@ from tusou.rostering.balancing import Brief, first_steps, roster_units
 from tusou.rostering.handovers import hand_over
 
 MOST_SHUNTS_TOLD = 25
+Change = Literal["duties", "visits", "depot moves", "next units"]
 
 
 @dataclass(frozen=True)
@@ -38,10 +39,11 @@ class Repair:
     orders: Orders
     changed_units: list[int]
     changed_rows: int
-    changes: Literal["duties", "depot moves", "next units"]
+    changes: Change
     """If no duties change, `changed_rows` counts the rows that have what does."""
     saving: float
     """Only under prices or maintenance can a repair be cheaper."""
+    more_visits: int
 
     def describe(self, unit_ids: UnitIds) -> str:
         rows = sum(map(len, self.assignment.duties))
@@ -51,7 +53,12 @@ class Repair:
             f"{who} exchange duties" if self.changes == "duties" else f"the {self.changes} of {who} change"
         )
         cost = f"for {self.saving:,.10g} less" if self.saving else "at the same cost"
-        return f"Repaired {cost}: {change}, in {self.changed_rows} of {rows} rows."
+        words = f"Repaired {cost}: {change}, in {self.changed_rows} of {rows} rows."
+        if count := abs(self.more_visits):
+            words += (
+                f" It has {count} visit{'s' * (count > 1)} {'more' if self.more_visits > 0 else 'fewer'}."
+            )
+        return words
 
 
 @dataclass(frozen=True)
@@ -161,18 +168,29 @@ def _accept(network: Network, original: Assignment, mended: Assignment, given: O
     outcome = certify_assignment(network, named, given)
     if not isinstance(outcome, Witness):
         return None
+    return _compare(network, original, named, outcome.orders, saving)
+
+
+def _compare(
+    network: Network, original: Assignment, named: Assignment, orders: Orders, saving: float
+) -> Repair:
     days = [(_day(original, unit), _day(named, unit)) for unit in range(len(named.duties))]
-    is_handed_on = [
-        original.next_units[unit : unit + 1] != named.next_units[unit : unit + 1] for unit in range(len(days))
-    ]
-    units = [unit for unit, (old, new) in enumerate(days) if old != new or is_handed_on[unit]]
-    exchanged = sum(len(new.keys() - old.keys()) for old, new in days)
-    rows = exchanged or sum(len(new.items() - old.items()) for old, new in days)
-    if rows:
-        return Repair(named, outcome.orders, units, rows, "duties" if exchanged else "depot moves", saving)
-    return Repair(
-        named, outcome.orders, units, sum(len(days[unit][1]) for unit in units), "next units", saving
-    )
+    handed_on = {
+        unit for unit, own in enumerate(named.next_units) if (own,) != original.next_units[unit : unit + 1]
+    }
+    units = [unit for unit, (old, new) in enumerate(days) if old != new or unit in handed_on]
+    slots = network.trips.slots
+    added = sum(len(slots.intersection(new.keys() - old.keys())) for old, new in days)
+    dropped = sum(len(slots.intersection(old.keys() - new.keys())) for old, new in days)
+    # The first of these that has any rows is the one that is told.
+    rows_by_change: dict[Change, int] = {
+        "duties": sum(len(new.keys() - old.keys() - slots) for old, new in days),
+        "visits": added + dropped,
+        "depot moves": sum(len(new.items() - old.items()) for old, new in days),
+        "next units": sum(len(named.duties[unit]) for unit in handed_on),
+    }
+    change = max(rows_by_change, key=lambda change: rows_by_change[change] > 0)
+    return Repair(named, orders, units, rows_by_change[change], change, saving, added - dropped)
 
 
 def _day(assignment: Assignment, unit: int) -> dict[int, tuple[int, int]]:

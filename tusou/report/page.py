@@ -77,7 +77,7 @@ def _add_verdicts(context: dict[str, Any], data: dict[str, Any], network: Networ
     conflicts = read("conflicts", col("schedule_id").is_in(listed["schedule_id"].to_list()))
     data["verdicts"] = verdict_entries(network, listed, conflicts)
     runnable = verdicts.filter(col("verdict").is_in(ACCEPTED) | col("repaired"))
-    best = runnable.sort(col("verdict") == "blocked", "verdict", "cost", maintain_order=True).head(1)
+    best = runnable.sort(~col("verdict").is_in(ACCEPTED), "verdict", "cost", maintain_order=True).head(1)
     context.update(
         meanings=VERDICTS,
         tally=Counter(dict(verdicts["verdict"].value_counts().rows())),
@@ -92,7 +92,7 @@ def _read_plan(kind: str, shown: dict[str, Any] | None, read: Tables) -> pl.Data
         return read("schedule")
     if shown is None:
         return pl.DataFrame()
-    table = "repaired" if shown["verdict"] == "blocked" else "witnesses"
+    table = "witnesses" if shown["verdict"] in ACCEPTED else "repaired"
     return read(table, col("schedule_id") == shown["schedule_id"])
 
 

@@ -64,7 +64,7 @@ class Certification(Findings):
                 self._write_workbook(staging / VERDICTS_WORKBOOK)
             plan = self._only_plan()
             if plan and _has_room_for_plan(folder):
-                save_plan_workbook(staging / PLAN_WORKBOOK, plan, self._standing())
+                save_plan_workbook(staging / PLAN_WORKBOOK, plan, self._standing(plan))
             if plan and (next_units := name_next_units(folder, plan, _KIND)):
                 write_next_units(staging / next_units, plan)
             write_report(staging, self.instance, self._network, plan)
@@ -102,8 +102,9 @@ class Certification(Findings):
             return None
         return PlanTables(self.instance, self._network, trace_schedule(self._network, rows))
 
-    def _standing(self) -> list[str]:
-        return [*tell_plan(self.verdicts.row(0, named=True)), *(f"warning: {w}" for w in self.warnings)]
+    def _standing(self, plan: PlanTables) -> list[str]:
+        told = tell_plan(self.verdicts.row(0, named=True), sum(plan.costs["cost"]), len(plan.duties))
+        return [*told, *(f"warning: {w}" for w in self.warnings)]
 
     def _write(self, name: str, path: Path) -> int:
         """A part at a time, as a large batch's tables unpack to gigabytes. Returns the number of rows."""

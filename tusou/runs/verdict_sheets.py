@@ -31,8 +31,11 @@ def tell_verdict(row: Mapping[str, Any]) -> list[str]:
     return [*row["reasons"], *row["notes"], *([row["repair"]] if row["repair"] else []), *covered]
 
 
-def tell_plan(row: Mapping[str, Any]) -> list[str]:
-    """What the plan is that a row of `verdicts` has: the schedule itself, its witness or its repair."""
+def tell_plan(row: Mapping[str, Any], cost: float, units: int) -> list[str]:
+    """What the plan is that a row of `verdicts` has: the schedule itself, its witness or its repair.
+
+    A repair may cost less than the row says, and the row of an invalid schedule says nothing.
+    """
     given = f"The schedule {row['schedule_id']!r} is {row['verdict']} {BASIS[row['rests_on']]}."
     if row["verdict"] == "certified":
         opening = [given]
@@ -40,7 +43,7 @@ def tell_plan(row: Mapping[str, Any]) -> list[str]:
         opening = [f"{given} This plan has its duties with positions that work, and is certified."]
     else:
         opening = [f"{given} This plan is its repair, and is certified."]
-    figures = f"Cost {cost_words(row['cost'])}, units {row['units']}. No bound on the cost is proven."
+    figures = f"Cost {cost_words(cost)}, units {units}. No bound on the cost is proven."
     return [*opening, figures, *tell_verdict(row)]
 
 

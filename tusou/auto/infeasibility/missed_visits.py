@@ -21,7 +21,9 @@ def why_beyond_limits(network: Network, trip: int) -> Iterator[str]:
     for own in np.flatnonzero(network.allowed[trip] & ~within_limits(network)[trip]).tolist():
         opening = f"a unit of type {fleet.type_ids[own]}"
         since = "between two visits to a workshop" if network.period else "since its last visit to a workshop"
-        if math.isinf(time[own]):
+        if network.period and not network.allowed[network.slots.trip, own].any():
+            yield f"{opening} needs a visit in every cycle, as it has a limit, but no slot takes that type"
+        elif math.isinf(time[own]):
             yield f"{opening} cannot get from its line to a workshop and back"
         elif distance[own] > LEEWAY * fleet.max_distance[own]:
             limit = f"max_distance is {fleet.max_distance[own]:,.10g}"
