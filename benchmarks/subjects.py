@@ -47,7 +47,7 @@ class Subject:
         network = build_network(load_instance(self.path))
         sizes = {
             "stations": len(network.station_ids),
-            "trips": len(network.trips),
+            "trips": len(network.trips) - len(network.slots),
             "fleet": int(network.fleet.size.sum()),
         }
         if len(network.trips) <= MOST_TRIPS_COUNTED and not len(network.depots):
