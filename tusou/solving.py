@@ -280,7 +280,11 @@ class _Solve:
         return plans[-1]
 
     def _explain(self) -> list[str]:
-        clock = self._clock_for(self._tuning.diagnosis.seconds)
+        tuning = self._tuning.diagnosis
+        seconds = tuning.seconds
+        if self._network.has_maintenance:
+            seconds = min(seconds, tuning.least_seconds + tuning.search_multiple * self._monitor.seconds)
+        clock = self._clock_for(seconds)
         inquiry = Inquiry(clock, self._options.workers, self._tuning)
         reasons: list[str] = []
 

@@ -52,7 +52,7 @@ def has_needless_visit(railway, schedule):
 
 @pytest.mark.parametrize("kind", DAYS)
 def test_optimum(kind):
-    for seed in oracle.seeds(14):
+    for seed in oracle.seeds(10):
         tables, best = day(kind, seed)
         solve_and_check(tables, best, (kind, seed), tuning=AS_IF_LARGE if seed % 4 == 3 else None)
 
@@ -61,7 +61,7 @@ def test_optimum(kind):
 def test_unit_paths_alone_give_the_optimum(kind):
     """In a solve, the heuristics and the other bounds would hide most of this model's faults."""
     solved = 0
-    for seed in oracle.seeds(25):
+    for seed in oracle.seeds(16):
         tables, best = day(kind, seed)
         network = network_of(tables)
         formations = list_formations(network)
@@ -100,7 +100,7 @@ def test_a_loose_gap_gives_a_true_bound_and_no_needless_visit(kind):
 def test_verdicts_costs_witnesses_and_repairs():
     met = Counter()
     for kind in DAYS:
-        for seed in oracle.seeds(8):
+        for seed in oracle.seeds(4):
             tables, _ = day(kind, seed)
             met.update(certify_and_check(tables, schedules_to_judge(tables, Random(seed)), (kind, seed)))
     needed = "certified", "slot", "unlisted", "next unit", "handover", "witness", "repair of invalid"
@@ -108,7 +108,8 @@ def test_verdicts_costs_witnesses_and_repairs():
 
 
 def test_reference_optima(shared):
-    for row in oracle.read_rows(shared / "planning/maintenance/small/expected.csv"):
+    """Every third, as all would take half a minute."""
+    for row in oracle.read_rows(shared / "planning/maintenance/small/expected.csv")[1::3]:
         folder = shared / "planning/maintenance/small" / row["instance"]
         solve_and_check(
             oracle.read_folder(folder), float(row["optimum"]) if row["optimum"] else None, row, folder

@@ -18,7 +18,10 @@ from tests.properties.test_auto import solve_and_check
 from tests.properties.test_bounds import AS_IF_LARGE
 
 # A cancelled trip leaves rows in the baseline that are dropped.
-pytestmark = [random_instance_warnings, expecting("so the row is dropped", "is not a depot, so no plan")]
+pytestmark = [
+    random_instance_warnings,
+    expecting("so the row is dropped", "is not a depot, so no plan", "cannot be used"),
+]
 
 DAYS = {
     "priced": oracle.priced_instance,

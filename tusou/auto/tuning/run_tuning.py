@@ -115,6 +115,10 @@ class TidyingTuning:
 class DiagnosisTuning:
     seconds: float = 30.0
     """The longest that explaining an infeasible instance may take."""
+    least_seconds: float = 10.0
+    """Under maintenance, a trial on even a tiny day may use all its time. So there it is only this long."""
+    search_multiple: float = 2
+    """And so many times as long again as the search took."""
     trial_share: float = 0.7
     """The part of the time left that one search for a plan may take."""
     reserve: float = 0.1
