@@ -66,13 +66,13 @@ def run_counters(network: Network, moves: pl.DataFrame) -> pl.DataFrame:
 
 def _from_the_start(network: Network, moves: pl.DataFrame) -> pl.DataFrame:
     """Adds whether a row `opens` a unit's horizon, and its counters there."""
-    listed = listed_numbers(network, moves)
+    distance_run, time_run = network.units.counters_of(listed_numbers(network, moves))
     return moves.with_columns(
         opens=col.before == DEPOT,
         offset=0,
         first_since=pl.lit(None, pl.Int64),
-        first_distance=np.append(network.units.distance_run, 0.0)[listed],
-        first_reset=-np.append(network.units.time_run, 0.0)[listed],
+        first_distance=distance_run,
+        first_reset=-time_run,
     )
 
 

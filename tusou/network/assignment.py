@@ -74,7 +74,7 @@ class Assignment:
         """
         ids = list(given or self.names or [""] * len(self.types))
         used = {fold(name) for name in (*ids, *taken, *network.units.ids) if name}
-        new_ids = [_new_ids(type_id, used) for type_id in network.fleet.type_ids]
+        new_ids = [unused_ids(type_id, used) for type_id in network.fleet.type_ids]
         for unit in sorted(range(len(ids)), key=self.duties.__getitem__):
             if self.duties[unit] and not ids[unit]:
                 ids[unit] = next(new_ids[self.types[unit]])
@@ -104,6 +104,7 @@ def exchange_tails(assignment: Assignment, one: Cut, other: Cut) -> Assignment:
     return replace(assignment, duties=duties, depots=depots, next_units=tuple(next_units))
 
 
-def _new_ids(type_id: str, used: set[str]) -> Iterator[str]:
+def unused_ids(type_id: str, used: set[str]) -> Iterator[str]:
+    """`used` are folded."""
     ids = (f"{type_id}-{number}" for number in count(1))
     return (name for name in ids if not used or fold(name) not in used)

@@ -66,7 +66,7 @@ def _can_start(network: Network, rows: pl.DataFrame, depot: Ints, can_leave: Boo
     """By row, if it is its unit's first: `can_leave`, but a listed unit only from its home, once ready."""
     units = network.units
     listed = listed_numbers(network, rows)
-    home = np.append(units.home, NO_DEPOT)[listed]
+    home = units.homes_of(listed)
     has_home = home != NO_DEPOT
     leaves = network.depots.exits(home[has_home], rows["trip"].to_numpy()[has_home]).time
     can_start = (can_leave | (home >= len(network.depots))) & (~has_home | (depot == home))

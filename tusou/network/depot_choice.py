@@ -34,7 +34,7 @@ def trace_depots(network: Network, rows: pl.DataFrame, tail: Ints, last: Bools, 
     """
     if not len(network.units):
         return _trace(network, rows, tail, last, has_arc)
-    home = np.append(network.units.home, NO_DEPOT)[listed_numbers(network, rows)]
+    home = network.units.homes_of(listed_numbers(network, rows))
     named = rows["depot_before"].fill_null(NO_DEPOT).to_numpy() if "depot_before" in rows else NO_DEPOT
     first = np.where((tail == DEPOT) & (named == NO_DEPOT), home, named)
     is_stabled = first >= len(network.depots)

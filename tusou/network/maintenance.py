@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from tusou.arrays import Bools, Floats, Ints
+from tusou.network.depots import NO_DEPOT
 
 UNLISTED = -1
 """In place of the number of a unit that the table `units` does not have."""
@@ -41,9 +42,21 @@ class ListedUnits:
     def __len__(self) -> int:
         return len(self.ids)
 
+    def counts(self, type_count: int) -> Ints:
+        """By type."""
+        return np.bincount(self.type, minlength=type_count)
+
     def lists(self, type_count: int) -> Bools:
         """By type: whether only listed units of it may run."""
-        return np.bincount(self.type, minlength=type_count) > 0
+        return self.counts(type_count) > 0
+
+    def homes_of(self, units: Ints) -> Ints:
+        """Some may be `UNLISTED`, and so have none."""
+        return np.append(self.home, NO_DEPOT)[units]
+
+    def counters_of(self, units: Ints) -> tuple[Floats, Floats]:
+        """Distance and time. An `UNLISTED` unit starts from 0."""
+        return np.append(self.distance_run, 0.0)[units], np.append(self.time_run, 0.0)[units]
 
     @cached_property
     def number(self) -> dict[str, int]:

@@ -1,11 +1,9 @@
 """A schedule's ids as the numbers of a network."""
 
-import numpy as np
 import polars as pl
 from polars import col
 
 from tusou.arrays import Ints
-from tusou.network.depots import NO_DEPOT
 from tusou.network.maintenance import UNLISTED
 from tusou.network.network import Network
 
@@ -46,7 +44,7 @@ def listed_numbers(network: Network, rows: pl.DataFrame) -> Ints:
 
 def _without_stabling_points(network: Network, rows: pl.DataFrame) -> pl.DataFrame:
     """A unit's first row may name the station where it stands, though that is no depot."""
-    home = np.append(network.units.home, NO_DEPOT)[listed_numbers(network, rows)]
+    home = network.units.homes_of(listed_numbers(network, rows))
     own_place = pl.Series([*network.depots.place_ids, None], dtype=pl.String).gather(home)
     unit = [name for name in ("schedule", "unit") if name in rows.columns]
     is_first = col("trip") == col("trip").min().over(unit)

@@ -1,7 +1,7 @@
 """The table `units` as it stands when an open horizon ends, so that the next can start from it."""
 
 from collections import Counter
-from itertools import count, islice
+from itertools import islice
 
 import numpy as np
 import polars as pl
@@ -9,6 +9,7 @@ from polars import col
 
 from tusou.calendars import DAY
 from tusou.network import DEPOT, Network
+from tusou.network.assignment import unused_ids
 from tusou.plans.legs import named
 from tusou.tables.names import fold
 
@@ -83,8 +84,7 @@ def _spare_units(network: Network, working: pl.DataFrame) -> pl.DataFrame:
     taken = {fold(name) for name in (*working["unit_id"], *network.units.ids)}
     rows = []
     for type_id, spares in _count_spares(network, working).items():
-        names = (f"{type_id}-{number}" for number in count(1))
-        for name in islice((name for name in names if fold(name) not in taken), min(spares, MOST_SPARES)):
+        for name in islice(unused_ids(type_id, taken), min(spares, MOST_SPARES)):
             taken.add(fold(name))
             rows.append((name, type_id))
     spare = pl.DataFrame(rows, schema={"unit_id": pl.String, "type_id": pl.String}, orient="row")

@@ -120,18 +120,16 @@ def _when_and_where(network: Network, change: Change) -> tuple[int, str]:
         return int(trips.arrival[source.trip]), network.station_ids[trips.destination[source.trip]]
     # Only a listed unit's change has two sides here, and it must be told before the earlier.
     trip = min(end.trip for end in (change.was, change.now) if end and end.trip is not None)
-    time = float(trips.departure[trip])
-    # The baseline may name a depot that is gone, or out of reach.
-    if source.depot is not None and source.depot in depots.ids:
-        leaves = depots.exits(np.array([depots.ids.index(source.depot)]), np.array([trip])).time[0]
-        time = float(leaves) if np.isfinite(leaves) else time
-    place = source.depot or network.station_ids[trips.origin[trip]]
+    place = source.depot
     if source.unit_id is not None:
         home = network.units.home[network.units.number[source.unit_id]]
-        if home >= len(depots):
-            leaves = depots.exits(np.array([home]), np.array([trip])).time[0]
-            time, place = float(leaves) if np.isfinite(leaves) else time, depots.place_ids[home]
-    return round(time), place
+        place = depots.place_ids[home] if home >= len(depots) else place
+    time = float(trips.departure[trip])
+    # The baseline may name a depot that is gone, or out of reach.
+    if place is not None and place in depots.place_ids:
+        leaves = depots.exits(np.array([depots.place_ids.index(place)]), np.array([trip])).time[0]
+        time = float(leaves) if np.isfinite(leaves) else time
+    return round(time), place or network.station_ids[trips.origin[trip]]
 
 
 class _Words:

@@ -20,7 +20,7 @@ from tusou.rostering.edits import Edits, Proposal
 from tusou.rostering.imitation import imitate, list_turns
 from tusou.rostering.roster import Edit, Roster
 from tusou.rostering.roster_tuning import RosterTuning
-from tusou.rostering.stints import Joint, Stop, Turn
+from tusou.rostering.stints import Stop, Turn
 
 
 class Brief(NamedTuple):
@@ -141,11 +141,7 @@ class _Search:
             for visit in self._visits():
                 has_changed |= self._take_best(self._edits.without_visit(visit), -ROUNDING, None)
             for tail in list(roster.tails):
-                if (
-                    Joint(tail, tail.way, tail.next).turn not in familiar
-                    and roster.is_open(tail)
-                    and not stop()
-                ):
+                if tail.joint.turn not in familiar and roster.is_open(tail) and not stop():
                     edits = chain(
                         self._edits.other_ways(tail), self._edits.exchanges(tail, self._edits.partners(tail))
                     )

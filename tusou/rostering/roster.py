@@ -34,7 +34,7 @@ class Edit(NamedTuple):
         """The links that it replaces. Ask before it is made."""
         tails = [tail for tail, _, _ in self.joints if tail is not self.added]
         tails += [self.dropped] if self.dropped else []
-        return Edit([Joint(tail, tail.way, tail.next) for tail in tails], self.dropped, self.added)
+        return Edit([tail.joint for tail in tails], self.dropped, self.added)
 
 
 class Roster:
@@ -66,7 +66,7 @@ class Roster:
 
     @property
     def joints(self) -> Iterator[Joint]:
-        return (Joint(stop, stop.way, stop.next) for stop in self.tails)
+        return (stop.joint for stop in self.tails)
 
     def is_open(self, tail: Stop) -> bool:
         """Whether its link may be changed."""

@@ -55,6 +55,10 @@ class Stop:
         self.reset = 0.0
         """When the counters were last 0, on the clock of this stop's period."""
 
+    @property
+    def joint(self) -> "Joint":
+        return Joint(self, self.way, self.next)
+
 
 class Joint(NamedTuple):
     """A link that a unit takes, or might."""

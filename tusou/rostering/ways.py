@@ -2,10 +2,11 @@
 
 import math
 from functools import lru_cache
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
+from tusou.arrays import Ints
 from tusou.network import DEPOT, NO_DEPOT, Network, depot_end
 from tusou.network.costs import costs_of
 from tusou.network.depots import DepotMoves
@@ -13,9 +14,10 @@ from tusou.network.links import Link
 from tusou.network.maintenance import UNLISTED
 
 _REMEMBERED_PAIRS = 200_000
+_Numbers = TypeVar("_Numbers", int, Ints)
 
 
-def start_of(listed: int) -> int:
+def start_of(listed: _Numbers) -> _Numbers:
     """In place of the trip before a unit's first, and back again. That of an `UNLISTED` unit is `DEPOT`."""
     return -2 - listed
 

@@ -36,7 +36,7 @@ def why_beyond_limits(network: Network, trip: int) -> Iterator[str]:
 def tell_missed_visits(network: Network, strains: list[Strain]) -> Iterator[str]:
     """Of the limits on maintenance that the LP breaks."""
     fleet = network.fleet
-    listed = np.bincount(network.units.type, minlength=len(fleet))
+    listed = network.units.counts(len(fleet))
     for rule, place, amount in strains:
         count = math.ceil(abs(amount) - SLIGHT)
         if rule == MIN_VISITS:

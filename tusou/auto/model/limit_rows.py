@@ -21,7 +21,6 @@ MIN_VISITS = "min_units"
 MAX_DISTANCE = "max_distance"
 MAX_DAYS = "max_days"
 
-
 # The places of these are depots.
 ROOM = "max_cars"
 MAX_START = "max_start_units"

@@ -260,12 +260,13 @@ class UnitPaths:
         network, trips, units = self._network, self._network.trips, self._network.units
         trip, unit_type, _, _ = np.array(self._seats).T
         tail, head, unit_type = trip[self._tail], trip[self._head], unit_type[self._tail]
-        listed = np.where(tail < 0, start_of(0) - tail, UNLISTED)
+        listed = np.where(tail < 0, start_of(tail), UNLISTED)
+        distance_run, time_run = units.counters_of(listed)
         distance = np.array([way.distance for _, way, _ in self._steps])
-        distance += np.append(units.distance_run, 0)[listed] + (head >= 0) * network.distance[head, unit_type]
+        distance += distance_run + (head >= 0) * network.distance[head, unit_type]
         self._carry(distance, network.fleet.max_distance[unit_type])
 
-        since = np.where(tail < 0, -np.append(units.time_run, 0)[listed], trips.arrival[tail.clip(0)])
+        since = np.where(tail < 0, -time_run, trips.arrival[tail.clip(0)])
         until = np.where(trips.is_slot, trips.departure, trips.arrival)[head]
         wraps = np.array([way.wraps for _, way, _ in self._steps])
         most_time = network.fleet.max_time

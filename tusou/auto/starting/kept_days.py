@@ -22,14 +22,15 @@ def keep_days(plan: Plan, earlier: EarlierPlan, most_trials: int, stop: Callable
 
     An exchange on a train may block, so it has to be certified, and only `most_trials` are.
     """
-    days = _Days(plan, earlier, most_trials)
-    for trip in range(earlier.network.past.trip_count, len(earlier.network.trips)):
-        # An exchange would upset the counters, and the roster has followed the earlier duties already.
-        if stop() or earlier.network.has_maintenance:
+    network, days = earlier.network, _Days(plan, earlier, most_trials)
+    # An exchange would upset the counters, and the roster has followed the earlier duties already.
+    open_trips = () if network.has_maintenance else range(network.past.trip_count, len(network.trips))
+    for trip in open_trips:
+        if stop():
             break
         days.give_back(trip)
         days.take_spare_units(trip)
-    kept = certify(earlier.network, days.assignment, days.orders_as_before())
+    kept = certify(network, days.assignment, days.orders_as_before())
     if not isinstance(kept, Plan):
         raise RuntimeError("an exchange of like units blocked a plan")
     return replace(kept, cost=plan.cost)

@@ -19,7 +19,7 @@ def day_alone(instance: Instance, network: Network, day: int) -> Instance:
     ids = [network.trips.ids[trip] for trip in np.flatnonzero(like_days(network).day == day)]
     is_own = col("^(trip_id|slot_id|from_trip|to_trip)$").is_in(ids)
     tables = ("trips", "trip_types", "slots", "connections")
-    listed = np.bincount(network.units.type, minlength=len(network.fleet))
+    listed = network.units.counts(len(network.fleet))
     available = np.where(listed > 0, np.minimum(listed, network.fleet.size), network.fleet.size)
     types = instance.unit_types.sort("type_id").drop("max_distance", "max_days")
     return replace(
