@@ -13,7 +13,7 @@ from tests.rostering.weeks import line
 from tusou.auto.starting.fleet_floor import least_fleet_costs
 from tusou.auto.tuning import Tuning, UnitClosingTuning
 from tusou.network import build_network
-from tusou.network.like_days import like_days
+from tusou.network.like_days import like_days, usual_turns
 from tusou.search.monitor import ANY_PLAN, Monitor
 
 WITHOUT_PATHS = Tuning(unit_closing=UnitClosingTuning(most_steps=0))
@@ -55,6 +55,18 @@ def test_like_days_get_like_diagrams(depots, max_distance):
     )
     assert result.candidates["source"][0] == "days"
     assert workings(result.schedule, 2) == workings(result.schedule, 3)
+
+
+@pytest.mark.parametrize("nights", [0, 1])
+def test_a_turn_that_most_like_days_have_is_usual_on_them_all(nights):
+    network = build_network(line(5))
+    trip = {name: number for number, name in enumerate(network.trips.ids)}
+
+    def turns(head, days):
+        return {(trip[f"out0@{day}"], trip[f"{head}@{day + nights}"], True) for day in days}
+
+    given = turns("out3", (1, 2, 3)) | turns("out2", [4])
+    assert usual_turns(network, given) == turns("out3", range(1, 6 - nights))
 
 
 def test_a_few_other_trips_leave_days_alike_and_other_demand_does_not():

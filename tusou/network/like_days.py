@@ -2,6 +2,7 @@
 
 from collections import Counter
 from functools import lru_cache
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +13,9 @@ from tusou.network.network import Network
 
 _ALIKE = 0.8
 """Two days are alike if so much of each has a twin on the other. A few late or extra trains do not matter."""
+
+_FEWEST_FOR_A_HABIT = 3
+"""Of two days that differ, neither is the usual one."""
 
 _MOSTLY = 0.5
 """A timetable repeats if so many of its trips are on days that have a like one."""
@@ -93,25 +97,29 @@ def repeat_links(network: Network, links: Ints) -> Ints:
 
 
 def usual_turns(network: Network, turns: set[tuple[int, int, bool]]) -> set[tuple[int, int, bool]]:
-    """Within like days, those turns that most of the days have, on all of them. Elsewhere, the same turns.
+    """Among like days, those turns that most of them have, on all of them. Elsewhere, the same turns.
 
     A *turn* is two trips of a unit, and whether it goes straight from one to the other.
     """
     days = like_days(network)
     day, pattern = days.day.tolist(), days.pattern.tolist()
     usual = set(turns)
-    for group in (group for group in days.groups if len(group) > 2):
-        twins = [days.trips_of(own) for own in group]
-        everywhere = set.intersection(*map(set, twins))
+    for group, nights in product(days.groups, (0, 1)):
+        twins = {own: days.trips_of(own) for own in group}
+        pairs = [(twins[own], twins[own + nights]) for own in group if own + nights in twins]
+        if len(pairs) < _FEWEST_FOR_A_HABIT:
+            continue
+        everywhere = set.intersection(*map(set, twins.values()))
         counts: Counter[tuple[int, int, bool]] = Counter()
         for tail, head, is_straight in turns:
-            is_by_day = min(tail, head) >= 0 and day[tail] == day[head] and day[tail] in group
-            if is_by_day and {pattern[tail], pattern[head]} <= everywhere:
+            if min(tail, head) < 0 or day[head] != day[tail] + nights:
+                continue
+            if {day[tail], day[head]} <= twins.keys() and {pattern[tail], pattern[head]} <= everywhere:
                 usual.remove((tail, head, is_straight))
                 counts[pattern[tail], pattern[head], is_straight] += 1
         for (tail, head, is_straight), count in counts.items():
-            if 2 * count > len(group):
-                usual.update((trips[tail], trips[head], is_straight) for trips in twins)
+            if 2 * count > len(pairs):
+                usual.update((tails[tail], heads[head], is_straight) for tails, heads in pairs)
     return usual
 
 

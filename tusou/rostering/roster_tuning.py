@@ -47,8 +47,8 @@ class RosterTuning:
     """Excess that is added for passing a limit at all, so that the last few metres are worth an exchange."""
     fuss: float = 0.3
     """Prices, for a link that the plan to be followed lacks, or a coupling. It keeps like days alike."""
-    night_fuss: float = 0.125
-    """Such a link from one day to the next counts for less, as it changes no diagram."""
+    night_fuss: float = 0.4
+    """Such a link from one day to the next counts for less, as it changes no day's diagram."""
     visit_fuss: float = 0.5
     """A visit counts as so many of those, so that one which is needless goes even if it is free."""
     spare_units: int = 3
