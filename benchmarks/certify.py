@@ -129,11 +129,25 @@ def measure(command: list[str], printed: Path) -> dict[str, Any]:
         verdicts = Counter(json.loads(line)["verdict"] for line in lines)
     return {
         "schedules": verdicts.total(),
-        "seconds": round(seconds, 1),
+        "seconds": round(seconds, 2),
         "cpu_seconds": round(sum(cpu.values()), 1),
         "peak_megabytes": round(peak / 1e6),
         **verdicts,
     }
+
+
+def find_plan(instance: Path, scratch: Path) -> Path:
+    solve = ["solve", str(instance), "--time-limit", "60", "--out", str(scratch / "plan")]
+    subprocess.run([*_TUSOU, *solve], check=True, stdout=subprocess.DEVNULL)
+    return scratch / "plan" / "schedule.parquet"
+
+
+def time_batch(instance: Path, plan: Path, size: int, batch: Path, *, repair: bool = False) -> dict[str, Any]:
+    """Write so many schedules to `batch`, and certify them. The results go beside it."""
+    network = build_network(load_instance(instance))
+    write_batch(network, read_plan(network, plan), size, batch)
+    command = [*_TUSOU, "certify", str(instance), str(batch), "--json", "--out", str(batch.with_name("out"))]
+    return measure(command + ["--repair"] * repair, batch.with_name("printed"))
 
 
 def main(
@@ -144,19 +158,12 @@ def main(
     repair: Annotated[bool, typer.Option("--repair", help="Repair the blocked schedules too.")] = False,
 ) -> None:
     """Print the machine, and then a line of JSON for each size of batch."""
-    network = build_network(load_instance(instance))
     print(json.dumps(describe_machine()))
     with tempfile.TemporaryDirectory() as name:
-        scratch = Path(name)
-        if plan is None:
-            solve = ["solve", str(instance), "--time-limit", "60", "--out", str(scratch / "plan")]
-            subprocess.run([*_TUSOU, *solve], check=True, stdout=subprocess.DEVNULL)
-            plan = scratch / "plan" / "schedule.parquet"
-        batch = scratch / ("batch.csv" if csv else "batch.parquet")
-        command = [*_TUSOU, "certify", str(instance), str(batch), "--json", "--out", str(scratch / "out")]
+        plan = plan or find_plan(instance, Path(name))
+        batch = Path(name, "batch.csv" if csv else "batch.parquet")
         for schedules in size or [10_000, 100_000]:
-            write_batch(network, read_plan(network, plan), schedules, batch)
-            print(json.dumps(measure(command + ["--repair"] * repair, scratch / "printed")), flush=True)
+            print(json.dumps(time_batch(instance, plan, schedules, batch, repair=repair)), flush=True)
 
 
 if __name__ == "__main__":

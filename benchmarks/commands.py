@@ -12,7 +12,10 @@ from benchmarks.draws import draw_subjects
 from benchmarks.generators.demand import redraw_demand
 from benchmarks.generators.regions import SERIES
 from benchmarks.goals import GROUPS
+from benchmarks.growth import QUICK, growth_jobs
 from benchmarks.jobs import CERTIFY, EXPANSION, METHODS, SETTINGS, Job, setting_jobs, target_jobs
+from benchmarks.machine import CHANGED, ROOT, measured_commit
+from benchmarks.publishing import published_jobs
 from benchmarks.running import run_job
 from benchmarks.store import Batch, still_to_run
 from benchmarks.subjects import find_subjects, generate_subjects
@@ -20,7 +23,8 @@ from benchmarks.tables import markdown, paste, tabulate, write_report
 from tusou.errors import InputError
 from tusou.instance import load_instance, save_instance
 
-RESULTS = Path(__file__).parent / "results"
+RESULTS = ROOT / "benchmarks" / "results"
+PAGES = (ROOT / "docs" / "benchmarks.md", ROOT / "README.md")
 
 app = typer.Typer(
     help="Measure TUSOU, one process a run. Exit status 1 means a crash or a contradiction.",
@@ -46,7 +50,7 @@ Instances = Annotated[Path, typer.Option(help="The folder to write the instances
 @app.command(
     "full", help="Every method on the corridors, and auto up to 10,000 trips. May take over an hour."
 )
-@app.command("quick", help="Every method on 32 trips, and auto up to 1,000. Takes a few minutes.")
+@app.command("quick", help="Every method on 32 trips, and small curves of growth. Takes under ten minutes.")
 def setting(
     context: typer.Context,
     folders: MaybeFolders = None,
@@ -62,7 +66,24 @@ def setting(
         subjects = find_subjects(folders, only or [])
     else:
         subjects = generate_subjects(out / "instances", chosen.series, seed, only or [])
-    _run(_capped(setting_jobs(chosen, subjects, methods, gap), cap), out)
+    jobs = list(setting_jobs(chosen, subjects, methods, gap))
+    if context.info_name == "quick" and not (folders or only or methods):
+        jobs += growth_jobs(QUICK, out / "instances")
+    _run(_capped(jobs, cap), out)
+
+
+@app.command()
+def publish(
+    reference: Annotated[Path, typer.Argument(help="The folder of reference data, such as ../shared.")],
+    out: Results = RESULTS,
+) -> None:
+    """Make every run of docs/benchmarks.md, and rewrite its figures and the README's. It resumes."""
+    commit = measured_commit()
+    if commit is None or commit.endswith(CHANGED):
+        raise InputError("the page names the commit that it measures, so commit the code first")
+    # Only runs of the same code may stand on one page.
+    folder = out / commit
+    _run(published_jobs(reference, folder / "instances"), folder, resume=True, pages=PAGES)
 
 
 @app.command()
@@ -83,7 +104,8 @@ def targets(
     out: Results = RESULTS,
 ) -> None:
     """The speed targets, each at its own gap and time limit, on the instances that have their names."""
-    methods, groups = _checked(method, (*METHODS, EXPANSION, CERTIFY)), _checked(group, GROUPS, "--group")
+    methods = _checked(method, (*METHODS, EXPANSION, CERTIFY))
+    groups = _checked(group, list(GROUPS), "--group")
     subjects = draw_subjects(find_subjects(folders or [], []), out / "instances", only or [], groups, draws)
     jobs = [
         job if job.target or baseline_cap is None else job._replace(cap=baseline_cap)
@@ -101,7 +123,7 @@ def tables(
     into: Annotated[Path | None, typer.Option(help="A page, such as docs/benchmarks.md, to update.")] = None,
 ) -> None:
     """Make the tables and the plots again, from every measurement in the folders."""
-    _report(folders or [RESULTS], into)
+    _report(folders or [RESULTS], [into] if into else [])
 
 
 @app.command()
@@ -146,7 +168,7 @@ def _capped(jobs: Iterable[Job], cap: float | None) -> list[Job]:
     return [job if cap is None else job._replace(cap=cap) for job in jobs]
 
 
-def _run(jobs: list[Job], out: Path, *, resume: bool = False) -> None:
+def _run(jobs: list[Job], out: Path, *, resume: bool = False, pages: Sequence[Path] = ()) -> None:
     _require(jobs)
     jobs = still_to_run(jobs, out) if resume else jobs
     batch = Batch(out, shlex.join(["python", "-m", "benchmarks", *sys.argv[1:]]))
@@ -157,14 +179,14 @@ def _run(jobs: list[Job], out: Path, *, resume: bool = False) -> None:
         measurement = run_job(job)
         batch.add(job, measurement)
         print("{outcome} after {wall_seconds:.1f} s".format_map(measurement.row), file=sys.stderr)
-    _report([out])
+    _report([out], pages)
 
 
-def _report(folders: list[Path], page: Path | None = None) -> None:
+def _report(folders: list[Path], pages: Sequence[Path]) -> None:
     results = tabulate(folders)
     print(markdown(results))
     write_report(results, folders[0])
-    if page:
+    for page in pages:
         paste(results, page)
     if len(results["contradictions"]) or "failed" in results["failures"]["Outcome"]:
         raise typer.Exit(1)

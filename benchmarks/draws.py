@@ -9,8 +9,8 @@ from benchmarks.generators.demand import redraw_demand
 from benchmarks.generators.regions import regions
 from benchmarks.generators.shuttle import PLATFORM_TRIPS, TRIPS, platform_shuttle, shuttle
 from benchmarks.goals import GOALS
-from benchmarks.subjects import Subject, is_chosen
-from tusou.instance import Instance, load_instance, save_instance
+from benchmarks.subjects import Subject, is_chosen, save_subject
+from tusou.instance import Instance, load_instance
 
 _GENERATED: dict[str, Callable[[], Instance]] = {
     **{f"regions-{trips}": partial(regions, trips, 1) for trips in (1_000, 3_000, 10_000)},
@@ -31,15 +31,20 @@ def draw_subjects(
     subjects = []
     for first in _first_draws(given, folder, wanted):
         draws = GOALS[first.stem].draws
-        subjects.append(first)
-        for draw in range(1, min(draws, most or draws)):
-            # An intercity train runs as legs, whose demands belong together.
-            swap = "intercity" not in first.stem
-            # In every other draw of a week, no two days have the same demand.
-            other = redraw_demand(load_instance(first.path), draw, swap=swap, alike=draw % 2 == 1)
-            other = tighten(other, nearest=True) if first.stem.endswith("-tight") else other
-            subjects.append(_saved(other, folder, f"{first.name}-draw{draw}", first.series))
+        subjects += with_draws(first, min(draws, most or draws), folder)
     return sorted(subjects, key=lambda subject: subject.draw)
+
+
+def with_draws(first: Subject, count: int, folder: Path, *, alike: bool = False) -> list[Subject]:
+    """So many in all. Unless like days stay `alike`, in every other draw no two have the same demand."""
+    subjects = [first]
+    for draw in range(1, count):
+        # An intercity train runs as legs, whose demands belong together.
+        swap = "intercity" not in first.stem
+        other = redraw_demand(load_instance(first.path), draw, swap=swap, alike=alike or draw % 2 == 1)
+        other = tighten(other, nearest=True) if first.stem.endswith("-tight") else other
+        subjects.append(save_subject(other, folder, f"{first.name}-draw{draw}", series=first.series))
+    return subjects
 
 
 def _first_draws(given: Sequence[Subject], folder: Path, wanted: Callable[[str], bool]) -> Iterator[Subject]:
@@ -49,12 +54,7 @@ def _first_draws(given: Sequence[Subject], folder: Path, wanted: Callable[[str],
             yield subject
         tight = subject.name.replace(subject.stem, f"{subject.stem}-tight")
         if subject.stem in SIZES and tight not in names and wanted(tight):
-            yield _saved(tighten(load_instance(subject.path)), folder, tight)
+            yield save_subject(tighten(load_instance(subject.path)), folder, tight)
     for name, make in _GENERATED.items():
         if name not in names and wanted(name):
-            yield _saved(make(), folder, name, name.startswith("regions"))
-
-
-def _saved(instance: Instance, folder: Path, name: str, series: bool = False) -> Subject:
-    save_instance(instance, folder / name, format="csv")
-    return Subject(name, (folder / name).resolve(), series)
+            yield save_subject(make(), folder, name, series=name.startswith("regions"))

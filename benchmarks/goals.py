@@ -70,6 +70,21 @@ GOALS: dict[str, Goal] = {
     "maintenance/caltrain-units": Goal("maintenance", 0.01, 60, 3000),
     "maintenance/septa-week": Goal("maintenance", 0.01, 180, 3000, draws=3),
 }
-GROUPS = tuple(dict.fromkeys(goal.group for goal in GOALS.values()))
+GROUPS = {
+    "single": "A day, one type",
+    "mixed": "A day, two types that couple",
+    "fleets": "A day, four or more types in several families",
+    "national": "A national day, up to four types",
+    "operations": "Depots and coupling times",
+    "platforms": "Depots, coupling times and platforms",
+    "through": "Through trains and seven scarce types, made up",
+    "prices": "Prices on couplings and buffers, or re-planning",
+    "maintenance": "Workshops, for a day or a week",
+    "regions": "Regions with four types, made up",
+    "shuttle": "A shuttle with one type, made up",
+    "corridors": "Five corridors of the paper's sizes in all, made up",
+    "tight": "The same, with demand in whole units",
+}
+"""What each is called in the README."""
 SUMMED = ("corridors", "tight")
 """The five runs of such a group share its time, and the paper's methods run beside them."""

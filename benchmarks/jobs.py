@@ -22,10 +22,13 @@ COMPARED = (
     "full",
 )
 METHODS = (*COMPARED, "full-plain")
+PAPERS_METHODS = METHODS[2:]
 EXPANSION = "expansion"
 """In place of a method: only expand the unit-indexed arcs."""
 CERTIFY = "certify"
 """Likewise: only certify the plan of `auto`."""
+CERTIFY_BATCH = "certify-batch"
+"""Likewise: certify as many schedules as the job's `curve` says."""
 
 
 class Target(NamedTuple):
@@ -37,6 +40,15 @@ class Target(NamedTuple):
     runs: int = 1
     early_gap: float | None = None
     plan_seconds: float | None = None
+    group: str | None = None
+
+
+class Curve(NamedTuple):
+    """A point on the curve of growth `name`: so many trips, days, workers or schedules, as `axis` says."""
+
+    name: str
+    axis: str
+    size: int
 
 
 class Job(NamedTuple):
@@ -45,6 +57,7 @@ class Job(NamedTuple):
     gap: float
     cap: float
     target: Target | None = None
+    curve: Curve | None = None
 
 
 class Setting(NamedTuple):
@@ -85,6 +98,7 @@ def target_jobs(subjects: Sequence[Subject], methods: Sequence[str]) -> list[Job
             goal.megabytes,
             early_gap=goal.early_gap,
             plan_seconds=goal.plan_seconds,
+            group=goal.group,
         )
         if goal.group in SUMMED:
             target = target._replace(name=subject.kind.replace(subject.stem, goal.group), runs=len(SIZES))
@@ -95,6 +109,6 @@ def target_jobs(subjects: Sequence[Subject], methods: Sequence[str]) -> list[Job
         if goal.group == "shuttle":
             jobs.append(Job(subject, CERTIFY, 0, 2 * cap, Target(f"{subject.kind} certify", 5, 1000)))
         if goal.group in SUMMED:
-            baselines = [method for method in methods or _BASELINES if method in METHODS[2:]]
+            baselines = [method for method in methods or _BASELINES if method in PAPERS_METHODS]
             jobs += [Job(subject, method, goal.gap, _BASELINE_CAP) for method in baselines]
     return [job for job in jobs if not methods or job.method in methods]

@@ -3,10 +3,20 @@
 import os
 import platform
 import re
+import subprocess
 from importlib.metadata import version
 from pathlib import Path
 
 from tusou.search.worker_pool import cores
+
+ROOT = Path(__file__).parents[1]
+CHANGED = "+changes"
+"""Follows a commit that the checkout differs from."""
+_MEASURED = (
+    *("tusou", "sql", "parquet_schemas", "benchmarks", "pyproject.toml"),
+    *(":!sql/benchmarks", ":!benchmarks/tables.py", ":!benchmarks/plot.py"),
+)
+"""What can change a measurement. Docs, tests and the look of the tables cannot."""
 
 
 def describe_machine() -> dict[str, object]:
@@ -17,6 +27,20 @@ def describe_machine() -> dict[str, object]:
         "memory_gigabytes": os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES") / 1e9,
         "software": f"{platform.system()}, Python {platform.python_version()}, {packages}",
     }
+
+
+def measured_commit() -> str | None:
+    """The last one that changed any of that. None outside a checkout."""
+
+    def git(*arguments: str) -> str:
+        command = ["git", *arguments, "--", *_MEASURED]
+        return subprocess.run(command, cwd=ROOT, capture_output=True, text=True, check=True).stdout.strip()
+
+    try:
+        commit = git("log", "-1", "--format=%H")[:7]
+        return commit + CHANGED * bool(git("status", "--porcelain")) if commit else None
+    except (OSError, subprocess.CalledProcessError):
+        return None
 
 
 def _processor() -> str:

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import polars as pl
 
 from benchmarks.goals import EARLY
-from benchmarks.jobs import CERTIFY, EXPANSION, PEER, Job
+from benchmarks.jobs import CERTIFY, CERTIFY_BATCH, EXPANSION, PEER, Job
 from tusou.tables import read_parquet, schema
 
 HERE = Path(__file__).parent
@@ -32,6 +32,8 @@ def run_job(job: Job) -> Measurement:
         if job.method == CERTIFY:
             metered(_command(job._replace(method="auto"), folder), limit)
             return Measurement(metered(_command(job, folder), limit), phases)
+        if job.method == CERTIFY_BATCH and job.curve:
+            return Measurement(_certify_batch(job.subject.path, job.curve.size, Path(scratch)), phases)
         row = metered(_command(job, folder), limit)
         if "marks" in row:
             startup, marks = row.pop("startup"), row.pop("marks")
@@ -56,6 +58,21 @@ def run_job(job: Job) -> Measurement:
     return Measurement(row, phases, bounds)
 
 
+def _certify_batch(instance: Path, schedules: int, scratch: Path) -> dict[str, Any]:
+    # Imported here, as no other run needs psutil.
+    from benchmarks.certify import find_plan, time_batch
+
+    used = time_batch(instance, find_plan(instance, scratch), schedules, scratch / "batch.parquet")
+    is_whole = used["schedules"] == schedules
+    return used | {
+        "outcome": "finished" if is_whole else "failed",
+        "message": None if is_whole else f"only {used['schedules']:,} distinct schedules were found",
+        "wall_seconds": used["seconds"],
+        "candidates_seen": used["schedules"],
+        "candidates_rejected": used.get("blocked", 0),
+    }
+
+
 def _command(job: Job, folder: Path) -> list[str]:
     instance = str(job.subject.path)
     if job.method == EXPANSION:
@@ -69,6 +86,7 @@ def _command(job: Job, folder: Path) -> list[str]:
         *(sys.executable, "-m", "tusou", "solve", instance, "--json", "--out", str(folder)),
         *("--method", method, "--gap", str(job.gap), "--time-limit", str(job.cap)),
         *(["--plain"] if plain else []),
+        *(["--workers", str(job.curve.size)] if job.curve and job.curve.axis == "workers" else []),
     ]
 
 

@@ -7,8 +7,8 @@ from typing import Any
 
 import polars as pl
 
-from benchmarks.jobs import Job
-from benchmarks.machine import describe_machine
+from benchmarks.jobs import Curve, Job, Target
+from benchmarks.machine import describe_machine, measured_commit
 from benchmarks.running import Measurement
 from tusou.tables import check_output_folder, output_file, read_parquet, schema, write_parquet
 
@@ -22,7 +22,12 @@ class Batch:
         check_output_folder(folder, kind="benchmark")
         self._folder = folder
         self._name = f"{datetime.now(UTC):%Y%m%dT%H%M%S.%f}-{os.getpid()}"
-        self._common = {"batch": self._name, "command": command, **describe_machine()}
+        self._common = {
+            "batch": self._name,
+            "command": command,
+            "commit": measured_commit(),
+            **describe_machine(),
+        }
         self._tables = {name: schema(name).empty() for name in (PHASES, BOUNDS, RUNS)}
 
     def add(self, job: Job, measurement: Measurement) -> None:
@@ -32,11 +37,8 @@ class Batch:
             **self._common,
             **subject.sizes,
             **subject.known_range,
-            **(
-                {f"target_{name}": value for name, value in job.target._asdict().items()}
-                if job.target
-                else {}
-            ),
+            **_columns("target", job.target),
+            **_columns("curve", job.curve),
             "run": run,
             "instance": subject.name,
             "kind": subject.kind,
@@ -56,10 +58,19 @@ class Batch:
             write_parquet(self._tables[table], staging, table)
 
 
+def _columns(prefix: str, fields: Target | Curve | None) -> dict[str, object]:
+    return {f"{prefix}_{name}": value for name, value in fields._asdict().items()} if fields else {}
+
+
 def still_to_run(jobs: list[Job], folder: Path) -> list[Job]:
     """Without the instances whose runs are all in the folder. The rest run whole, for the ratios."""
-    done = set(read_table([folder], RUNS).select("path", "method", "wanted_gap", "cap_seconds").iter_rows())
-    unfinished = {j.subject for j in jobs if (str(j.subject.path), j.method, j.gap, j.cap) not in done}
+    columns = ("path", "method", "wanted_gap", "cap_seconds", "curve_size")
+    done = set(read_table([folder], RUNS).select(columns).iter_rows())
+    unfinished = {
+        job.subject
+        for job in jobs
+        if (str(job.subject.path), job.method, job.gap, job.cap, job.curve and job.curve.size) not in done
+    }
     return [job for job in jobs if job.subject in unfinished]
 
 

@@ -63,6 +63,11 @@ class Subject:
         return {f"known_{end}": float(row[end]) if row.get(end) else None for end in ("lower", "upper")}
 
 
+def save_subject(instance: Instance, folder: Path, name: str, *, series: bool = False) -> Subject:
+    save_instance(instance, folder / name, format="csv")
+    return Subject(name, (folder / name).resolve(), series)
+
+
 def is_chosen(name: str, patterns: Sequence[str]) -> bool:
     return not patterns or any(fnmatchcase(name, pattern) for pattern in patterns)
 
@@ -101,6 +106,5 @@ def generate_subjects(
     for kind, make in makers.items():
         name = f"{kind}-seed{seed}"
         if is_chosen(kind, patterns) or is_chosen(name, patterns):
-            save_instance(make(seed), folder / name, format="csv")
-            subjects.append(Subject(name, (folder / name).resolve(), series=kind not in SIZES))
+            subjects.append(save_subject(make(seed), folder, name, series=kind not in SIZES))
     return subjects

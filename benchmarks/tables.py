@@ -5,13 +5,18 @@ from pathlib import Path
 
 import polars as pl
 
+from benchmarks.goals import GROUPS
 from benchmarks.store import BOUNDS, PHASES, RUNS, read_table
 from tusou import database
 from tusou.errors import InputError
 from tusou.tables import output_file
 
+_VIEWS = ("views", "target_views", "peer_views", "study_views", "growth_views")
+_LINES = ("summary", "certifying")
+"""Their rows are sentences."""
 _PLOTS = {
-    "growth": "Time and memory against the number of trips, each at its target gap",
+    "overview": "The seconds that each draw of each target took, by kind of railway",
+    "growth": "Time and memory against trips, days, workers and schedules",
     "gaps": "The proven gap against time, for each draw",
 }
 _SECTIONS = {
@@ -23,11 +28,14 @@ _SECTIONS = {
         "Targets",
         "Seconds for the whole process, except for an expansion. A gap and memory are the worst draw's.",
     ),
+    "headline": ("Targets by kind", "The slowest target of each group."),
+    "curves": ("Growth", "Seconds for the whole process. A gap and memory are the worst draw's."),
     "peer": (
         "Against HiGHS",
         "Solver seconds on the draws that both ran: the median, and in brackets the slowest.",
     ),
     "default_method": ("The default method", "Each run. Solver time leaves out start-up and saving."),
+    "methods": ("The paper's study", "Totals over the instances that its methods ran on."),
     "ratios": (
         "Ratios",
         "The median draw's solver time and its ratio to `auto`, or what was left at the cap.",
@@ -52,9 +60,12 @@ def tabulate(folders: list[Path]) -> dict[str, pl.DataFrame]:
     if runs.is_empty():
         raise InputError(f"no measurements in {', '.join(map(str, folders))}")
     details = {name: read_table(folders, name) for name in (PHASES, BOUNDS)}
+    groups = pl.DataFrame(list(GROUPS.items()), ["target_group", "title"], orient="row")
+    details["benchmark_groups"] = groups.with_row_index("place")
     with database.connect(benchmark_runs=runs, **details) as connection:
-        connection.execute(database.query("benchmarks/views"))
-        names = [name for name in (*_SECTIONS, *_PLOTS) if name != "ratios"]
+        for views in _VIEWS:
+            connection.execute(database.query(f"benchmarks/{views}"))
+        names = [name for name in (*_SECTIONS, *_LINES, *_PLOTS) if name != "ratios"]
         tables = {name: connection.sql(database.query(f"benchmarks/{name}")).pl() for name in names}
     return tables | {"ratios": _ratios(tables["comparison"])}
 
@@ -83,6 +94,8 @@ def paste(tables: dict[str, pl.DataFrame], page: Path) -> None:
         if name in _PLOTS:
             _plot(name, table, page.with_name(f"{name}.svg"))
             shown = f"![{_PLOTS[name]}]({name}.svg)"
+        elif name in _LINES:
+            shown = "\n".join(f"- {line}" for line in table["line"])
         else:
             shown = _pipe_table(table.drop("Batch", "Runs", strict=False))
         return f"<!-- {name} -->\n\n{shown}\n\n<!-- end -->"
@@ -103,6 +116,7 @@ def _pipe_table(frame: pl.DataFrame) -> str:
     def cell(value: object) -> str:
         return "" if value is None else " ".join(str(value).split()).replace("|", r"\|").replace("<", "&lt;")
 
+    frame = frame.select(column for column in frame if column.count())
     rows = [frame.columns, ["---"] * frame.width, *frame.iter_rows()]
     return "\n".join(f"| {' | '.join(map(cell, row))} |" for row in rows)
 
@@ -118,7 +132,7 @@ def write_report(tables: dict[str, pl.DataFrame], folder: Path) -> None:
 
 def _plot(name: str, points: pl.DataFrame, path: Path) -> None:
     try:
-        from benchmarks.plot import plot_gaps, plot_growth
+        from benchmarks.plot import plot_gaps, plot_growth, plot_overview
     except ModuleNotFoundError as error:
         raise InputError("the tables are saved, but the plots need matplotlib: install '.[bench]'") from error
-    (plot_growth if name == "growth" else plot_gaps)(points, path)
+    {"overview": plot_overview, "growth": plot_growth, "gaps": plot_gaps}[name](points, path)

@@ -11,15 +11,22 @@ from benchmarks.draws import draw_subjects
 from benchmarks.generators.corridors import SIZES, corridor, tighten
 from benchmarks.generators.demand import redraw_demand
 from benchmarks.generators.regions import regions
-from benchmarks.jobs import COMPARED, SETTINGS, Job, Target, setting_jobs, target_jobs
+from benchmarks.generators.rules import as_rotation, over_days, with_operating_rules
+from benchmarks.goals import GOALS, GROUPS
+from benchmarks.growth import Sizes, growth_jobs
+from benchmarks.jobs import COMPARED, METHODS, SETTINGS, Curve, Job, Target, setting_jobs, target_jobs
+from benchmarks.machine import measured_commit
+from benchmarks.publishing import published_jobs, study_jobs
 from benchmarks.running import Measurement, metered, run_job
 from benchmarks.store import PHASES, RUNS, Batch, read_table, still_to_run
 from benchmarks.subjects import Subject, find_subjects, generate_subjects
 from benchmarks.tables import markdown, paste, tabulate
 from tests import oracle
+from tusou.errors import InputError
 from tusou.instance import load_instance
 from tusou.network import build_network
 from tusou.network.formations import list_formations
+from tusou.network.like_days import like_days
 from tusou.tables import schema
 
 
@@ -99,9 +106,9 @@ def test_peak_memory_is_the_runs_own():
     assert small < 50 < 100 < large < 150
 
 
-def record(batch, subject, method, outcome, seconds, target=None, **more):
+def record(batch, subject, method, outcome, seconds, target=None, curve=None, **more):
     row = {"outcome": outcome, "solver_seconds": seconds, "wall_seconds": (seconds or 0) + 1, **more}
-    batch.add(Job(subject, method, 0.001, 120, target), Measurement(row, schema("phases").empty()))
+    batch.add(Job(subject, method, 0.001, 120, target, curve), Measurement(row, schema("phases").empty()))
 
 
 def test_ratios_stay_within_a_batch_and_caps_and_refusals_show(corridors, tmp_path):
@@ -174,6 +181,105 @@ def test_resuming_repeats_only_the_instances_with_a_run_missing(corridors, tmp_p
     for job in jobs[:3]:
         record(batch, job.subject, job.method, "finished", 1.0)
     assert still_to_run(jobs, tmp_path) == jobs[2:]
+
+
+def test_resuming_tells_the_points_of_a_curve_apart(corridors, tmp_path):
+    jobs = [Job(corridors[0], "auto", 0.001, 120, curve=Curve("plain", "workers", count)) for count in (1, 2)]
+    batch = Batch(tmp_path, "")
+    for job, left in zip(jobs, (jobs, []), strict=True):
+        record(batch, job.subject, "auto", "finished", 8 / job.curve.size, curve=job.curve)
+        assert still_to_run(jobs, tmp_path) == left
+    shown = tabulate([tmp_path])["curves"].select("Size", "Median (s)", "Slowest (s)")
+    assert shown.rows() == [("1 worker", None, "9.00"), ("2 workers", None, "5.00")]
+
+
+def test_the_readme_shows_the_slowest_of_a_kind_and_names_every_miss(corridors, tmp_path):
+    batch = Batch(tmp_path / "out", "")
+    for subject, name, group, allowed, seconds in (
+        (corridors[0], "slow", "mixed", 60, 19),
+        (corridors[1], "late", "mixed", 5, 6),
+        (corridors[2], "quick", "single", 3, 1),
+    ):
+        target = Target(name, allowed, group=group)
+        record(batch, subject, "auto", "finished", seconds, target, peak_megabytes=1)
+    page = tmp_path / "README.md"
+    page.write_text(
+        "".join(f"<!-- {name} -->\n<!-- end -->\n" for name in ("summary", "headline", "overview"))
+    )
+    paste(tabulate([tmp_path / "out"]), page)
+    text = page.read_text()
+    assert "- 2 of the 3 [speed targets](#targets) are met on every draw. Missed on some draw: late." in text
+    assert f"| {GROUPS['single']} | quick | 32 | 0.1% | 1 | 2.00 | met |" in text
+    assert f"| {GROUPS['mixed']} | slow | 32 | 0.1% | 1 | 20.0 | **missed:** late on 1 of 1 |" in text
+    assert "Median" not in text
+    assert GROUPS["mixed"] in (tmp_path / "overview.svg").read_text()
+
+
+def test_every_target_has_a_line_in_the_readme():
+    assert {goal.group for goal in GOALS.values()} == set(GROUPS)
+
+
+def test_the_study_has_every_method_under_one_cap(corridors, tmp_path):
+    jobs = study_jobs(corridors[:2])
+    assert [job.method for job in jobs] == [*METHODS] * 2
+    assert {(job.gap, job.cap) for job in jobs} == {(0.001, 60)}
+    batch = Batch(tmp_path, "")
+    for subject, full in zip(corridors[:2], (2, 9), strict=True):
+        counts = {"candidates_seen": 4, "candidates_rejected": 3}
+        record(batch, subject, "auto", "finished", 1, status="optimal")
+        record(batch, subject, "highs", "finished", full / 4, status="optimal")
+        record(batch, subject, "shallow", "finished", 5, status="optimal", **counts)
+        record(batch, subject, "shallow-plain", "capped", 119, status="feasible", **counts)
+        record(batch, subject, "full", "finished", full, status="optimal")
+    tables = tabulate([tmp_path])
+    assert tables["methods"].select("Method", "Proven", "Fastest of its four", "Rejected").rows() == [
+        ("auto", "2 of 2", None, None),
+        ("shallow", "2 of 2", 1, "75%"),
+        ("shallow --plain", "0 of 2", 0, "75%"),
+        ("full", "2 of 2", 1, None),
+    ]
+    assert sorted(tables["peer"]["Sooner"]) == ["HiGHS", "auto"]
+    assert "proves 0 as published, and 2 with our additions" in tables["summary"]["line"][-1]
+
+
+def test_the_page_is_not_made_without_all_its_instances(tmp_path, monkeypatch):
+    monkeypatch.setattr("benchmarks.draws._GENERATED", {})
+    oracle.write_folder(oracle.mixed_instance(0), tmp_path / "instances/schrijver")
+    with pytest.raises(InputError, match="lacks the instances caltrain-mixed, "):
+        published_jobs(tmp_path, tmp_path / "out")
+
+
+def test_the_commit_is_that_of_the_code_that_is_measured(tmp_path, monkeypatch):
+    def git(*arguments):
+        command = ["git", "-c", "user.name=test", "-c", "user.email=test@example.org", *arguments]
+        return subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=True).stdout
+
+    monkeypatch.setattr("benchmarks.machine.ROOT", tmp_path)
+    assert measured_commit() is None
+    git("init")
+    for name in ("pyproject.toml", "README.md"):
+        (tmp_path / name).write_text("first")
+        git("add", name)
+        git("commit", "-m", name)
+    commit = git("rev-parse", "HEAD~")[:7]
+    (tmp_path / "README.md").write_text("second")
+    assert measured_commit() == commit
+    (tmp_path / "pyproject.toml").write_text("second")
+    assert measured_commit() == f"{commit}+changes"
+
+
+def test_a_railway_of_several_days_repeats_its_day():
+    day = with_operating_rules(regions(40, 1))
+    network = build_network(as_rotation(over_days(day, 3), 3))
+    assert len(network.trips) - len(network.slots) == 120
+    assert [sorted(days) for days in like_days(network).groups] == [[0, 1, 2]]
+    assert (network.period, len(network.slots), len(network.depots) > 0) == (3 * 24 * 3600, 6, True)
+
+
+def test_a_batch_of_schedules_is_a_point_of_growth(tmp_path):
+    *_, job = growth_jobs(Sizes((), (), 0, (20,), draws=1, cap=60), tmp_path)
+    row = run_job(job).row
+    assert (job.curve.size, row["outcome"], row["candidates_seen"]) == (20, "finished", 20)
 
 
 def test_the_peer_finds_the_optimum_without_order(tmp_path):

@@ -1,11 +1,5 @@
 -- The paper's comparison table, with each method's time over that of auto in the same batch.
-WITH shown AS (
-    SELECT *, 1 - root_bound / min(objective) FILTER (method <> 'highs') OVER (PARTITION BY path) AS root_gap
-    FROM latest
-    WHERE method_rank IS NOT NULL
-    QUALIFY bool_or(method_rank > 2) OVER (PARTITION BY path, wanted_gap)
-),
-auto AS (
+WITH auto AS (
     SELECT batch, path, wanted_gap, solver_seconds AS auto_seconds, wall_seconds - solver_seconds AS overhead
     FROM benchmark_runs
     WHERE method = 'auto' AND outcome = 'finished' AND solver_seconds > 0
@@ -13,7 +7,7 @@ auto AS (
 timed AS (
     -- A killed run reports nothing, but it had its cap less the start-up.
     SELECT *, coalesce(solver_seconds, greatest(cap_seconds - coalesce(overhead, 0), 0)) AS spent
-    FROM shown LEFT JOIN auto USING (batch, path, wanted_gap)
+    FROM study LEFT JOIN auto USING (batch, path, wanted_gap)
 ),
 ranked AS (
     SELECT *, count(*) OVER draws AS draws, row_number() OVER draws AS place,
@@ -24,8 +18,8 @@ ranked AS (
         ROWS BETWEEN UNBOUNDED PRECEDING AND UNBOUNDED FOLLOWING
     )
 )
-SELECT kind AS "Instance", replace(method, '-plain', ' --plain') AS "Method", draws AS "Draws",
-       time_text(outcome, spent) AS "Time (s)", slowest AS "Slowest (s)",
+SELECT kind AS "Instance", label AS "Method", nullif(draws, 1) AS "Draws",
+       time_text(outcome, spent) AS "Time (s)", CASE WHEN draws > 1 THEN slowest END AS "Slowest (s)",
        CASE WHEN outcome = 'finished' THEN format('{:,.1f}', spent / auto_seconds)
             WHEN outcome IN ('capped', 'killed')
             THEN 'more than ' || format('{:,.1f}', floor(10 * spent / auto_seconds) / 10) END AS "Ratio",

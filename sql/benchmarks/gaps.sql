@@ -1,7 +1,7 @@
 -- The points of the plot of gap against time: auto and its peer, where auto searched for over two seconds.
 WITH runs AS (
     SELECT * FROM latest
-    WHERE method IN ('auto', 'highs')
+    WHERE method IN ('auto', 'highs') AND curve_name IS NULL
     QUALIFY max(solver_seconds) FILTER (method = 'auto') OVER (PARTITION BY kind) > 2
 ),
 points AS (

@@ -1,9 +1,4 @@
--- The points of the growth plot: auto on the generated series, and on any other instances.
--- Each is its median draw, at the gap that was asked of it.
-SELECT CASE WHEN series THEN 'generated series' ELSE 'other instances' END AS label,
-       series, trips, wall_seconds, peak_megabytes, outcome = 'finished' AS finished
-FROM latest
-WHERE method = 'auto' AND outcome IN ('finished', 'capped', 'killed')
-WINDOW draws AS (PARTITION BY kind, wanted_gap)
-QUALIFY row_number() OVER (draws ORDER BY outcome <> 'finished', wall_seconds) = count(*) OVER draws // 2 + 1
-ORDER BY series DESC, label, trips
+-- The points of the plot of growth: the median draw's time, and the most memory of any draw.
+SELECT curve_axis AS axis, curve_name AS label, is_line, curve_size AS size, wall_seconds, peak_megabytes, finished
+FROM curves
+ORDER BY axis_place, is_line DESC, label DESC, size

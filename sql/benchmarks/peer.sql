@@ -1,23 +1,7 @@
--- auto beside HiGHS's MIP on the model by type without order, on the draws that both ran in one batch.
-WITH runs AS (
-    SELECT *, coalesce(solver_seconds, cap_seconds) AS spent,
-           CASE WHEN one_percent_seconds IS NULL THEN time_text('capped', spent)
-                ELSE seconds_text(one_percent_seconds) END AS one_percent
-    FROM latest
-    WHERE method IN ('auto', 'highs') AND status IS DISTINCT FROM 'infeasible'
-    QUALIFY count(*) OVER (PARTITION BY batch, path, wanted_gap) = 2
-),
-sides AS (
-    SELECT kind, wanted_gap, method, max(trips) AS trips, count(*) AS draws,
-           spread(list(time_text(outcome, spent) ORDER BY outcome <> 'finished', spent)) AS done,
-           CASE WHEN wanted_gap <= 0.01 THEN spread(list(one_percent ORDER BY one_percent_seconds)) END AS one_percent,
-           spread(list(gap_text(coalesce(gap, 'inf'::DOUBLE)) ORDER BY gap)) AS gap
-    FROM runs
-    GROUP BY kind, wanted_gap, method
-)
+-- auto beside its peer. The sooner is that of the median draws.
 SELECT kind AS "Instance", auto.draws AS "Draws", printf('%g%%', 100 * wanted_gap) AS "Gap asked",
        auto.done AS "auto (s)", highs.done AS "HiGHS (s)",
        auto.one_percent AS "auto to 1%", highs.one_percent AS "HiGHS to 1%",
-       auto.gap AS "auto's gap", highs.gap AS "HiGHS's gap"
-FROM (FROM sides WHERE method = 'auto') AS auto JOIN (FROM sides WHERE method = 'highs') AS highs USING (kind, wanted_gap)
+       auto.gap AS "auto's gap", highs.gap AS "HiGHS's gap", sooner AS "Sooner"
+FROM races
 ORDER BY contains(kind, '/'), auto.trips, kind

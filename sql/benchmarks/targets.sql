@@ -1,51 +1,13 @@
--- Each speed target against its draws of demand. Runs of one draw that share a target add up their times.
-WITH runs AS (
-    SELECT *, regexp_extract(instance, '(-seed\d+)?(-draw\d+)?$') AS draw FROM benchmark_runs
-    WHERE target_name IS NOT NULL
-    QUALIFY row_number() OVER (PARTITION BY target_name, path ORDER BY batch DESC) = 1
-),
-draws AS (
-    SELECT target_name, count(*) AS runs, count(*) >= max(target_runs) AS whole, max(trips) AS trips,
-           bool_and(outcome = 'finished' AND coalesce(status, 'optimal') IN ('optimal', 'infeasible')) AS proven,
-           bool_or(status = 'infeasible') AS infeasible,
-           CASE WHEN bool_or(outcome IN ('capped', 'killed')) THEN 'capped' ELSE 'finished' END AS outcome,
-           max(wanted_gap) FILTER (method = 'auto') AS wanted_gap,
-           max(coalesce(gap, 'inf'::DOUBLE)) FILTER (method = 'auto' AND status IS DISTINCT FROM 'infeasible') AS gap,
-           max(coalesce(early_gap, 'inf'::DOUBLE))
-               FILTER (target_early_gap IS NOT NULL AND status IS DISTINCT FROM 'infeasible') AS early_gap,
-           sum(CASE WHEN method = 'expansion' THEN solver_seconds ELSE wall_seconds END) AS spent,
-           max(target_seconds) AS allowed, max(target_early_gap) AS early_allowed,
-           max(coalesce(plan_wall_seconds, 'inf'::DOUBLE))
-               FILTER (target_plan_seconds IS NOT NULL AND status IS DISTINCT FROM 'infeasible') AS first_plan,
-           max(target_plan_seconds) AS plan_allowed,
-           sum(operations) FILTER (instance NOT LIKE '%-draw%') AS operations,
-           max(peak_megabytes) AS peak, max(target_megabytes) AS room
-    FROM runs
-    GROUP BY target_name, draw
-),
-totals AS (
-    SELECT target_name, sum(runs) AS runs, bool_and(whole) AS whole, max(trips) AS trips, count(*) AS draws,
-           count(*) FILTER (infeasible) AS infeasible,
-           count(*) FILTER (
-               proven AND spent <= allowed AND peak <= coalesce(room, peak)
-               AND coalesce(early_gap <= early_allowed, true) AND coalesce(first_plan <= plan_allowed, true)
-           ) AS met,
-           list(time_text(outcome, spent) ORDER BY outcome = 'capped', spent) AS times,
-           max(wanted_gap) AS wanted_gap, max(gap) AS gap, max(early_gap) AS early_gap,
-           max(first_plan) AS first_plan, max(plan_allowed) AS plan_allowed,
-           max(allowed) AS allowed, max(peak) AS peak, max(room) AS room, max(operations) AS operations
-    FROM draws
-    GROUP BY target_name
-)
+-- Each speed target. A row of one draw has no median.
 SELECT target_name AS "Target", count_text(trips) AS "Trips", draws AS "Draws", runs::BIGINT AS "Runs",
        concat_ws(', ', printf('%g%%', 100 * wanted_gap), printf('%g s', allowed), printf('%g GB', room / 1000),
                  printf('a plan in %g s', plan_allowed)) AS "Asked",
-       middle(times) AS "Median (s)", times[-1] AS "Slowest (s)", gap_text(gap) AS "Gap",
+       median_of_several(times) AS "Median (s)", times[-1] AS "Slowest (s)", gap_text(gap) AS "Gap",
        gap_text(early_gap) AS "Gap at 10 s", printf('%.1f', first_plan) AS "First plan (s)",
        count_text(peak) AS "Memory (MB)",
        count_text(operations) AS "Operations",
        CASE WHEN met = 0 THEN 'no' WHEN met < draws THEN met || ' of ' || draws
             WHEN whole THEN 'yes' ELSE 'incomplete' END
            || CASE WHEN infeasible > 0 THEN ' (' || infeasible || ' proven infeasible)' ELSE '' END AS "Met"
-FROM totals
-ORDER BY contains(target_name, '/'), trips, target_name
+FROM target_totals LEFT JOIN benchmark_groups USING (target_group)
+ORDER BY place, trips, target_name

@@ -12,6 +12,7 @@ CREATE MACRO time_text(outcome, x) AS
          ELSE outcome END;
 -- Of a sorted list. With an even number of draws it is the slower of the middle two, and so a run that was made.
 CREATE MACRO middle(sorted) AS sorted[len(sorted) // 2 + 1];
+CREATE MACRO median_of_several(sorted) AS CASE WHEN len(sorted) > 1 THEN middle(sorted) END;
 CREATE MACRO spread(sorted) AS middle(sorted) || CASE WHEN len(sorted) > 1 THEN ' [' || sorted[-1] || ']' ELSE '' END;
 
 CREATE VIEW latest AS
@@ -20,4 +21,4 @@ SELECT * REPLACE (coalesce(kind, instance) AS kind), list_position(
     method
 ) AS method_rank
 FROM benchmark_runs
-QUALIFY row_number() OVER (PARTITION BY path, method, wanted_gap ORDER BY batch DESC, run DESC) = 1;
+QUALIFY row_number() OVER (PARTITION BY path, method, wanted_gap, curve_size ORDER BY batch DESC, run DESC) = 1;

@@ -1,0 +1,2 @@
+-- The README's line on certifying.
+FROM certifying_line
