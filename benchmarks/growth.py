@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from benchmarks.draws import with_draws
 from benchmarks.generators.regions import regions
-from benchmarks.generators.rules import as_rotation, over_days, with_operating_rules
+from benchmarks.generators.rules import as_rotation, electrified, over_days, with_operating_rules
 from benchmarks.jobs import CERTIFY_BATCH, Curve, Job
 from benchmarks.subjects import Subject, save_subject
 from tusou.instance import Instance
@@ -15,7 +15,7 @@ from tusou.search.worker_pool import cores
 GAP = 0.03
 """On thousands of trips, a closer one would measure only the cap."""
 CLOSE_GAP = 0.01
-"""For the small railways of the other curves."""
+"""For the curves against workers, which need a search to share."""
 DAILY_TRIPS = 100
 """Of the railway that runs for several days, and whose schedules are certified."""
 MOST_TRIPS_REDRAWN = 3_000
@@ -53,7 +53,7 @@ def growth_jobs(sizes: Sizes, folder: Path) -> Iterator[Job]:
         return [Job(subject, "auto", gap, sizes.cap, curve=curve) for subject in subjects]
 
     for trips in sizes.trips:
-        plain = regions(trips, 1)
+        plain = electrified(regions(trips, 1))
         for rules, name, instance in (
             ("without operating rules", f"regions-{trips}", plain),
             ("with operating rules", f"regions-{trips}-operated", with_operating_rules(plain)),
@@ -63,14 +63,14 @@ def growth_jobs(sizes: Sizes, folder: Path) -> Iterator[Job]:
             for workers in _worker_counts() if trips == sizes.trips_for_workers else ():
                 yield from solving(subjects, Curve(rules, "workers", workers), CLOSE_GAP)
 
-    one_day = regions(DAILY_TRIPS, 1)
+    one_day = electrified(regions(DAILY_TRIPS, 1))
     for days in sizes.days:
         operated = over_days(with_operating_rules(one_day), days)
         for rules, name, instance in (
             ("with operating rules", f"days-{days}", operated),
             ("as a rotation with workshops", f"days-{days}-rotation", as_rotation(operated, days)),
         ):
-            yield from solving(drawn(name, instance), Curve(rules, "days", days), CLOSE_GAP)
+            yield from solving(drawn(name, instance), Curve(rules, "days", days), GAP)
 
     for subject in drawn("schedules", one_day):
         for schedules in sizes.schedules:

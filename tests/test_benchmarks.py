@@ -11,7 +11,7 @@ from benchmarks.draws import draw_subjects
 from benchmarks.generators.corridors import SIZES, corridor, tighten
 from benchmarks.generators.demand import redraw_demand
 from benchmarks.generators.regions import regions
-from benchmarks.generators.rules import as_rotation, over_days, with_operating_rules
+from benchmarks.generators.rules import as_rotation, electrified, over_days, with_operating_rules
 from benchmarks.goals import GOALS, GROUPS
 from benchmarks.growth import Sizes, growth_jobs
 from benchmarks.jobs import COMPARED, METHODS, SETTINGS, Curve, Job, Target, setting_jobs, target_jobs
@@ -269,7 +269,7 @@ def test_the_commit_is_that_of_the_code_that_is_measured(tmp_path, monkeypatch):
 
 
 def test_a_railway_of_several_days_repeats_its_day():
-    day = with_operating_rules(regions(40, 1))
+    day = with_operating_rules(electrified(regions(40, 1)))
     network = build_network(as_rotation(over_days(day, 3), 3))
     assert len(network.trips) - len(network.slots) == 120
     assert [sorted(days) for days in like_days(network).groups] == [[0, 1, 2]]

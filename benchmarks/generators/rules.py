@@ -8,34 +8,50 @@ from tusou.calendars import DAY, HOUR
 from tusou.instance import Instance
 
 _CITY = r"^C\d+$"
+_LONG_LINE = 45
+"""Minutes."""
+_ENDS = ("departure", "arrival")
 _SLOT_HOURS = ((11, 14), (23, 27))
 
 
 def with_operating_rules(instance: Instance) -> Instance:
     """Coupling takes time, and units spend nights and long waits in depots, which must balance.
 
-    A depot stands at each city, and at each far end from which no empty run leads to one.
+    Units may run empty along every line. A depot stands at each city, and at the end of each long line.
     """
-    stations = instance.trips.select(station_id=col.origin.append(col.destination).unique().sort())
-    has_empty_run = col.station_id.is_in(instance.empty_runs["origin"].implode())
-    depots = stations.filter(col.station_id.str.contains(_CITY) | ~has_empty_run).with_columns(min_stay=30)
+    minutes = (clock.to_seconds(col.arrival) - clock.to_seconds(col.departure)) // 60
+    lines = instance.trips.group_by("origin", "destination", maintain_order=True).agg(
+        duration=minutes.min(), distance=col.distance.min()
+    )
+    has_depot = col.origin.str.contains(_CITY) | (col.duration > _LONG_LINE)
+    depots = lines.filter(has_depot).select(station_id=col.origin.unique().sort(), min_stay=30)
     return instance.vary(
-        depots=depots, max_turnround=120, overnight_balance=True, coupling_time=6, decoupling_time=4
+        empty_runs=lines,
+        depots=depots,
+        max_turnround=120,
+        overnight_balance=True,
+        coupling_time=6,
+        decoupling_time=4,
+    )
+
+
+def electrified(instance: Instance) -> Instance:
+    """Only the two electric types are left, which couple, and they run every line."""
+    return instance.vary(
+        unit_types=lambda types: types.filter(family_id="E"),
+        families=lambda families: families.filter(family_id="E"),
+        trip_types=None,
     )
 
 
 def over_days(instance: Instance, days: int) -> Instance:
-    """The same trips on every day. A unit costs as much for each of them."""
-
-    def daily(rows: pl.DataFrame) -> pl.DataFrame:
-        rows = pl.DataFrame({"day": range(days)}).join(rows, how="cross")
-        times = [name for name in ("departure", "arrival") if name in rows]
-        return rows.with_columns(
-            *(clock.from_seconds(clock.to_seconds(col(time)) + DAY * col.day).alias(time) for time in times),
-            trip_id=pl.format("{}@{}", "trip_id", col.day + 1),
-        ).drop("day")
-
-    return instance.vary(trips=daily, trip_types=daily, unit_weight=days * instance.settings.unit_weight)
+    """The same trips on every day, of a railway that is `electrified`. A unit is paid for by the day."""
+    trips = pl.DataFrame({"day": range(days)}).join(instance.trips, how="cross")
+    trips = trips.with_columns(
+        *(clock.from_seconds(clock.to_seconds(col(end)) + DAY * col.day).alias(end) for end in _ENDS),
+        trip_id=pl.format("{}@{}", "trip_id", col.day + 1),
+    )
+    return instance.vary(trips=trips.drop("day"), unit_weight=days * instance.settings.unit_weight)
 
 
 def as_rotation(instance: Instance, days: int) -> Instance:
