@@ -3,6 +3,7 @@
 import math
 from dataclasses import replace
 
+import numpy as np
 import pytest
 from numpy.random import default_rng
 
@@ -18,7 +19,8 @@ from tusou.auto.model.relaxation import Relaxation
 from tusou.auto.model.scope import whole_day
 from tusou.auto.search import main_loop
 from tusou.auto.search.closing import Closing
-from tusou.auto.search.draft import Draft
+from tusou.auto.search.draft import NO_FAULT, Draft
+from tusou.auto.search.draft_mending import Mending
 from tusou.auto.search.first_plans import FirstPlans
 from tusou.auto.search.neighbourhoods import Neighbourhoods
 from tusou.auto.search.root_lp import RootLp
@@ -178,3 +180,18 @@ def test_long_formations_of_many_types_are_ordered():
     result = tusou.solve(instance_of(tables), gap=0)
     first_trip = result.schedule.filter(trip_id="in").sort("position")
     assert (result.status, "".join(first_trip["type_id"])) == ("optimal", names)
+
+
+def test_penalties_for_blockages_are_lifted_once_the_search_stalls():
+    draft = start(busy_day(0))
+    work(draft, Tree(draft, RootLp(draft)))
+    plain = draft.program.cost.copy()
+    faults = np.full(len(plain), NO_FAULT)
+    faults[draft.model.choice[~draft.is_penalised[draft.model.choice]][0]] = 0
+    draft.penalise(faults)
+    mending = Mending(draft)
+    mending.review(10)
+    mending.review(14)
+    assert (draft.program.cost > plain).sum() == 1
+    mending.review(16)
+    assert draft.program.cost == pytest.approx(plain)

@@ -36,6 +36,8 @@ class Mending:
         """The draft's values when they were last copied."""
         self._copied_at = -math.inf
         self._source = ""
+        self._stalled_cost, self._stalled_since = math.inf, 0.0
+        """The cost when it last fell by much, and when that was or penalties were last lifted."""
         self._judged: Circulation | None = None
         """The plan by type that was last judged."""
         self._is_busy = False
@@ -58,6 +60,7 @@ class Mending:
                 return False
             self._judge(self._copy)
             return True
+        self._forget_faults_if_stalled(now)
         if not self._is_worth_judging(now):
             return False
         self._copy = self._copied = draft.values
@@ -90,6 +93,18 @@ class Mending:
         ignored_saving = max(tuning.least_ignored_saving * draft.unit_cost, tuning.ignored_saving * own_gap)
         work = partial(solve_piece, piece, ignored_saving, draft.judge.seed)
         return Job("mending", tuning.least_effort + tuning.option_effort * piece.option_count, work, then)
+
+    def _forget_faults_if_stalled(self, now: float) -> None:
+        """A formation was blocked only among its neighbours of that time, and may be what is now needed."""
+        draft, monitor = self._draft, self._monitor
+        if monitor.plan is None or draft.lp is None or math.isinf(now):
+            return
+        cost = min(draft.plain_cost, monitor.objective)
+        if cost < self._stalled_cost - self._tuning.progress * (cost - monitor.bound):
+            self._stalled_cost, self._stalled_since = cost, now
+        elif now > self._tuning.stall * self._stalled_since:
+            self._stalled_since = now
+            draft.lift_penalties(draft.faults != NO_FAULT)
 
     def _is_worth_judging(self, now: float) -> bool:
         draft, monitor, tuning = self._draft, self._monitor, self._tuning

@@ -117,9 +117,11 @@ class FirstPlans:
         draft.awaits_dives = False
         if is_lending:
             yield from self._raise_penalty()
-        # Each seed ends elsewhere. Neighbourhoods save more, but only from a plan, and hardly on indicators.
-        has_indicators = len(relaxation.model.indicators.column) > 0
-        while columns >= tuning.pump_from_columns and (draft.judge.best is None or has_indicators):
+        # Each seed ends elsewhere. Neighbourhoods save more than a slow dive does, but hardly on indicators.
+        network = relaxation.network
+        is_quick = not region.any() and len(network.fleet.family_ids) == 1 and not network.prices_operations
+        is_worth_repeating = is_quick or len(relaxation.model.indicators.column) > 0
+        while columns >= tuning.pump_from_columns and (draft.judge.best is None or is_worth_repeating):
             yield from self._dive_regions(region)
 
     def _is_planned_whole(self) -> bool:

@@ -211,6 +211,10 @@ class NeighbourhoodTuning:
 class MendingTuning:
     """Of `Mending`, which has drafts judged and mends those that block."""
 
+    stall: float = 1.5
+    """Penalties for blockages are lifted when the effort has grown so many times without progress."""
+    progress: float = 0.25
+    """Progress is a saving of this part of the gap that is left."""
     judging_effort: float = 3e-4
     """For each trip."""
     pause: float = 15
