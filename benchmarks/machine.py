@@ -14,9 +14,10 @@ CHANGED = "+changes"
 """Follows a commit that the checkout differs from."""
 _MEASURED = (
     *("tusou", "sql", "parquet_schemas", "benchmarks", "pyproject.toml"),
-    *(":!sql/benchmarks", ":!benchmarks/tables.py", ":!benchmarks/plot.py"),
+    ":!sql/benchmarks",
+    *(f":!benchmarks/{name}.py" for name in ("commands", "publishing", "tables", "plot")),
 )
-"""What can change a measurement. Docs, tests and the look of the tables cannot."""
+"""What can change a measurement. Docs, tests, the choice of runs and the look of the tables cannot."""
 
 
 def describe_machine() -> dict[str, object]:

@@ -20,7 +20,7 @@ def published_jobs(reference: Path, folder: Path) -> list[Job]:
     if missing := sorted(GOALS.keys() - {subject.stem for subject in subjects}):
         raise InputError(Fault(f"lacks the instances {', '.join(missing)}", str(reference)))
     studied = [subject for subject in subjects if GOALS[subject.stem].group in SUMMED and not subject.draw]
-    others = [subject for subject in subjects if subject not in studied]
+    others = sorted((subject for subject in subjects if subject not in studied), key=lambda own: own.name)
     # The paper's study comes last, as a target that is missed is the first thing to know.
     return [*_beside_the_peer(others), *growth_jobs(IN_FULL, folder), *study_jobs(studied)]
 
