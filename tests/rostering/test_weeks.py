@@ -8,6 +8,7 @@ import pytest
 from polars import col
 
 import tusou
+from benchmarks.generators.shuttle import platform_shuttle
 from tests.auto.tuned import solve_tuned
 from tests.rostering.weeks import line
 from tusou.auto.starting.fleet_floor import least_fleet_costs
@@ -67,6 +68,12 @@ def test_a_turn_that_most_like_days_have_is_usual_on_them_all(nights):
 
     given = turns("out3", (1, 2, 3)) | turns("out2", [4])
     assert usual_turns(network, given) == turns("out3", range(1, 6 - nights))
+
+
+def test_platforms_alone_are_no_reason_to_plan_the_days_first():
+    result = tusou.solve(platform_shuttle(600, 1), gap=0.01)
+    assert result.status == "optimal"
+    assert "days" not in result.table("phases")["phase"]
 
 
 def test_a_few_other_trips_leave_days_alike_and_other_demand_does_not():

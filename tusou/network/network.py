@@ -122,10 +122,8 @@ class Network:
 
     @cached_property
     def is_simple(self) -> bool:
-        """Whether each trip takes one type, and no rule but the flow of units ties its moves to others."""
-        ties = (
-            self.turns.handling_takes_time or len(self.platforms) or np.isfinite(self.depots.max_cars).any()
-        )
+        """Whether each trip takes one type, and only flows and platforms tie its moves to others."""
+        ties = self.turns.handling_takes_time or np.isfinite(self.depots.max_cars).any()
         has_choice = (self.allowed.sum(axis=1) > 1).any()
         return not (ties or has_choice or self.prices_operations or self.has_maintenance)
 
